@@ -1,0 +1,37 @@
+import { JobError } from '../problems.js';
+
+/** What one job may ask for. Each is checked before the memory is spent. */
+export const DEFAULT_LIMITS = {
+  /** Of one uploaded or downloaded file. */
+  fileBytes: 1024 ** 3,
+  /** Of everything inside one zip. */
+  unzippedBytes: 2 * 1024 ** 3,
+  /** Of one texture or panorama. */
+  imagePixels: 16384 * 16384,
+  /** Of one model, each instance counted. */
+  triangles: 100_000_000,
+  /** Depth of a model's node tree, and of JSON. */
+  nesting: 512,
+  /** Width or height of the picture. */
+  pictureSize: 16384,
+  frames: 10_000,
+  lights: 16_384,
+  probes: 1024,
+  particles: 1_500_000,
+  voxels: 512 ** 3,
+  batchSize: 10_000,
+};
+
+export type Limits = typeof DEFAULT_LIMITS;
+
+/** Throws `limit-exceeded` if `amount` is past the limit. `subject` names the thing measured, as in "chair.glb". */
+export function checkLimit(
+  limits: Limits,
+  name: keyof Limits,
+  amount: number,
+  subject: string,
+  pointer?: string,
+): void {
+  if (amount <= limits[name]) return;
+  throw new JobError('limit-exceeded', `${subject}: ${amount} is over the ${name} limit of ${limits[name]}.`, pointer);
+}

@@ -1,0 +1,77 @@
+import Type from 'typebox';
+import { animation, frames, traits } from './animation.js';
+import { camera } from './cameras.js';
+import { particleSystem, texture, volume } from './effects.js';
+import { light, probe, shadows, world } from './lighting.js';
+import { material } from './materials.js';
+import { layer, modelChoices, object } from './objects.js';
+import { attributes, color, fields, file, name, named, oneOf } from './values.js';
+
+const { Optional } = Type;
+
+export const PASSES = ['depth', 'normal', 'position', 'uv', 'albedo', 'objectId', 'cryptomatte'] as const;
+
+const picture = {
+  width: Type.Integer({ minimum: 1, default: 1024, description: 'Pixels.' }),
+  height: Type.Integer({ minimum: 1, default: 1024, description: 'Pixels.' }),
+  format: oneOf(['png', 'exr', 'jpeg', 'webp'], { default: 'png' }),
+  quality: oneOf(['draft', 'standard', 'high'], { default: 'standard' }),
+  samples: Type.Integer({ minimum: 1, maximum: 4096, default: 64, description: 'Samples at quality "high".' }),
+  toneMap: oneOf(['neutral', 'agx', 'aces', 'none'], { default: 'neutral', description: 'Never touches an EXR.' }),
+  exposure: Optional(
+    Type.Union([Type.Number({ minimum: -64, maximum: 64 }), oneOf(['auto'])], {
+      description: 'Stops. 0 by default, or "auto" if a model brings its own lights. Never touches an EXR.',
+    }),
+  ),
+  background: Optional(color({ description: 'Transparent by default; white in a JPEG.' })),
+  passes: Type.Array(oneOf(PASSES), { uniqueItems: true, default: [] }),
+  precision: oneOf(['auto', 'half', 'float'], {
+    default: 'auto',
+    description: 'Of colour in an EXR. "auto" is half unless a value would not fit.',
+  }),
+  imageQuality: Type.Integer({ minimum: 1, maximum: 100, default: 90, description: 'Of JPEG and WebP.' }),
+  showShadowAtlas: Type.Boolean({ default: false, description: 'Also output the shadow atlas, labelled.' }),
+  showProbeAtlas: Type.Boolean({ default: false, description: 'Also output the probe atlas.' }),
+};
+
+const content = {
+  model: Optional(file({ description: 'A .glb, .gltf or .zip. Short for one entry of "objects".' })),
+  ...modelChoices,
+  objects: Type.Array(object, { default: [] }),
+  camera: Optional(camera),
+  views: Optional(Type.Array(camera, { minItems: 1, description: 'Several cameras over one load of the scene.' })),
+  world,
+  ground: Type.Boolean({ default: false, description: 'An invisible floor that catches shadows.' }),
+  lights: Type.Array(light, { default: [] }),
+  shadows,
+  probes: Type.Array(probe, { default: [] }),
+  textures: named(texture, { default: {} }),
+  materials: named(material, { default: {} }),
+  particles: Type.Array(particleSystem, { default: [] }),
+  volumes: Type.Array(volume, { default: [] }),
+  attributes: attributes({ default: {} }),
+  layers: Optional(Type.Array(layer, { minItems: 1 })),
+};
+
+const time = {
+  time: Optional(Type.Number({ minimum: 0, description: 'Seconds. Without it a model is in its rest pose.' })),
+  frames: Optional(frames),
+  turntable: Optional(Type.Integer({ minimum: 1, description: 'Frames in one full turn of the scene.' })),
+  animation: Optional(animation),
+  traits: Optional(traits),
+};
+
+const control = {
+  files: Optional(named(Type.String(), { description: 'Gives names to "asset:" ids and URLs, as an upload does.' })),
+  owner: Optional(name({ description: 'A newer job with the same owner supersedes this one.' })),
+  priority: Type.Integer({ minimum: -1000, maximum: 1000, default: 0, description: 'Higher runs first.' }),
+  timeoutSeconds: Type.Number({ exclusiveMinimum: 0, maximum: 604_800, default: 600 }),
+  webhook: Optional(Type.String({ maxLength: 4096, description: 'A URL that is told when the job ends.' })),
+  strict: Type.Boolean({ default: false, description: 'A warning fails the job.' }),
+};
+
+export const jobSchema = fields({ $schema: Optional(Type.String()), ...content, ...picture, ...time, ...control });
+
+/** A job that has been checked, with its defaults filled in. */
+export type Job = Type.Static<typeof jobSchema>;
+export type Pass = (typeof PASSES)[number];

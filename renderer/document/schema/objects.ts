@@ -1,0 +1,46 @@
+import Type from 'typebox';
+import { traits } from './animation.js';
+import { attributes, fields, file, name, named, nameOrIndex, oneOf, rotation, scaling, vector } from './values.js';
+
+const { Optional } = Type;
+
+export const shape = oneOf(['box', 'sphere', 'plane']);
+
+/** What to take from a model that offers several. */
+export const modelChoices = {
+  scene: Optional(nameOrIndex({ description: "Which of the model's scenes." })),
+  variant: Optional(nameOrIndex({ description: "Which of the model's material variants." })),
+  clip: Optional(nameOrIndex({ description: "Which of the model's clips plays; the first by default." })),
+};
+
+const modelNode = fields({
+  position: Optional(vector()),
+  rotation: Optional(rotation()),
+  scale: Optional(scaling()),
+  visible: Optional(Type.Boolean()),
+  material: Optional(name()),
+  attributes: Optional(attributes()),
+});
+
+export const object = fields({
+  name: Optional(name()),
+  shape: Optional(shape),
+  model: Optional(file()),
+  ...modelChoices,
+  position: vector({ default: [0, 0, 0] }),
+  rotation: rotation({ default: [0, 0, 0] }),
+  scale: scaling({ default: 1 }),
+  material: Optional(name({ description: 'A key of "materials". On a model it replaces every material.' })),
+  visible: Type.Boolean({ default: true }),
+  shadow: Type.Boolean({ default: true, description: 'Whether it casts shadows.' }),
+  nodes: Optional(named(modelNode, { description: 'Changes to nodes inside the model, by name.' })),
+  attributes: Optional(attributes()),
+  traits: Optional(traits),
+});
+
+export const layer = fields({
+  name: name(),
+  attributes: Optional(attributes()),
+  material: Optional(name({ description: 'Replaces every material in this layer.' })),
+  hide: Type.Array(name(), { default: [], description: 'Objects, nodes, lights, particles and volumes, by name.' }),
+});

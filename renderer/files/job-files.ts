@@ -1,0 +1,15 @@
+export interface JobFile {
+  /** The name that it was opened by, for messages and for `openBeside`. */
+  name: string;
+  /** Equal for equal content and different otherwise: caches are keyed by it. */
+  hash: string;
+  read(): Promise<Uint8Array>;
+}
+
+/** The renderer's only way to files. Whoever supplies it decides what a job may name. */
+export interface JobFiles {
+  /** A file that a job field names, or undefined if there is none. */
+  open(name: string): Promise<JobFile | undefined>;
+  /** A file that `from` refers to by `uri`, exactly as written there, or undefined if there is none. */
+  openBeside(from: JobFile, uri: string): Promise<JobFile | undefined>;
+}

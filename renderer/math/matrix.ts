@@ -1,0 +1,29 @@
+import { mat4d } from 'wgpu-matrix';
+import { cross, length, normalize, scale, type Vec3 } from './vector.js';
+
+/** Column-major, in doubles so that models far from the origin keep their detail. Operate on it with `mat4d`. */
+export type Mat4 = Float64Array;
+
+export const column = (m: Mat4, index: number): Vec3 => [m[index * 4], m[index * 4 + 1], m[index * 4 + 2]];
+
+export function transformDirection(m: Mat4, [x, y, z]: Vec3): Vec3 {
+  return [m[0] * x + m[4] * y + m[8] * z, m[1] * x + m[5] * y + m[9] * z, m[2] * x + m[6] * y + m[10] * z];
+}
+
+/** For affine matrices: there is no perspective divide. */
+export function transformPoint(m: Mat4, point: Vec3): Vec3 {
+  const [x, y, z] = transformDirection(m, point);
+  return [x + m[12], y + m[13], z + m[14]];
+}
+
+/** A rigid frame at `position` whose -Z points along `forward`, as glTF's cameras and lights have. */
+export function lookAlong(position: Vec3, forward: Vec3, up: Vec3 = [0, 1, 0]): Mat4 {
+  const back = scale(normalize(forward), -1);
+  let right = cross(normalize(up), back);
+  // Looking straight along `up` leaves the roll open; keep +X to the right, as the limit from the front does.
+  if (length(right) < 1e-9) right = cross(Math.abs(back[2]) < 0.9 ? [0, 0, -Math.sign(back[1]) || 1] : [0, 1, 0], back);
+  right = normalize(right);
+  const frame = mat4d.identity();
+  [right, cross(back, right), back, position].forEach((axis, index) => frame.set(axis, index * 4));
+  return frame;
+}

@@ -1,0 +1,86 @@
+import type { Limits } from './document/limits.js';
+import type { Job } from './document/schema/job.js';
+import type { JobFiles } from './files/job-files.js';
+import type { Warning } from './problems.js';
+import type { CameraRecord } from './scene/camera.js';
+
+/** Plain data, so that it can be sent to another process or thread. */
+export interface RendererOptions {
+  /** Which package supplies Dawn. By default `@kmamal/gpu` if it is installed, else `webgpu`. */
+  dawn?: 'webgpu' | '@kmamal/gpu';
+  /** Fail with `software-adapter` rather than render on the CPU. */
+  requireGpu?: boolean;
+  /** The budget for models, textures and worlds kept between jobs. */
+  cacheBytes?: number;
+  limits?: Partial<Limits>;
+  /** A folder of the operator's trait modules. */
+  traitsFolder?: string;
+}
+
+export interface AdapterInfo {
+  name: string;
+  software: boolean;
+  binding: string;
+}
+
+export interface Progress {
+  stage: 'loading' | 'rendering' | 'encoding';
+  /** Of the whole render, from 0 to 1. */
+  fraction: number;
+  frame?: number;
+  sample?: number;
+}
+
+export interface OutputInfo {
+  /** A file name that is safe in paths, URLs and headers, and unique in the job: `image.png`, `night-0007.exr`. */
+  name: string;
+  contentType: string;
+  width: number;
+  height: number;
+  /** `color`, the name of a pass, `shadowAtlas` or `probeAtlas`. An EXR with passes inside is `color`. */
+  kind: string;
+  frame?: number;
+  view?: number;
+  layer?: string;
+  camera?: CameraRecord;
+  /** With the `objectId` pass: names by id. */
+  objects?: Record<number, string>;
+  /** For a pass in a PNG: value = offset + scale × sample, with samples from 0 to 65535. */
+  encoding?: { scale: number | number[]; offset: number | number[] };
+}
+
+export interface Output extends OutputInfo {
+  bytes: Uint8Array;
+}
+
+export interface RenderHooks {
+  /** Receives each finished file, in order, the main picture first. The renderer keeps no copy. */
+  output(output: Output): Promise<void> | void;
+  /** Polled between steps; true makes `render` throw `RenderStopped`. */
+  shouldStop?(): boolean;
+  progress?(progress: Progress): void;
+  /** Receives a small PNG of the picture so far, a few times a second at most, in renders of several steps. */
+  preview?(png: Uint8Array): void;
+  /**
+   * Renders only these frames of a sequence, as numbered stills even if the job asks for an animated WebP.
+   * The caller then joins them with `muxAnimatedWebp`.
+   */
+  frames?: number[];
+}
+
+export interface RenderReport {
+  warnings: Warning[];
+  /** Milliseconds by stage. */
+  timings: Record<string, number>;
+  /** Always has `adapter`, `pipelinesCompiled` and `shadowedLights`. */
+  stats: Record<string, unknown>;
+}
+
+/** A warm device with its caches. It renders one job at a time. */
+export interface Renderer {
+  readonly adapter: AdapterInfo;
+  /** Throws `JobError`, `DeviceError` or `RenderStopped`. */
+  render(job: Job, files: JobFiles, hooks: RenderHooks): Promise<RenderReport>;
+  /** Waits for the device to go idle and releases it. Only then may its thread end. */
+  destroy(): Promise<void>;
+}

@@ -1,0 +1,86 @@
+// What a scene holds. Positions are in scene space: the job's world space minus `Scene.origin`.
+import type { Job } from '../document/schema/job.js';
+import type { Mat4 } from '../math/matrix.js';
+import type { Vec3 } from '../math/vector.js';
+import type { Geometry, VertexAttribute } from './geometry.js';
+import type { ImageSource, Material } from './material.js';
+
+/** One to four numbers by name. */
+export type Attributes = Record<string, number[]>;
+
+/** Floats for each instance in `MeshNode.transforms`. */
+export const TRANSFORM_FLOATS = 12;
+
+/** One geometry with one material, drawn once or many times. */
+export interface MeshNode {
+  /** The name in id passes. The primitives of one object or glTF node share it, and nothing else does. */
+  name: string;
+  geometry: Geometry;
+  material: Material;
+  /** `worldFromObject` of each instance: the matrix's top three rows, one after another. */
+  transforms: Float32Array;
+  castsShadow: boolean;
+  /** `object.*` */
+  attributes: Attributes;
+  /** `instancer.*` values that all instances share. */
+  instancerAttributes?: Attributes;
+  /** `instancer.*` values, one for each instance. */
+  instanceAttributes?: Record<string, VertexAttribute>;
+  /** The system whose living particles these instances are, in its order. */
+  particles?: ParticleNode;
+}
+
+/** The living particles of one system at one moment. Each array has one entry, or one vector, for each. */
+export interface ParticleNode {
+  name: string;
+  count: number;
+  index: Uint32Array;
+  age: Float32Array;
+  lifetime: Float32Array;
+  size: Float32Array;
+  /** In the job's world space. */
+  location: Float32Array;
+  /** Quaternions. */
+  rotation: Float32Array;
+  velocity: Float32Array;
+  angularVelocity: Float32Array;
+  attributes: Record<string, VertexAttribute>;
+}
+
+export interface LightNode {
+  name: string;
+  type: 'sun' | 'point' | 'spot';
+  /** Rigid. Suns and spots shine down -Z, and a spot's texture has +Y up. */
+  worldFromLight: Mat4;
+  /** Colour times intensity: candela, or lux for a sun. */
+  intensity: Vec3;
+  /** Metres; for a sun, half of the disc's angle in radians. */
+  radius: number;
+  /** Infinity if unlimited. */
+  range: number;
+  /** A spot fades from `cosInner` to `cosOuter`: by smoothstep for a job's light, squared for glTF's. */
+  cone?: { cosInner: number; cosOuter: number; falloff: 'smooth' | 'squared' };
+  texture?: ImageSource;
+  castsShadow: boolean;
+  shadowColor: Vec3;
+}
+
+export interface ProbeNode {
+  name: string;
+  position: Vec3;
+  shape: 'box' | 'sphere';
+  /** A sphere's radius on all three axes. */
+  halfSize: Vec3;
+  falloff: number;
+  resolution?: number;
+}
+
+export interface VolumeNode {
+  name: string;
+  /** Of the unit box centred on the origin. */
+  worldFromVolume: Mat4;
+  /** The job's entry at this moment. */
+  settings: Job['volumes'][number];
+  /** JSON pointer to that entry, for messages. */
+  pointer: string;
+}

@@ -1,0 +1,69 @@
+import type { Job } from '../document/schema/job.js';
+import type { Vec3 } from '../math/vector.js';
+import type { Attributes, LightNode, MeshNode, ParticleNode, ProbeNode, VolumeNode } from './nodes.js';
+
+/** Whoever puts nodes in the scene: an object, a light of the job, a particle system. */
+export interface Owner {
+  readonly name: string;
+}
+
+/**
+ * The nodes of one kind. A node is immutable: its owner replaces it, which tags the set by raising `revision`.
+ * A manager that has seen a revision has nothing to do, and otherwise only nodes that it has not met are new.
+ */
+export class NodeSet<T> {
+  private readonly slots = new Map<number, { owner: Owner; node: T }>();
+  private list?: T[];
+  revision = 0;
+
+  /** In order of their ids, so the order does not depend on what was added or removed before. */
+  get nodes(): readonly T[] {
+    this.list ??= [...this.slots].sort(([a], [b]) => a - b).map(([, slot]) => slot.node);
+    return this.list;
+  }
+
+  /** Creates the node with this id, or replaces it. */
+  set(owner: Owner, id: number, node: T): void {
+    if (this.ownedSlot(owner, id)?.node === node) return;
+    this.slots.set(id, { owner, node });
+    this.tag();
+  }
+
+  delete(owner: Owner, id: number): void {
+    if (!this.ownedSlot(owner, id)) return;
+    this.slots.delete(id);
+    this.tag();
+  }
+
+  private ownedSlot(owner: Owner, id: number): { node: T } | undefined {
+    const slot = this.slots.get(id);
+    if (slot && slot.owner !== owner) throw new Error(`"${owner.name}" does not own a node of "${slot.owner.name}".`);
+    return slot;
+  }
+
+  private tag(): void {
+    this.list = undefined;
+    this.revision++;
+  }
+}
+
+/** Everything visible at one moment in one view layer, as plain data with no GPU objects. */
+export class Scene {
+  readonly meshes = new NodeSet<MeshNode>();
+  readonly lights = new NodeSet<LightNode>();
+  readonly probes = new NodeSet<ProbeNode>();
+  readonly particles = new NodeSet<ParticleNode>();
+  readonly volumes = new NodeSet<VolumeNode>();
+
+  /** Where scene space's origin is in the job's world. Zero unless float32 would lose the scene's detail. */
+  origin: Vec3 = [0, 0, 0];
+  /** `layer.*`: the layer's over the scene's over the world's. The renderer adds the built-in ones. */
+  attributes: Attributes = {};
+  /** Where `ground` lies, in scene space. It holds still across a sequence. */
+  groundHeight = 0;
+  time = 0;
+  frame = 0;
+
+  /** @param job The job at this moment, after animation: the source of the world, textures and picture settings. */
+  constructor(public job: Job) {}
+}

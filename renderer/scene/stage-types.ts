@@ -1,0 +1,23 @@
+import type { Camera } from './camera.js';
+import type { Scene } from './scene.js';
+
+/** A point on the job's timeline. */
+export interface Moment {
+  time: number;
+  frame: number;
+}
+
+/** A job with its files loaded: it can put its scene into any moment and layer. */
+export interface Stage {
+  readonly scene: Scene;
+  /** False if every moment gives the same scene and cameras. */
+  readonly animated: boolean;
+  readonly hasModelLights: boolean;
+  /**
+   * Brings the scene to a moment and a layer (an index into `job.layers`), and returns one camera for each view.
+   * The result depends on the arguments alone, and a node that is the same as before keeps its identity.
+   */
+  show(moment: Moment, layer: number): Camera[];
+  /** Ends the traits' life cycle. */
+  close(): void;
+}

@@ -1,0 +1,46 @@
+// Builds dist/ file by file: TypeScript is transpiled and everything else (WGSL, the web page) is copied.
+// Only changed files are touched, so a build with nothing to do takes a few milliseconds.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = path.join(root, 'dist');
+
+const filesUnder = (folder) =>
+  fs.existsSync(folder)
+    ? fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+        const file = path.join(folder, entry.name);
+        return entry.isDirectory() ? filesUnder(file) : [file];
+      })
+    : [];
+const modifiedAt = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+async function transpile(source) {
+  const { transform } = await import('esbuild');
+  const options = { loader: 'ts', target: 'node20', format: 'esm', sourcefile: path.relative(root, source) };
+  return (await transform(fs.readFileSync(source, 'utf8'), options)).code;
+}
+
+async function buildFile(source, target) {
+  const content = source.endsWith('.ts') ? await transpile(source) : fs.readFileSync(source);
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  // A running service may be reading dist/, so a file appears whole or not at all.
+  const temporary = path.join(dist, `.${process.pid}-${path.basename(target)}`);
+  fs.writeFileSync(temporary, content, { mode: content.toString().startsWith('#!') ? 0o755 : 0o644 });
+  fs.renameSync(temporary, target);
+}
+
+for (const folder of ['renderer', 'jobs', 'server']) {
+  const stale = new Set(filesUnder(path.join(dist, folder)));
+  for (const source of filesUnder(path.join(root, folder)).filter((file) => !file.endsWith('.d.ts'))) {
+    const target = path.join(dist, path.relative(root, source)).replace(/\.ts$/, '.js');
+    stale.delete(target);
+    if (modifiedAt(target) > modifiedAt(source)) continue;
+    await buildFile(source, target).catch((error) => {
+      console.error(error.message);
+      process.exitCode = 1;
+    });
+  }
+  for (const file of stale) if (!file.endsWith('.d.ts')) fs.rmSync(file, { force: true });
+}
