@@ -16,14 +16,25 @@ const filesUnder = (folder) =>
     : [];
 const modifiedAt = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-async function transpile(source) {
-  const { transform } = await import('esbuild');
-  const options = { loader: 'ts', target: 'node20', format: 'esm', sourcefile: path.relative(root, source) };
-  return (await transform(fs.readFileSync(source, 'utf8'), options)).code;
+// TypeBox ships as hundreds of modules, which take 0.4 s to import in each process and thread. As one file, it takes 15 ms.
+const typebox = path.join(dist, 'vendor', 'typebox.js');
+
+async function bundleTypebox() {
+  const { build } = await import('esbuild');
+  const licence = fs.readFileSync(path.join(root, 'node_modules', 'typebox', 'license'), 'utf8');
+  const options = { entryPoints: ['typebox'], absWorkingDir: root, bundle: true, minify: true, format: 'esm' };
+  return (await build({ ...options, banner: { js: `/*\n${licence}*/` }, write: false })).outputFiles[0].text;
 }
 
-async function buildFile(source, target) {
-  const content = source.endsWith('.ts') ? await transpile(source) : fs.readFileSync(source);
+async function transpile(source, target) {
+  const { transform } = await import('esbuild');
+  const options = { loader: 'ts', target: 'node20', format: 'esm', sourcefile: path.relative(root, source) };
+  const { code } = await transform(fs.readFileSync(source, 'utf8'), options);
+  const bundled = path.relative(path.dirname(target), typebox).replaceAll(path.sep, '/');
+  return code.replaceAll('from "typebox";', `from "${bundled}";`);
+}
+
+function write(target, content) {
   fs.mkdirSync(path.dirname(target), { recursive: true });
   // A running service may be reading dist/, so a file appears whole or not at all.
   const temporary = path.join(dist, `.${process.pid}-${path.basename(target)}`);
@@ -31,12 +42,21 @@ async function buildFile(source, target) {
   fs.renameSync(temporary, target);
 }
 
+async function buildFile(source, target) {
+  write(target, source.endsWith('.ts') ? await transpile(source, target) : fs.readFileSync(source));
+}
+
+const scriptChangedAt = modifiedAt(fileURLToPath(import.meta.url));
+const isFresh = (target, source) => modifiedAt(target) > Math.max(modifiedAt(source), scriptChangedAt);
+
+if (!isFresh(typebox, path.join(root, 'package-lock.json'))) write(typebox, await bundleTypebox());
+
 for (const folder of ['renderer', 'jobs', 'server']) {
   const stale = new Set(filesUnder(path.join(dist, folder)));
   for (const source of filesUnder(path.join(root, folder)).filter((file) => !file.endsWith('.d.ts'))) {
     const target = path.join(dist, path.relative(root, source)).replace(/\.ts$/, '.js');
     stale.delete(target);
-    if (modifiedAt(target) > modifiedAt(source)) continue;
+    if (isFresh(target, source)) continue;
     await buildFile(source, target).catch((error) => {
       console.error(error.message);
       process.exitCode = 1;

@@ -75,3 +75,14 @@ export const jobSchema = fields({ $schema: Optional(Type.String()), ...content, 
 /** A job that has been checked, with its defaults filled in. */
 export type Job = Type.Static<typeof jobSchema>;
 export type Pass = (typeof PASSES)[number];
+
+type AsWritten<T> = T extends readonly unknown[]
+  ? { [K in keyof T]: AsWritten<T[K]> }
+  : T extends object
+    ? string extends keyof T
+      ? { [K in keyof T]: AsWritten<T[K]> }
+      : { [K in keyof T]?: AsWritten<T[K]> }
+    : T;
+
+/** A job as users write it: whatever has a default may be left out. */
+export type JobDocument = AsWritten<Job>;

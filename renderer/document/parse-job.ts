@@ -1,0 +1,42 @@
+import { JobError } from '../problems.js';
+import { conform } from './conform.js';
+import { checkLimit, DEFAULT_LIMITS, type Limits } from './limits.js';
+import { jobSchema, type Job } from './schema/job.js';
+
+export type { JobDocument } from './schema/job.js';
+
+export interface ParseOptions {
+  limits?: Limits;
+  /** A folder of the operator's trait modules. */
+  traitsFolder?: string;
+}
+
+function checkLimits(job: Job, limits: Limits): void {
+  checkLimit(limits, 'pictureSize', job.width, 'Width of the picture', '/width');
+  checkLimit(limits, 'pictureSize', job.height, 'Height of the picture', '/height');
+  checkLimit(limits, 'lights', job.lights.length, 'Number of lights', '/lights');
+  checkLimit(limits, 'probes', job.probes.length, 'Number of probes', '/probes');
+  const frames = job.frames ? job.frames.end - job.frames.start + 1 : (job.turntable ?? 1);
+  checkLimit(limits, 'frames', frames, 'Number of frames', job.frames ? '/frames' : '/turntable');
+  const pictures = frames * (job.views?.length ?? 1) * (job.layers?.length ?? 1);
+  checkLimit(limits, 'frames', pictures, 'Frames × views × layers', job.views ? '/views' : '/layers');
+}
+
+function checkContent({ model, objects, particles, volumes, world }: Job): void {
+  if (model !== undefined || world.visible || objects.length + particles.length + volumes.length > 0) return;
+  const message =
+    'The job has nothing to render. Give "model", "objects", "particles", "volumes" or a visible "world".';
+  throw new JobError('invalid-job', message, '');
+}
+
+/**
+ * Checks a job as a user wrote it and returns a copy with its defaults filled in. It opens none of the job's files.
+ * A job that has been parsed parses to itself. Throws `JobError`.
+ */
+export async function parseJob(document: unknown, options: ParseOptions = {}): Promise<Job> {
+  const { limits = DEFAULT_LIMITS } = options;
+  const job = conform(jobSchema, document, limits) as Job;
+  checkLimits(job, limits);
+  checkContent(job);
+  return job;
+}

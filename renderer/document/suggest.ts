@@ -1,0 +1,28 @@
+import { distance } from 'fastest-levenshtein';
+
+const fold = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, '');
+
+/** How far apart two words are, or Infinity if one is no plausible slip for the other. */
+function slipBetween(word: string, candidate: string): number {
+  const [shorter, longer] = word.length < candidate.length ? [word, candidate] : [candidate, word];
+  const allowed = Math.max(1, Math.floor(longer.length / 3));
+  if (longer.length - shorter.length <= allowed) {
+    const edits = distance(word, candidate);
+    if (edits <= allowed) return edits;
+    // Two swapped letters count as two edits, yet are the commonest slip.
+    if (edits === 2 && [...word].sort().join() === [...candidate].sort().join()) return 1;
+  }
+  return shorter.length >= 3 && longer.includes(shorter) ? longer.length : Infinity;
+}
+
+/** ` Did you mean "x"?` for the nearest candidate, or an empty string if none is near. */
+export function didYouMean(word: string, candidates: Iterable<string>): string {
+  const folded = fold(word.slice(0, 256));
+  let nearest: string | undefined;
+  let least = Infinity;
+  for (const candidate of candidates) {
+    const slip = slipBetween(folded, fold(candidate));
+    if (slip < least) [nearest, least] = [candidate, slip];
+  }
+  return nearest === undefined ? '' : ` Did you mean ${JSON.stringify(nearest)}?`;
+}
