@@ -1,0 +1,139 @@
+import { BIND_GROUPS, ShaderBuilder, type BindGroupName, type ShaderSource } from './shader-builder.js';
+
+/** What a shader's bindings refer to, by their names in WGSL. Extra entries do no harm. */
+export type Resources = Record<
+  string,
+  GPUBuffer | GPUBufferBinding | GPUTexture | GPUTextureView | GPUSampler | undefined
+>;
+
+/** A render pipeline apart from its shader. The entry points are `vertexMain` and `fragmentMain`. */
+export interface PipelineState {
+  targets: GPUColorTargetState[];
+  buffers?: GPUVertexBufferLayout[];
+  primitive?: GPUPrimitiveState;
+  depthStencil?: GPUDepthStencilState;
+  sampleCount?: number;
+}
+
+/** Compiled code is a few megabytes a pipeline on a software adapter, and users can write any number of materials. */
+const PROGRAMS_KEPT = 160;
+
+/** One shader module with the pipelines made from it. */
+export class Program {
+  private readonly module: GPUShaderModule;
+  private readonly groupLayouts: GPUBindGroupLayout[];
+  private readonly layout: GPUPipelineLayout;
+  private readonly pipelines = new Map<string, GPURenderPipeline>();
+  private compute?: GPUComputePipeline;
+
+  constructor(
+    private readonly device: GPUDevice,
+    readonly source: ShaderSource,
+    private readonly onCompile: () => void,
+  ) {
+    this.module = device.createShaderModule({ code: source.code });
+    const used = Math.max(0, ...source.bindings.map(({ group }) => BIND_GROUPS.indexOf(group) + 1));
+    this.groupLayouts = BIND_GROUPS.slice(0, used).map((name) =>
+      device.createBindGroupLayout({
+        entries: source.bindings.filter(({ group }) => group === name).map(({ layout }) => layout),
+      }),
+    );
+    this.layout = device.createPipelineLayout({ bindGroupLayouts: this.groupLayouts });
+  }
+
+  renderPipeline(state: PipelineState): GPURenderPipeline {
+    const key = JSON.stringify(state);
+    let pipeline = this.pipelines.get(key);
+    if (!pipeline) {
+      const { module, layout } = this;
+      const shaded = this.source.code.includes('fn fragmentMain');
+      pipeline = this.device.createRenderPipeline({
+        layout,
+        vertex: { module, entryPoint: 'vertexMain', buffers: state.buffers ?? [] },
+        ...(shaded && { fragment: { module, entryPoint: 'fragmentMain', targets: state.targets } }),
+        ...(state.depthStencil && { depthStencil: state.depthStencil }),
+        primitive: state.primitive ?? {},
+        multisample: { count: state.sampleCount ?? 1 },
+      });
+      this.pipelines.set(key, pipeline);
+      this.onCompile();
+    }
+    return pipeline;
+  }
+
+  /** The entry point is `computeMain`. */
+  computePipeline(): GPUComputePipeline {
+    if (!this.compute) {
+      const compute = { module: this.module, entryPoint: 'computeMain' };
+      this.compute = this.device.createComputePipeline({ layout: this.layout, compute });
+      this.onCompile();
+    }
+    return this.compute;
+  }
+
+  /** Undefined if the pipeline has no such group. */
+  bindGroup(name: BindGroupName, resources: Resources): GPUBindGroup | undefined {
+    const layout = this.groupLayouts[BIND_GROUPS.indexOf(name)];
+    if (!layout) return undefined;
+    const entries = this.source.bindings
+      .filter(({ group }) => group === name)
+      .map((binding) => {
+        const resource = resources[binding.name];
+        if (!resource) throw new Error(`No resource was given for the shader binding "${binding.name}".`);
+        return { binding: binding.layout.binding, resource: bindable(resource, binding.layout) };
+      });
+    return this.device.createBindGroup({ layout, entries });
+  }
+
+  /** Sets every group, for passes with one draw or dispatch. Dynamic offsets are zero. */
+  bind(pass: GPURenderPassEncoder | GPUComputePassEncoder, resources: Resources): void {
+    this.groupLayouts.forEach((_, index) => {
+      const name = BIND_GROUPS[index];
+      const dynamic = this.source.bindings.filter(
+        ({ group, layout }) => group === name && layout.buffer?.hasDynamicOffset,
+      );
+      pass.setBindGroup(
+        index,
+        this.bindGroup(name, resources)!,
+        dynamic.map(() => 0),
+      );
+    });
+  }
+}
+
+function bindable(resource: NonNullable<Resources[string]>, layout: GPUBindGroupLayoutEntry): GPUBindingResource {
+  if ('mapAsync' in resource) return { buffer: resource };
+  if (!('createView' in resource)) return resource;
+  return resource.createView({ dimension: (layout.texture ?? layout.storageTexture)?.viewDimension });
+}
+
+/** Equal sources share one program, and so their pipelines. */
+export class ProgramCache {
+  pipelinesCompiled = 0;
+  private readonly byKey = new Map<string, Program>();
+  /** In order of last use. */
+  private readonly bySource = new Map<string, Program>();
+
+  constructor(private readonly device: GPUDevice) {}
+
+  /** `key` only saves assembling the source again: it must name everything that `assemble` depends on. */
+  get(key: string, assemble: (builder: ShaderBuilder) => unknown): Program {
+    let program = this.byKey.get(key);
+    if (!program) {
+      const builder = new ShaderBuilder();
+      assemble(builder);
+      const source = builder.build();
+      program = this.bySource.get(source.code) ?? new Program(this.device, source, () => this.pipelinesCompiled++);
+      this.byKey.set(key, program);
+    }
+    this.bySource.delete(program.source.code);
+    this.bySource.set(program.source.code, program);
+    return program;
+  }
+
+  /** Between jobs: forgets the programs that have gone unused the longest. */
+  trim(): void {
+    for (const code of [...this.bySource.keys()].slice(0, -PROGRAMS_KEPT)) this.bySource.delete(code);
+    for (const [key, program] of this.byKey) if (!this.bySource.has(program.source.code)) this.byKey.delete(key);
+  }
+}

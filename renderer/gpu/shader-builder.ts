@@ -1,0 +1,105 @@
+// Assembles a shader from pieces, each taken once. The pieces are WGSL with three additions:
+//
+//   #if NAME, #if !NAME, #if A || B, #if A && B, #else, #endif    on the names given to `define`
+//   @bind(group, options...) var ...;    a binding that is numbered here, and whose resource is found by name
+//   @location(next)                      the next free location of its struct
+import { readFileSync } from 'node:fs';
+import type { Struct } from './struct.js';
+
+/** From the least to the most often changed within a pass. */
+export const BIND_GROUPS = ['pass', 'view', 'draw'] as const;
+export type BindGroupName = (typeof BIND_GROUPS)[number];
+
+export interface ShaderBinding {
+  name: string;
+  group: BindGroupName;
+  layout: GPUBindGroupLayoutEntry;
+}
+
+export interface ShaderSource {
+  code: string;
+  bindings: ShaderBinding[];
+}
+
+/** Reads a shader file that lies beside a module: `wgsl(import.meta.url, 'light.wgsl')`. */
+export const wgsl = (moduleUrl: string, file: string): string => readFileSync(new URL(file, moduleUrl), 'utf8');
+
+export class ShaderBuilder {
+  private readonly pieces = new Set<string>();
+  private readonly flags = new Set<string>();
+
+  /** Adds WGSL text or struct declarations. Order does not matter, and repeats are ignored. */
+  include(...pieces: (string | Pick<Struct, 'wgsl'>)[]): this {
+    for (const piece of pieces) this.pieces.add(typeof piece === 'string' ? piece : piece.wgsl);
+    return this;
+  }
+
+  define(flag: string, on = true): this {
+    if (on) this.flags.add(flag);
+    return this;
+  }
+
+  constant(name: string, value: number): this {
+    return this.include(`const ${name} = ${value};`);
+  }
+
+  build(): ShaderSource {
+    const text = resolveConditions([...this.pieces].join('\n'), this.flags);
+    const stage = text.includes('@compute') ? GPUShaderStage.COMPUTE : GPUShaderStage.FRAGMENT;
+    const bindings: ShaderBinding[] = [];
+    const code = text
+      .replace(/struct \w+ \{[^}]*\}/g, (body) => {
+        let next = 0;
+        return body.replaceAll('@location(next)', () => `@location(${next++})`);
+      })
+      .replace(
+        /@bind\(([^)]*)\)\s*(var(?:<([^>]*)>)?\s+(\w+)\s*:\s*([^;]+);)/g,
+        (_, list: string, declaration: string, space: string | undefined, name: string, type: string) => {
+          const [group, ...options] = list.split(',').map((word) => word.trim()) as [BindGroupName, ...string[]];
+          const binding = bindings.filter((other) => other.group === group).length;
+          const visibility = stage | (options.includes('vertex') ? GPUShaderStage.VERTEX : 0);
+          bindings.push({ name, group, layout: { binding, visibility, ...layoutOf(space, type, options) } });
+          return `@group(${BIND_GROUPS.indexOf(group)}) @binding(${binding}) ${declaration}`;
+        },
+      );
+    // Materials take derivatives after branches that vary only from draw to draw, which WGSL cannot prove.
+    return { code: `diagnostic(off, derivative_uniformity);\n${code}`, bindings };
+  }
+}
+
+function resolveConditions(text: string, flags: Set<string>): string {
+  const isSet = (term: string): boolean => (term.startsWith('!') ? !flags.has(term.slice(1)) : flags.has(term));
+  const holds = (condition: string): boolean =>
+    condition.split('||').some((clause) => clause.split('&&').every((term) => isSet(term.trim())));
+  const open: boolean[] = [];
+  return text
+    .split('\n')
+    .filter((raw) => {
+      const line = raw.trim();
+      if (line.startsWith('#if ')) open.push(holds(line.slice(4)));
+      else if (line === '#else') open.push(!open.pop());
+      else if (line === '#endif') open.pop();
+      else return !line.startsWith('//') && open.every(Boolean);
+      return false;
+    })
+    .join('\n');
+}
+
+/** Options: `dynamic` for a buffer with an offset; `unfiltered` for a texture or sampler that never interpolates. */
+function layoutOf(space: string | undefined, type: string, options: string[]): Partial<GPUBindGroupLayoutEntry> {
+  const unfiltered = options.includes('unfiltered');
+  if (space) {
+    const kind = space === 'uniform' ? 'uniform' : space.includes('read_write') ? 'storage' : 'read-only-storage';
+    return { buffer: { type: kind, hasDynamicOffset: options.includes('dynamic') } };
+  }
+  if (type === 'sampler') return { sampler: { type: unfiltered ? 'non-filtering' : 'filtering' } };
+  if (type === 'sampler_comparison') return { sampler: { type: 'comparison' } };
+  const viewDimension = /2d_array|cube|2d|3d/.exec(type)![0].replace('_', '-') as GPUTextureViewDimension;
+  if (type.startsWith('texture_storage')) {
+    return { storageTexture: { format: /<(\w+)/.exec(type)![1] as GPUTextureFormat, viewDimension } };
+  }
+  const multisampled = type.includes('multisampled');
+  const float = unfiltered || multisampled ? 'unfilterable-float' : 'float';
+  const sampleType = type.includes('depth') ? 'depth' : type.includes('<u32>') ? 'uint' : float;
+  return { texture: { sampleType, viewDimension, multisampled } };
+}
