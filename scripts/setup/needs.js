@@ -1,0 +1,57 @@
+// What Firstlight needs from the system, with its packages for each package manager.
+import { spawnSync } from 'node:child_process';
+import { findChromium, findProgram, root } from './commands.js';
+
+/** Only Dawn knows which drivers it accepts. It is asked in another process, since a bad driver can crash or hang. */
+function dawnHasAdapter() {
+  const options = { cwd: root, stdio: 'ignore', timeout: 60_000, killSignal: 'SIGKILL' };
+  return spawnSync(process.execPath, ['scripts/setup/probe-dawn.js'], options).status === 0;
+}
+
+const program = (name, packages) => ({ what: name, isMet: () => Boolean(findProgram(name)), packages });
+const everywhere = (name) => ({ apt: name, dnf: name, pacman: name, brew: name });
+
+const vulkan = {
+  what: 'a Vulkan driver that Dawn accepts',
+  isMet: dawnHasAdapter,
+  // Mesa holds the drivers for AMD and Intel GPUs, and lavapipe for machines with none.
+  packages: {
+    apt: 'libvulkan1 mesa-vulkan-drivers',
+    dnf: 'vulkan-loader mesa-vulkan-drivers',
+    pacman: 'vulkan-icd-loader vulkan-swrast vulkan-radeon vulkan-intel',
+  },
+  // Dawn refuses the lavapipe of Debian 12's own Mesa 22.
+  backportsOn: 'bookworm',
+  hint: 'Dawn needs a GPU with its driver, or a recent Mesa (25 works). "node dist/server/cli/main.js doctor" says more.',
+};
+
+const redis = {
+  what: 'redis-server',
+  isMet: () => Boolean(process.env.FIRSTLIGHT_REDIS || findProgram('redis-server')),
+  packages: { ...everywhere('redis'), apt: 'redis-server' },
+};
+
+const chromium = {
+  what: 'Chromium',
+  isMet: () => Boolean(findChromium()),
+  packages: { ...everywhere('chromium'), apt: 'chromium' },
+  // Ubuntu has no package of this name: its own installs a snap.
+  aptOnUbuntu: 'chromium-browser',
+  hint: 'Set CHROMIUM to the path of Chromium or Chrome.',
+};
+
+const forTests = [
+  chromium,
+  program('oiiotool', { ...everywhere('openimageio'), apt: 'openimageio-tools', dnf: 'OpenImageIO-utils' }),
+];
+
+const forBench = [
+  chromium,
+  program('blender', { ...everywhere('blender'), apt: 'blender python3-numpy' }),
+  program('f3d', everywhere('f3d')),
+  program('xvfb-run', { apt: 'xvfb xauth', dnf: 'xorg-x11-server-Xvfb', pacman: 'xorg-server-xvfb' }),
+];
+
+export const systemNeeds = ({ tests, bench }) => [
+  ...new Set([vulkan, redis, ...(tests ? forTests : []), ...(bench ? forBench : [])]),
+];
