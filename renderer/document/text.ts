@@ -57,7 +57,8 @@ function parseLeniently(text: string, name: string): unknown {
     throw new JobError('invalid-json', message);
   };
   jsonc.visit(text, { onError }, { allowTrailingComma: true });
-  return jsonc.getNodeValue(jsonc.parseTree(text, [], { allowTrailingComma: true })!);
+  // The parser's objects have no prototype; a clone's are ordinary.
+  return structuredClone(jsonc.getNodeValue(jsonc.parseTree(text, [], { allowTrailingComma: true })!));
 }
 
 /** Reads JSON as people write it. `name` says what it is in messages. Throws `invalid-json` or `limit-exceeded`. */
