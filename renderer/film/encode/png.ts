@@ -1,0 +1,113 @@
+// PNG is written here because libpng compresses on one thread, which would take longer than many a render.
+// Bands of rows are deflated side by side and joined into one stream, each ending on a byte boundary.
+import { promisify } from 'node:util';
+import zlib from 'node:zlib';
+import { compressBlocks, inOneStep, joinBytes } from './blocks.js';
+
+export interface PngImage {
+  width: number;
+  height: number;
+  /** Grey, grey and alpha, RGB or RGBA. */
+  channels: 1 | 2 | 3 | 4;
+  /** Interleaved. The type decides between 8 and 16 bits. */
+  samples: Uint8Array | Uint16Array;
+  /** Tags the file as sRGB. Data is left untagged, so that no reader converts it. */
+  srgb: boolean;
+}
+
+const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
+const COLOR_TYPES = { 1: 0, 2: 4, 3: 2, 4: 6 };
+const FILTER_UP = 2;
+const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);
+const BAND_BYTES = 512 * 1024;
+const ADLER_MODULUS = 65521;
+
+const deflateRaw = promisify(zlib.deflateRaw);
+
+export async function encodePng(image: PngImage): Promise<Uint8Array> {
+  const { width, height, channels, samples } = image;
+  const rowBytes = width * channels * samples.BYTES_PER_ELEMENT;
+  const bandRows = Math.ceil(BAND_BYTES / rowBytes);
+  let checksum = 1;
+  const bands = await compressBlocks(Math.ceil(height / bandRows), async (index) => {
+    const end = Math.min(height, (index + 1) * bandRows);
+    const filtered = filterRows(image, index * bandRows, end);
+    const compressed = deflateRaw(filtered, {
+      ...inOneStep(filtered),
+      // After filtering, runs and Huffman codes are as small as a search for matches, in less time.
+      strategy: zlib.constants.Z_RLE,
+      finishFlush: end === height ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH,
+    });
+    checksum = adler32(filtered, checksum);
+    return compressed;
+  });
+
+  const format = Uint8Array.of(8 * samples.BYTES_PER_ELEMENT, COLOR_TYPES[channels], 0, 0, 0);
+  return joinBytes([
+    SIGNATURE,
+    ...chunk('IHDR', [bigEndian(width), bigEndian(height), format]),
+    ...(image.srgb ? chunk('sRGB', [Uint8Array.of(0)]) : []),
+    ...bands.flatMap((band, index) =>
+      chunk('IDAT', [
+        ...(index === 0 ? [ZLIB_HEADER] : []),
+        band,
+        ...(index === bands.length - 1 ? [bigEndian(checksum)] : []),
+      ]),
+    ),
+    ...chunk('IEND', []),
+  ]);
+}
+
+/** Each row as its difference from the row above, after a byte that says so. */
+function filterRows({ width, channels, samples }: PngImage, start: number, end: number): Uint8Array {
+  const rowBytes = width * channels * samples.BYTES_PER_ELEMENT;
+  const source = new DataView(samples.buffer, samples.byteOffset, samples.byteLength);
+  const filtered = Buffer.allocUnsafeSlow((end - start) * (rowBytes + 1));
+  const target = new DataView(filtered.buffer);
+  for (let y = start; y < end; y++) {
+    const at = (y - start) * (rowBytes + 1) + 1;
+    filtered[at - 1] = FILTER_UP;
+    if (y === 0) filtered.set(new Uint8Array(samples.buffer, samples.byteOffset, rowBytes), at);
+    else subtractRow(source, y * rowBytes, target, at, rowBytes);
+    if (samples.BYTES_PER_ELEMENT === 2) filtered.subarray(at, at + rowBytes).swap16();
+  }
+  return filtered;
+}
+
+function subtractRow(source: DataView, from: number, target: DataView, to: number, rowBytes: number): void {
+  const above = from - rowBytes;
+  let i = 0;
+  for (; i + 4 <= rowBytes; i += 4) {
+    const a = source.getInt32(from + i, true);
+    const b = source.getInt32(above + i, true);
+    // Four subtractions in one: the top bit of each byte is set aside so that no borrow reaches the next byte.
+    target.setInt32(to + i, ((a | 0x80808080) - (b & 0x7f7f7f7f)) ^ ((a ^ ~b) & 0x80808080), true);
+  }
+  for (; i < rowBytes; i++) target.setUint8(to + i, source.getUint8(from + i) - source.getUint8(above + i));
+}
+
+function adler32(bytes: Uint8Array, previous: number): number {
+  const words = new Int32Array(bytes.buffer, 0, bytes.length >> 2);
+  let low = previous & 0xffff;
+  let high = previous >>> 16;
+  // 512 words is as many as keeps the sums within 31 bits.
+  for (let i = 0; i < words.length; low %= ADLER_MODULUS, high %= ADLER_MODULUS) {
+    for (const end = Math.min(words.length, i + 512); i < end; i++) {
+      const word = words[i];
+      high = (high + (low = (low + (word & 255)) | 0)) | 0;
+      high = (high + (low = (low + ((word >> 8) & 255)) | 0)) | 0;
+      high = (high + (low = (low + ((word >> 16) & 255)) | 0)) | 0;
+      high = (high + (low = (low + (word >>> 24)) | 0)) | 0;
+    }
+  }
+  for (const byte of bytes.subarray(words.byteLength)) high += low += byte;
+  return (high % ADLER_MODULUS) * 0x10000 + (low % ADLER_MODULUS);
+}
+
+function chunk(type: string, parts: Uint8Array[]): Uint8Array[] {
+  const body = [Buffer.from(type), ...parts];
+  const length = parts.reduce((total, part) => total + part.length, 0);
+  return [bigEndian(length), ...body, bigEndian(body.reduce((crc, part) => zlib.crc32(part, crc), 0))];
+}
+
+const bigEndian = (value: number): Uint8Array => Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
