@@ -1,0 +1,54 @@
+// The job's materials and volumes as programs. This needs no GPU and no file, so it also runs at submission.
+import { pointerTo } from '../../document/schema-node.js';
+import type { Job } from '../../document/schema/job.js';
+import { JobError } from '../../problems.js';
+import type { MaterialExpressions } from '../../scene/material.js';
+import type { Scope } from './check.js';
+import { checkName, compileGraph, type GraphSource } from './compile-graph.js';
+import { readsOf, texturesOf, type Program } from './program.js';
+import { MATERIAL_TYPES, materialScope, VOLUME_TYPES, volumeScope } from './scopes.js';
+import { isExpression, type ValueType } from './types.js';
+
+/** Of one material or volume: what fits beside the renderer's own needs on every adapter. */
+export const GRAPH_LIMITS = { textures: 8, geometryAttributes: 4 };
+
+function outputsOf(inputs: Record<string, unknown>, types: Record<string, ValueType>): GraphSource['outputs'] {
+  return Object.entries(types).flatMap(([name, type]) => {
+    const text = inputs[name];
+    // A colour is a constant only where a colour is wanted. Elsewhere it is an expression, perhaps a wrong one.
+    const isColor = type === 'vec3' && name !== 'normal';
+    return typeof text === 'string' && (isExpression(text) || !isColor) ? [{ name, text, type }] : [];
+  });
+}
+
+function compile(source: GraphSource, scope: Scope): Program {
+  const program = compileGraph(source, scope);
+  const check = (count: number, limit: number, what: string): void => {
+    if (count <= limit) return;
+    const message = `${source.pointer} reads ${count} ${what}, which is over the limit of ${limit}.`;
+    throw new JobError('limit-exceeded', message, source.pointer);
+  };
+  check(texturesOf(program).length, GRAPH_LIMITS.textures, 'textures');
+  const geometry = readsOf(program).filter(([group]) => group === 'geometry');
+  check(geometry.length, GRAPH_LIMITS.geometryAttributes, 'geometry attributes');
+  return program;
+}
+
+export function compileMaterial({ pointer, nodes, inputs }: MaterialExpressions, scope: Scope): Program {
+  return compile({ pointer, nodes, outputs: outputsOf(inputs, MATERIAL_TYPES) }, scope);
+}
+
+export function compileVolume(volume: Job['volumes'][number], pointer: string, scope: Scope): Program {
+  return compile({ pointer, nodes: volume.nodes ?? {}, outputs: outputsOf(volume, VOLUME_TYPES) }, scope);
+}
+
+/** Throws `JobError` for the first mistake in the expressions of a job's materials and volumes. */
+export function checkExpressions({ materials, volumes, textures }: Job): void {
+  for (const name of Object.keys(textures)) checkName(name, pointerTo(['textures', name]));
+  const [onSurfaces, inVolumes] = [materialScope(textures), volumeScope(textures)];
+  for (const [name, material] of Object.entries(materials)) {
+    const outputs = outputsOf(material, MATERIAL_TYPES);
+    compile({ pointer: pointerTo(['materials', name]), nodes: material.nodes ?? {}, outputs }, onSurfaces);
+  }
+  volumes.forEach((volume, index) => compileVolume(volume, pointerTo(['volumes', index]), inVolumes));
+}
