@@ -1,0 +1,18 @@
+// The render process: a job manager that takes commands from its parent and does not outlive it.
+import type { RendererOptions } from '../../renderer/render-types.js';
+import { JobManager } from './job-manager.js';
+import type { Command } from './messages.js';
+
+// An orderly exit would have to stop the thread, which Dawn does not survive in the middle of a job.
+const die = (): void => void process.kill(process.pid, 'SIGKILL');
+
+const manager = new JobManager(JSON.parse(process.argv[2]) as RendererOptions, (notice) =>
+  process.send!(notice, (error: Error | null) => error && die()),
+);
+process.title = 'firstlight-render';
+process.on('message', (command: Command) => manager.obey(command));
+process.on('disconnect', die);
+if (!process.connected) die();
+
+// A terminal or an init system signals the whole group, but whether the job finishes is the parent's decision.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});

@@ -1,0 +1,20 @@
+import fs from 'node:fs/promises';
+import type { JobFiles } from '../../renderer/files/job-files.js';
+import { contentHash, diskFiles, tableFiles, type TableEntry } from '../../renderer/files/sources.js';
+import type { RenderTask, TaskFile } from './messages.js';
+
+const entryOf = (file: TaskFile): TableEntry =>
+  'bytes' in file
+    ? { hash: contentHash(file.bytes), read: async () => file.bytes }
+    : { hash: file.hash, read: () => fs.readFile(file.path) };
+
+/** The task's own files, and behind them the disk if the task has a folder. */
+export function taskFiles({ files, folder }: RenderTask): JobFiles {
+  const table = tableFiles(new Map([...files].map(([name, file]) => [name, entryOf(file)])));
+  if (folder === undefined) return table;
+  const disk = diskFiles(folder);
+  return {
+    open: async (name) => (await table.open(name)) ?? disk.open(name),
+    openBeside: async (from, uri) => (await table.openBeside(from, uri)) ?? disk.openBeside(from, uri),
+  };
+}
