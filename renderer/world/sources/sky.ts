@@ -1,7 +1,7 @@
 import type { Job } from '../../document/schema/job.js';
 import { addScaled, clamp, length, luminance, normalize, radians, scale, type Vec3 } from '../../math/vector.js';
 import { JobError } from '../../problems.js';
-import { skyRadiance, sunIrradiance } from './daylight-model.js';
+import { airPhase, AtmosphereBand, hazePhase } from './atmosphere.js';
 import { emptyPanorama, forEachTexel, forEachTexelNear, gradePanorama, matteRadiance } from './panorama.js';
 import type { Panorama, WorldSun } from './panorama.js';
 import { resizePanorama } from './resize-panorama.js';
@@ -18,13 +18,17 @@ export interface Daylight {
 
 const WIDTH = 1024;
 const SUN_RADIUS = radians(0.27);
-const GROUND_ALBEDO: Vec3 = [0.24, 0.23, 0.21];
+const GROUND_ALBEDO: Vec3 = [0.2, 0.2, 0.19];
 /** Below the horizon, haze gives way to ground over about this angle. */
 const HAZE_ANGLE = radians(2.5);
 /** Once the sun has set, the sky dims by a factor of e with each such angle. */
 const TWILIGHT_ANGLE = radians(3);
-/** Sun and sky together on a clear day, in kilolux, which is scaled so that a white surface in them reads 1. */
-const FULL_DAYLIGHT = 110;
+/** Sun and sky together on a clear day, as a share of the light above the air. It is scaled so that a white surface in them reads 1. */
+const FULL_DAYLIGHT = 0.9;
+/** Makes midday white, as a camera's daylight setting does. */
+const WHITE_BALANCE: Vec3 = [0.97, 1, 1.06];
+/** The eye sees more in shadows, and a brighter sky, than a linear picture shows. */
+const SKY_LIFT = 1.8;
 /** Like a camera, the scale makes up for most of the dimming towards evening, but not for all. */
 const ADAPTATION = 0.75;
 
@@ -36,29 +40,38 @@ export function daylight(sky: Sky, color: Vec3): Daylight {
   const direction = normalize(scale(sky.sunDirection, -1));
   const elevation = Math.asin(clamp(direction[1], -1, 1));
   // The model ends at sunset, so twilight is the sunset sky, dimmed.
-  const sunZenith = Math.PI / 2 - Math.max(0, elevation);
-  const ambient = paintSky(direction, sunZenith, sky.turbidity);
+  const cosSun = clamp(direction[1], 0, 1);
+  const bands = GROUND_ALBEDO.map((albedo, band) => new AtmosphereBand(band, cosSun, sky.turbidity, albedo));
+  const ambient = paintSky(bands, direction);
   const risen = clamp(0.5 + elevation / (2 * SUN_RADIUS), 0, 1);
-  const sunlight = scale(sunIrradiance(sunZenith, sky.turbidity), risen);
+  const sunlight = bands.map((band) => band.sunlight * risen) as Vec3;
   const skylight = scale(matteRadiance(resizePanorama(ambient, 64, 32), [0, 1, 0]), Math.PI);
-  paintGround(ambient, addScaled(skylight, sunlight, Math.cos(sunZenith)));
+  paintGround(ambient, addScaled(skylight, sunlight, cosSun));
 
   const adapted = (FULL_DAYLIGHT / (luminance(skylight) + luminance(sunlight))) ** ADAPTATION;
   const twilight = Math.exp(Math.min(0, elevation) / TWILIGHT_ANGLE);
   const gain = (Math.PI / FULL_DAYLIGHT) * adapted * twilight * 2 ** sky.exposure * sky.blend;
-  gradePanorama(ambient, [gain, gain, gain], scale(color, 1 - sky.blend));
+  gradePanorama(ambient, scale(WHITE_BALANCE, gain), scale(color, 1 - sky.blend));
   if (gain * risen === 0) return { panorama: ambient, ambient };
-  const sun = { direction, irradiance: scale(sunlight, gain), angularRadius: SUN_RADIUS };
+  const irradiance = sunlight.map((value, band) => value * gain * WHITE_BALANCE[band]) as Vec3;
+  const sun = { direction, irradiance, angularRadius: SUN_RADIUS };
   return { panorama: withSunDisc(ambient, sun), ambient, sun };
 }
 
-function paintSky(toSun: Vec3, sunZenith: number, turbidity: number): Panorama {
+function paintSky(bands: AtmosphereBand[], [sunX, sunY, sunZ]: Vec3): Panorama {
   const panorama = emptyPanorama(WIDTH, WIDTH / 2);
-  const radiance = skyRadiance(sunZenith, turbidity);
-  const [sunX, sunY, sunZ] = normalize([toSun[0], Math.max(0, toSun[1]), toSun[2]]);
-  const paint = (at: number, x: number, y: number, z: number): void =>
-    radiance(y, x * sunX + y * sunY + z * sunZ, panorama.rgb, at);
-  forEachTexel(panorama, paint, 0, panorama.height / 2);
+  const { height, rgb } = panorama;
+  const rings = Array.from({ length: height / 2 }, (_, row) =>
+    bands.map((band) => band.ring(Math.cos((Math.PI * (row + 0.5)) / height))),
+  );
+  const paint = (at: number, x: number, y: number, z: number): void => {
+    const cosSun = x * sunX + y * sunY + z * sunZ;
+    const air = airPhase(cosSun);
+    const haze = hazePhase(cosSun);
+    const ring = rings[Math.floor(at / (3 * WIDTH))];
+    for (let i = 0; i < 3; i++) rgb[at + i] = SKY_LIFT * (ring[i].air * air + ring[i].haze * haze + ring[i].diffuse);
+  };
+  forEachTexel(panorama, paint, 0, height / 2);
   return panorama;
 }
 
