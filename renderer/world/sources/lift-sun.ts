@@ -17,6 +17,7 @@ const SEARCH_WIDTH = 128;
 interface SunTexel {
   at: number;
   direction: Vec3;
+  solidAngle: number;
   /** The share of the texel's radiance that is the sun's. */
   share: number;
   irradiance: Vec3;
@@ -41,8 +42,7 @@ export function liftSun(panorama: Panorama): WorldSun | undefined {
   const direction = normalize(
     texels.reduce<Vec3>((sum, texel) => addScaled(sum, texel.direction, luminance(texel.irradiance)), [0, 0, 0]),
   );
-  const halfTexel = Math.PI / panorama.width;
-  return { direction, irradiance, angularRadius: Math.max(halfTexel, discRadius(texels, direction, irradiance)) };
+  return { direction, irradiance, angularRadius: discRadius(texels, direction, irradiance) };
 }
 
 function brightestTexel(panorama: Panorama, awayFrom: Vec3 = [0, 0, 0]): { value: number; direction: Vec3 } {
@@ -57,7 +57,7 @@ function brightestTexel(panorama: Panorama, awayFrom: Vec3 = [0, 0, 0]): { value
 
 function texelsAboveSurroundings(panorama: Panorama, axis: Vec3): SunTexel[] {
   const { rgb } = panorama;
-  const inner: { at: number; direction: Vec3; solidAngle: number }[] = [];
+  const inner: Pick<SunTexel, 'at' | 'direction' | 'solidAngle'>[] = [];
   const ring = { light: 0, solidAngle: 0 };
   forEachTexelNear(panorama, axis, RING_RADIUS, (at, x, y, z, solidAngle) => {
     const direction: Vec3 = [x, y, z];
@@ -77,14 +77,24 @@ function texelsAboveSurroundings(panorama: Panorama, axis: Vec3): SunTexel[] {
     .map(({ at, direction, solidAngle }) => {
       const share = 1 - ceiling / luminanceAt(rgb, at);
       const weight = share * solidAngle;
-      return { at, direction, share, irradiance: [rgb[at] * weight, rgb[at + 1] * weight, rgb[at + 2] * weight] };
+      return {
+        at,
+        direction,
+        solidAngle,
+        share,
+        irradiance: [rgb[at] * weight, rgb[at + 1] * weight, rgb[at + 2] * weight],
+      };
     });
 }
 
-/** Of the even disc that holds half of its light within the same angle. Unlike a variance, this ignores faint flare. */
+/** Of the even disc that holds half of its light in as much solid angle. Unlike a variance, this ignores faint flare. */
 function discRadius(texels: SunTexel[], centre: Vec3, irradiance: Vec3): number {
   let remaining = luminance(irradiance) / 2;
-  const outwards = texels.toSorted((a, b) => dot(b.direction, centre) - dot(a.direction, centre));
-  const median = outwards.find((texel) => (remaining -= luminance(texel.irradiance)) <= 0)!;
-  return Math.SQRT2 * Math.acos(Math.min(1, dot(median.direction, centre)));
+  let solidAngle = 0;
+  for (const texel of texels.toSorted((a, b) => dot(b.direction, centre) - dot(a.direction, centre))) {
+    const light = luminance(texel.irradiance);
+    solidAngle += texel.solidAngle * Math.min(1, remaining / light);
+    if ((remaining -= light) <= 0) break;
+  }
+  return Math.sqrt((2 * solidAngle) / Math.PI);
 }

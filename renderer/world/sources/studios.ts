@@ -39,10 +39,10 @@ const SET_UPS: Record<StudioName, Studio> = {
     room: [[-90, 0.5], [-30, 0.55], [-8, 0.42], [4, 0.2], [30, 0.28], [90, 0.4]],
     boxes: [
       box(-12, 32, 44, 40, 4.6), // key
-      box(96, 18, 30, 52, 2.3), // fill
+      box(96, 16, 30, 52, 2.7), // fill
       box(165, 24, 16, 56, 4.2), // rim, right
-      box(-105, 22, 22, 56, 3.6), // rim, left
-      box(215, 72, 50, 36, 2.4), // overhead
+      box(-122, 20, 20, 56, 3.2), // rim, left
+      box(215, 76, 46, 34, 1.9), // overhead
     ],
     card: 0.88,
   },
