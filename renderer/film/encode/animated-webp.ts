@@ -1,5 +1,6 @@
 // Follows the "WebP Container Specification".
-import { joinBytes } from './blocks.js';
+import { JobError } from '../../problems.js';
+import { byteLength, joinBytes } from './blocks.js';
 
 interface Still {
   width: number;
@@ -13,34 +14,75 @@ interface Still {
 const FLAG = { animation: 0x02, alpha: 0x10, profile: 0x20 };
 const REPLACE_CANVAS = 0x02;
 const LONGEST_FRAME_MS = 0xffffff;
+const LARGEST_FILE_BYTES = 2 ** 32 - 10;
 
 /** Joins still WebP files of one size into an endless loop, without decoding them. */
 export function muxAnimatedWebp(frames: Uint8Array[], fps: number): Uint8Array {
-  if (frames.length === 0) throw new RangeError('An animation needs at least one frame.');
-  const stills = frames.map(readStill);
-  const { width, height, profile } = stills[0];
-  const misfit = stills.findIndex((still) => still.width !== width || still.height !== height);
-  if (misfit >= 0) throw new RangeError(`Frame ${misfit} is not ${width}×${height} like the first.`);
+  const animation = new Animation(fps);
+  for (const frame of frames) animation.measure(frame);
+  return joinBytes([animation.header(), ...frames.flatMap((frame, index) => animation.frameChunk(frame, index))]);
+}
 
-  const size = [uint24(width - 1), uint24(height - 1)];
-  const flags =
-    FLAG.animation | (stills.some((still) => still.hasAlpha) ? FLAG.alpha : 0) | (profile ? FLAG.profile : 0);
-  // Rounding each start, and not each duration, keeps the error from adding up.
-  const startMs = (frame: number): number => Math.round((1000 * frame) / fps);
-  const frameChunks = stills.flatMap((still, frame) => {
-    const duration = uint24(Math.min(startMs(frame + 1) - startMs(frame), LONGEST_FRAME_MS));
-    return chunk('ANMF', [uint24(0), uint24(0), ...size, duration, Uint8Array.of(REPLACE_CANVAS), ...still.picture]);
-  });
-  return joinBytes(
-    chunk('RIFF', [
+/**
+ * The same file in pieces, with one frame in memory at a time. The header holds the file's size, so `readFrames` is
+ * called twice.
+ */
+export async function* streamAnimatedWebp(
+  readFrames: () => AsyncIterable<Uint8Array>,
+  fps: number,
+): AsyncGenerator<Uint8Array> {
+  const animation = new Animation(fps);
+  for await (const frame of readFrames()) animation.measure(frame);
+  yield animation.header();
+  let index = 0;
+  for await (const frame of readFrames()) yield joinBytes(animation.frameChunk(frame, index++));
+}
+
+class Animation {
+  private first?: Still;
+  private frames = 0;
+  private frameBytes = 0;
+  private hasAlpha = false;
+
+  constructor(private readonly fps: number) {}
+
+  measure(file: Uint8Array): void {
+    const still = readStill(file, this.frames);
+    const { width, height } = (this.first ??= still);
+    if (still.width !== width || still.height !== height) {
+      throw new RangeError(`Frame ${this.frames} is not ${width}×${height} like the first.`);
+    }
+    this.hasAlpha ||= still.hasAlpha;
+    this.frameBytes += byteLength(this.frameChunk(file, this.frames++));
+  }
+
+  /** Once every frame has been measured. */
+  header(): Uint8Array {
+    if (!this.first) throw new RangeError('An animation needs at least one frame.');
+    const { width, height, profile } = this.first;
+    const flags = FLAG.animation | (this.hasAlpha ? FLAG.alpha : 0) | (profile ? FLAG.profile : 0);
+    const parts = [
       Buffer.from('WEBP'),
-      ...chunk('VP8X', [Uint8Array.of(flags, 0, 0, 0), ...size]),
+      ...chunk('VP8X', [Uint8Array.of(flags, 0, 0, 0), uint24(width - 1), uint24(height - 1)]),
       ...(profile ? [profile] : []),
       // A transparent background, and no limit on loops.
       ...chunk('ANIM', [new Uint8Array(6)]),
-      ...frameChunks,
-    ]),
-  );
+    ];
+    const size = byteLength(parts) + this.frameBytes;
+    if (size > LARGEST_FILE_BYTES) {
+      throw new JobError('limit-exceeded', 'An animated WebP holds at most 4 GiB. Use numbered images.', '/format');
+    }
+    return joinBytes([chunkHeader('RIFF', size), ...parts]);
+  }
+
+  frameChunk(file: Uint8Array, frame: number): Uint8Array[] {
+    const { width, height, picture } = readStill(file, frame);
+    // Rounding each start, and not each duration, keeps the error from adding up.
+    const startMs = (index: number): number => Math.round((1000 * index) / this.fps);
+    const duration = Math.min(startMs(frame + 1) - startMs(frame), LONGEST_FRAME_MS);
+    const placement = [0, 0, width - 1, height - 1, duration].map(uint24);
+    return chunk('ANMF', [...placement, Uint8Array.of(REPLACE_CANVAS), ...picture]);
+  }
 }
 
 function readStill(file: Uint8Array, frame: number): Still {
@@ -67,13 +109,12 @@ function readStill(file: Uint8Array, frame: number): Still {
 }
 
 /** `parts` must add up to an even length. */
-function chunk(type: string, parts: Uint8Array[]): Uint8Array[] {
+const chunk = (type: string, parts: Uint8Array[]): Uint8Array[] => [chunkHeader(type, byteLength(parts)), ...parts];
+
+function chunkHeader(type: string, size: number): Uint8Array {
   const header = Buffer.alloc(8, type);
-  header.writeUInt32LE(
-    parts.reduce((total, part) => total + part.length, 0),
-    4,
-  );
-  return [header, ...parts];
+  header.writeUInt32LE(size, 4);
+  return header;
 }
 
 const uint24 = (value: number): Uint8Array => Uint8Array.of(value, value >> 8, value >> 16);

@@ -20,9 +20,11 @@ export async function compressBlocks<T>(count: number, compress: (index: number)
 /** Room for the whole result: each time that zlib fills its output, it waits for a turn of the event loop. */
 export const inOneStep = (input: Uint8Array): ZlibOptions => ({ chunkSize: input.length + (input.length >> 6) + 1024 });
 
+export const byteLength = (parts: Uint8Array[]): number => parts.reduce((total, part) => total + part.length, 0);
+
 /** A plain array that owns its whole buffer, so that it can be transferred to another thread. */
 export function joinBytes(parts: Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
+  const joined = new Uint8Array(byteLength(parts));
   let at = 0;
   for (const part of parts) {
     joined.set(part, at);
@@ -30,3 +32,7 @@ export function joinBytes(parts: Uint8Array[]): Uint8Array {
   }
   return joined;
 }
+
+/** Four subtractions in one: the top bit of each byte is set aside so that no borrow reaches the next byte. */
+export const subtractBytes = (a: number, b: number): number =>
+  ((a | 0x80808080) - (b & 0x7f7f7f7f)) ^ ((a ^ ~b) & 0x80808080);

@@ -2,11 +2,14 @@
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { JobError } from '../../problems.js';
-import { compressBlocks, inOneStep, joinBytes } from './blocks.js';
+import { compressBlocks, inOneStep, joinBytes, subtractBytes } from './blocks.js';
 import { REC_709_CHROMATICITIES } from './exr-header.js';
 
-/** One value for each pixel, rows from the top. A `Uint16Array` holds the bits of half floats. */
-export type ExrChannel = Uint16Array | Float32Array;
+/**
+ * One value for each pixel, rows from the top. A `Uint16Array` holds the bits of half floats. A function gives the
+ * floats of one row at a time, in order, so that a channel need never be whole in memory; it may reuse its array.
+ */
+export type ExrChannel = Uint16Array | Float32Array | ((y: number) => Float32Array);
 
 export interface ExrImage {
   width: number;
@@ -33,7 +36,7 @@ export async function encodeExr(image: ExrImage): Promise<Uint8Array> {
   const names = Object.keys(image.channels).sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
   const header = encodeHeader(image, names);
   const planes = names.map((name) => image.channels[name]);
-  const misfit = names.find((name) => image.channels[name].length !== width * height);
+  const misfit = names.find((_, i) => typeof planes[i] !== 'function' && planes[i].length !== width * height);
   if (misfit) throw new RangeError(`The channel ${misfit} does not hold ${width}×${height} values.`);
 
   const blocks = await compressBlocks(Math.ceil(height / ZIP_BLOCK_ROWS), async (index) => {
@@ -41,8 +44,8 @@ export async function encodeExr(image: ExrImage): Promise<Uint8Array> {
     const predicted = predict(rows);
     const compressed = await deflate(predicted, { ...inOneStep(predicted), level: 2 });
     // A block that did not shrink is stored as it is; readers tell by its size.
-    const data = compressed.length < predicted.length ? [compressed] : rows;
-    return joinBytes([integers(index * ZIP_BLOCK_ROWS, Math.min(compressed.length, predicted.length)), ...data]);
+    const data = compressed.length < rows.length ? compressed : rows;
+    return joinBytes([integers(index * ZIP_BLOCK_ROWS, data.length), data]);
   });
 
   const offsets = new BigUint64Array(blocks.length);
@@ -78,29 +81,43 @@ function encodeHeader({ width, height, channels, attributes = {} }: ExrImage, na
 }
 
 /** A block's bytes in file order: for each row, each channel. */
-function blockRows(planes: ExrChannel[], width: number, start: number, end: number): Uint8Array[] {
-  return Array.from({ length: end - start }, (_, row) =>
-    planes.map((plane) => {
-      const rowBytes = width * plane.BYTES_PER_ELEMENT;
-      return new Uint8Array(plane.buffer, plane.byteOffset + (start + row) * rowBytes, rowBytes);
-    }),
-  ).flat();
+function blockRows(planes: ExrChannel[], width: number, start: number, end: number): Uint8Array {
+  const pixelBytes = planes.reduce((total, plane) => total + (plane instanceof Uint16Array ? 2 : 4), 0);
+  const block = Buffer.allocUnsafeSlow((end - start) * width * pixelBytes);
+  for (let y = start, at = 0; y < end; y++) {
+    for (const plane of planes) {
+      const row = typeof plane === 'function' ? plane(y) : plane.subarray(y * width, (y + 1) * width);
+      block.set(new Uint8Array(row.buffer, row.byteOffset, row.byteLength), at);
+      at += row.byteLength;
+    }
+  }
+  return block;
 }
 
 /** The even bytes and then the odd ones, each as its difference from the one before, plus 128. */
-function predict(rows: Uint8Array[]): Uint8Array {
-  const half = rows.reduce((total, row) => total + row.length, 0) / 2;
-  const predicted = new Uint8Array(2 * half);
+function predict(block: Uint8Array): Uint8Array {
+  const half = block.length / 2;
+  const source = new DataView(block.buffer, block.byteOffset, block.length);
+  const predicted = Buffer.allocUnsafeSlow(block.length);
+  const target = new DataView(predicted.buffer);
   let even = 128;
-  let odd = rows.at(-1)!.at(-2)!;
+  let odd = block[block.length - 2];
   let at = 0;
-  for (const row of rows) {
-    for (let i = 0; i < row.length; i += 2, at++) {
-      predicted[at] = row[i] - even + 128;
-      predicted[half + at] = row[i + 1] - odd + 128;
-      even = row[i];
-      odd = row[i + 1];
-    }
+  for (; at + 4 <= half; at += 4) {
+    const a = source.getInt32(2 * at, true);
+    const b = source.getInt32(2 * at + 4, true);
+    const evens = (a & 0xff) | ((a >> 8) & 0xff00) | ((b & 0xff) << 16) | ((b << 8) & 0xff000000);
+    const odds = ((a >> 8) & 0xff) | ((a >> 16) & 0xff00) | ((b << 8) & 0xff0000) | (b & 0xff000000);
+    target.setInt32(at, subtractBytes(evens, (evens << 8) | even) ^ 0x80808080, true);
+    target.setInt32(half + at, subtractBytes(odds, (odds << 8) | odd) ^ 0x80808080, true);
+    even = evens >>> 24;
+    odd = odds >>> 24;
+  }
+  for (; at < half; at++) {
+    predicted[at] = block[2 * at] - even + 128;
+    predicted[half + at] = block[2 * at + 1] - odd + 128;
+    even = block[2 * at];
+    odd = block[2 * at + 1];
   }
   return predicted;
 }

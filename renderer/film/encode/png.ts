@@ -2,7 +2,8 @@
 // Bands of rows are deflated side by side and joined into one stream, each ending on a byte boundary.
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { compressBlocks, inOneStep, joinBytes } from './blocks.js';
+import { byteLength, compressBlocks, inOneStep, joinBytes, subtractBytes } from './blocks.js';
+import { adler32, crc32 } from './checksums.js';
 
 export interface PngImage {
   width: number;
@@ -13,6 +14,8 @@ export interface PngImage {
   samples: Uint8Array | Uint16Array;
   /** Tags the file as sRGB. Data is left untagged, so that no reader converts it. */
   srgb: boolean;
+  /** ASCII, by keyword. */
+  text?: Record<string, string>;
 }
 
 const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
@@ -20,7 +23,6 @@ const COLOR_TYPES = { 1: 0, 2: 4, 3: 2, 4: 6 };
 const FILTER_UP = 2;
 const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);
 const BAND_BYTES = 512 * 1024;
-const ADLER_MODULUS = 65521;
 
 const deflateRaw = promisify(zlib.deflateRaw);
 
@@ -47,6 +49,7 @@ export async function encodePng(image: PngImage): Promise<Uint8Array> {
     SIGNATURE,
     ...chunk('IHDR', [bigEndian(width), bigEndian(height), format]),
     ...(image.srgb ? chunk('sRGB', [Uint8Array.of(0)]) : []),
+    ...Object.entries(image.text ?? {}).flatMap((entry) => chunk('tEXt', [Buffer.from(entry.join('\0'))])),
     ...bands.flatMap((band, index) =>
       chunk('IDAT', [
         ...(index === 0 ? [ZLIB_HEADER] : []),
@@ -78,36 +81,14 @@ function subtractRow(source: DataView, from: number, target: DataView, to: numbe
   const above = from - rowBytes;
   let i = 0;
   for (; i + 4 <= rowBytes; i += 4) {
-    const a = source.getInt32(from + i, true);
-    const b = source.getInt32(above + i, true);
-    // Four subtractions in one: the top bit of each byte is set aside so that no borrow reaches the next byte.
-    target.setInt32(to + i, ((a | 0x80808080) - (b & 0x7f7f7f7f)) ^ ((a ^ ~b) & 0x80808080), true);
+    target.setInt32(to + i, subtractBytes(source.getInt32(from + i, true), source.getInt32(above + i, true)), true);
   }
   for (; i < rowBytes; i++) target.setUint8(to + i, source.getUint8(from + i) - source.getUint8(above + i));
 }
 
-function adler32(bytes: Uint8Array, previous: number): number {
-  const words = new Int32Array(bytes.buffer, 0, bytes.length >> 2);
-  let low = previous & 0xffff;
-  let high = previous >>> 16;
-  // 512 words is as many as keeps the sums within 31 bits.
-  for (let i = 0; i < words.length; low %= ADLER_MODULUS, high %= ADLER_MODULUS) {
-    for (const end = Math.min(words.length, i + 512); i < end; i++) {
-      const word = words[i];
-      high = (high + (low = (low + (word & 255)) | 0)) | 0;
-      high = (high + (low = (low + ((word >> 8) & 255)) | 0)) | 0;
-      high = (high + (low = (low + ((word >> 16) & 255)) | 0)) | 0;
-      high = (high + (low = (low + (word >>> 24)) | 0)) | 0;
-    }
-  }
-  for (const byte of bytes.subarray(words.byteLength)) high += low += byte;
-  return (high % ADLER_MODULUS) * 0x10000 + (low % ADLER_MODULUS);
-}
-
 function chunk(type: string, parts: Uint8Array[]): Uint8Array[] {
   const body = [Buffer.from(type), ...parts];
-  const length = parts.reduce((total, part) => total + part.length, 0);
-  return [bigEndian(length), ...body, bigEndian(body.reduce((crc, part) => zlib.crc32(part, crc), 0))];
+  return [bigEndian(byteLength(parts)), ...body, bigEndian(body.reduce((crc, part) => crc32(part, crc), 0))];
 }
 
 const bigEndian = (value: number): Uint8Array => Uint8Array.of(value >>> 24, value >>> 16, value >>> 8, value);
