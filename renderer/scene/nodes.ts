@@ -45,6 +45,8 @@ export interface ParticleNode {
   velocity: Float32Array;
   angularVelocity: Float32Array;
   attributes: Record<string, VertexAttribute>;
+  /** The system's own frame at this moment, in the job's world space. */
+  worldFromEmitter: Mat4;
 }
 
 export interface LightNode {
