@@ -1,8 +1,10 @@
 import { DeviceError } from '../problems.js';
 import type { AdapterInfo } from '../render-types.js';
 import type { Binding } from './binding.js';
+import { newCounters } from './counters.js';
 import { ProgramCache } from './program.js';
 import { ScratchTextures } from './scratch-textures.js';
+import { Stream } from './stream.js';
 
 type Destroyable = { destroy(): void };
 export type BufferData = ArrayBuffer | ArrayBufferView;
@@ -16,6 +18,8 @@ const sleepCell = new Int32Array(new SharedArrayBuffer(4));
 export class Gpu {
   readonly programs: ProgramCache;
   readonly scratch: ScratchTextures;
+  readonly stream: Stream;
+  readonly counters = newCounters();
   private openEncoder?: GPUCommandEncoder;
   private retired: Destroyable[] = [];
   private readonly samplers = new Map<string, GPUSampler>();
@@ -27,7 +31,8 @@ export class Gpu {
     readonly adapter: AdapterInfo,
     private readonly binding: Binding,
   ) {
-    this.programs = new ProgramCache(device);
+    this.programs = new ProgramCache(device, () => this.counters.pipelinesCompiled++);
+    this.stream = new Stream(device);
     this.scratch = new ScratchTextures(this);
     void device.lost.then((info) => (this.lostBecause = info.message || info.reason));
     this.watchErrors();
@@ -52,6 +57,11 @@ export class Gpu {
     return buffer;
   }
 
+  /** Like `transient`, but cheaper for a few uniforms. */
+  uniforms(data: ArrayBuffer): GPUBufferBinding {
+    return this.stream.push(new Uint8Array(data));
+  }
+
   /** Destroys a buffer or texture once the commands recorded so far have been submitted. */
   retire(resource: Destroyable | undefined): void {
     if (resource) this.retired.push(resource);
@@ -73,6 +83,7 @@ export class Gpu {
   submit(): void {
     const encoder = this.openEncoder;
     this.openEncoder = undefined;
+    this.retired.push(...this.stream.flush());
     if (encoder) this.device.queue.submit([encoder.finish()]);
     for (const resource of this.retired.splice(0)) resource.destroy();
   }

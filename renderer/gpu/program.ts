@@ -109,12 +109,14 @@ function bindable(resource: NonNullable<Resources[string]>, layout: GPUBindGroup
 
 /** Equal sources share one program, and so their pipelines. */
 export class ProgramCache {
-  pipelinesCompiled = 0;
   private readonly byKey = new Map<string, Program>();
   /** In order of last use. */
   private readonly bySource = new Map<string, Program>();
 
-  constructor(private readonly device: GPUDevice) {}
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly onCompile: () => void,
+  ) {}
 
   /** `key` only saves assembling the source again: it must name everything that `assemble` depends on. */
   get(key: string, assemble: (builder: ShaderBuilder) => unknown): Program {
@@ -123,7 +125,7 @@ export class ProgramCache {
       const builder = new ShaderBuilder();
       assemble(builder);
       const source = builder.build();
-      program = this.bySource.get(source.code) ?? new Program(this.device, source, () => this.pipelinesCompiled++);
+      program = this.bySource.get(source.code) ?? new Program(this.device, source, this.onCompile);
       this.byKey.set(key, program);
     }
     this.bySource.delete(program.source.code);

@@ -1,0 +1,46 @@
+const CHUNK_BYTES = 1 << 20;
+/** Of a uniform binding's offset. */
+export const UNIFORM_ALIGNMENT = 256;
+
+interface Chunk {
+  buffer: GPUBuffer;
+  bytes: Uint8Array;
+  used: number;
+}
+
+/** Small uniform and vertex data for the commands being recorded, sent in a few large writes. */
+export class Stream {
+  private chunks: Chunk[] = [];
+
+  constructor(private readonly device: GPUDevice) {}
+
+  /** The place is valid until the next submit. */
+  push(data: ArrayBufferView, alignment = UNIFORM_ALIGNMENT): Required<GPUBufferBinding> {
+    const size = data.byteLength;
+    let chunk = this.chunks.at(-1);
+    let offset = Math.ceil((chunk?.used ?? 0) / alignment) * alignment;
+    if (!chunk || offset + size > chunk.bytes.length) {
+      chunk = this.addChunk(Math.max(size, CHUNK_BYTES));
+      offset = 0;
+    }
+    chunk.bytes.set(new Uint8Array(data.buffer, data.byteOffset, size), offset);
+    chunk.used = offset + size;
+    return { buffer: chunk.buffer, offset, size };
+  }
+
+  /** Call just before a submit. Returns the buffers to destroy after it. */
+  flush(): GPUBuffer[] {
+    for (const chunk of this.chunks) {
+      if (chunk.used > 0) this.device.queue.writeBuffer(chunk.buffer, 0, chunk.bytes, 0, chunk.used);
+      chunk.used = 0;
+    }
+    return this.chunks.splice(this.chunks[0]?.bytes.length === CHUNK_BYTES ? 1 : 0).map(({ buffer }) => buffer);
+  }
+
+  private addChunk(size: number): Chunk {
+    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.VERTEX | GPUBufferUsage.COPY_DST;
+    const chunk = { buffer: this.device.createBuffer({ size, usage }), bytes: new Uint8Array(size), used: 0 };
+    this.chunks.push(chunk);
+    return chunk;
+  }
+}

@@ -1,0 +1,9 @@
+const ids = new WeakMap<object, number>();
+let lastId = 0;
+
+/** A number that stands for this very object. Scene nodes are immutable, so an equal id means nothing changed. */
+export function identityOf(value: object | undefined): number {
+  if (!value) return 0;
+  if (!ids.has(value)) ids.set(value, ++lastId);
+  return ids.get(value)!;
+}

@@ -1,0 +1,148 @@
+// The vertex stage of every mesh, and the point on its surface that a fragment stands for.
+// A line that holds a dollar sign and an N is repeated for each custom attribute.
+@bind(pass, vertex) var<storage> instances: array<Instance>;
+
+struct Vertex {
+  @location(next) instance: u32,
+  @location(next) position: vec3f,
+#if NORMALS
+  @location(next) normal: vec3f,
+#endif
+#if TANGENTS
+  @location(next) tangent: vec4f,
+#endif
+#if UV0
+  @location(next) uv0: vec2f,
+#endif
+#if UV1
+  @location(next) uv1: vec2f,
+#endif
+#if COLORS
+  @location(next) color: vec4f,
+#endif
+  @location(next) custom$N: vec4f,
+}
+
+struct Varyings {
+  @builtin(position) @invariant pixel: vec4f,
+#if NORMALS
+  @location(next) normal: vec3f,
+#endif
+#if !DEPTH_ONLY
+  @location(next) position: vec3f,
+  @location(next) localPosition: vec3f,
+  @location(next) @interpolate(flat) ids: vec3u,
+#endif
+#if TANGENTS
+  @location(next) tangent: vec4f,
+#endif
+#if UV0
+  @location(next) uv0: vec2f,
+#endif
+#if UV1
+  @location(next) uv1: vec2f,
+#endif
+#if COLORS
+  @location(next) color: vec4f,
+#endif
+  @location(next) custom$N: vec4f,
+}
+
+@vertex
+fn vertexMain(in: Vertex) -> Varyings {
+  let rows = instances[in.instance].rows;
+  let position = vec4f(in.position, 1.0) * mat3x4f(rows[0], rows[1], rows[2]);
+  var out: Varyings;
+  out.pixel = view.clipFromWorld * vec4f(position, 1.0);
+#if !DEPTH_ONLY
+  out.position = position;
+  out.localPosition = in.position;
+  out.ids = vec3u(instances[in.instance].node, instances[in.instance].element, in.instance);
+#endif
+  let x = rows[0].xyz;
+  let y = rows[1].xyz;
+  let z = rows[2].xyz;
+  let handedness = select(-1.0, 1.0, dot(x, cross(y, z)) >= 0.0);
+#if NORMALS
+  out.normal = unit(in.normal * mat3x3f(cross(y, z), cross(z, x), cross(x, y))) * handedness;
+#endif
+#if TANGENTS
+  out.tangent = vec4f(unit(in.tangent.xyz * mat3x3f(x, y, z)), in.tangent.w * handedness);
+#endif
+#if UV0
+  out.uv0 = in.uv0;
+#endif
+#if UV1
+  out.uv1 = in.uv1;
+#endif
+#if COLORS
+  out.color = in.color;
+#endif
+  out.custom$N = in.custom$N;
+  return out;
+}
+
+#if !DEPTH_ONLY
+struct SurfacePoint {
+  pixel: vec2f,
+  // In scene space.
+  position: vec3f,
+  localPosition: vec3f,
+  // Both are unit vectors on the side that is seen.
+  normal: vec3f,
+  faceNormal: vec3f,
+  // Zero if the mesh has none.
+  tangent: vec4f,
+  // 1 on the front of a triangle, -1 on its back.
+  side: f32,
+  toCamera: vec3f,
+  uv0: vec2f,
+  uv1: vec2f,
+  color: vec4f,
+  // The index of the mesh node in the scene, of the instance in that node, and of the instance in `instances`.
+  node: u32,
+  element: u32,
+  instance: u32,
+  custom: array<vec4f, CUSTOM_SLOTS>,
+}
+
+fn surfacePoint(in: Varyings, frontFacing: bool) -> SurfacePoint {
+  var point: SurfacePoint;
+  point.pixel = in.pixel.xy;
+  point.position = in.position;
+  point.localPosition = in.localPosition;
+  point.node = in.ids.x;
+  point.element = in.ids.y;
+  point.instance = in.ids.z;
+  point.toCamera = unit(select(-view.forward, view.origin - in.position, view.perspective > 0.0));
+#if TRIANGLES
+  point.side = select(-1.0, 1.0, frontFacing);
+  point.faceNormal = unit(cross(unit(dpdy(in.position)), unit(dpdx(in.position))));
+#else
+  point.side = 1.0;
+  point.faceNormal = point.toCamera;
+#endif
+#if NORMALS
+  point.normal = select(point.faceNormal, unit(in.normal) * point.side, dot(in.normal, in.normal) > 1e-12);
+#else
+  point.normal = point.faceNormal;
+#endif
+#if TANGENTS
+  point.tangent = in.tangent;
+#endif
+#if UV0
+  point.uv0 = in.uv0;
+#endif
+#if UV1
+  point.uv1 = in.uv1;
+#endif
+#if COLORS
+  // With multisampling, a pixel's centre can lie outside the triangle, where colours overshoot.
+  point.color = max(in.color, vec4f(0.0));
+#else
+  point.color = vec4f(1.0);
+#endif
+  point.custom[$N] = in.custom$N;
+  return point;
+}
+#endif

@@ -1,0 +1,42 @@
+import type { Material, MaterialInput } from '../scene/material.js';
+
+/** Which pass draws a surface. Masked materials are opaque. */
+export type SurfaceKind = 'opaque' | 'transmissive' | 'blended';
+
+function mayBeSet({ values, expressions }: Material, input: MaterialInput): boolean {
+  const value = values[input];
+  return Boolean(expressions?.inputs[input]) || (typeof value === 'number' ? value > 0 : value.some(Boolean));
+}
+
+const transmits = (material: Material): boolean => !material.unlit && mayBeSet(material, 'transmission');
+
+export function surfaceKind(material: Material): SurfaceKind {
+  if (transmits(material)) return 'transmissive';
+  return material.alphaMode === 'blend' ? 'blended' : 'opaque';
+}
+
+/** What a material's shader contains: it pays for nothing else. */
+export function materialFlags(material: Material): Record<string, boolean> {
+  const uses = (input: MaterialInput): boolean => mayBeSet(material, input);
+  const layers = {
+    CLEARCOAT: uses('clearcoat'),
+    SHEEN: uses('sheenColor'),
+    TRANSMISSION: transmits(material),
+    IRIDESCENCE: uses('iridescence'),
+    SPECULAR_GLOSSINESS: material.specularGlossiness,
+  };
+  const matte = !uses('specular') && !uses('metallic') && !Object.values(layers).includes(true);
+  return {
+    ...layers,
+    MATTE: matte,
+    ANISOTROPY: uses('anisotropy') && !matte,
+    VOLUME: layers.TRANSMISSION && uses('thickness'),
+    DISPERSION: layers.TRANSMISSION && uses('thickness') && uses('dispersion'),
+    UNLIT: material.unlit,
+    ALPHA_MASK: material.alphaMode === 'mask',
+    ALPHA_BLEND: material.alphaMode === 'blend',
+    NORMAL_MAP: Boolean(material.textures.normal),
+    CLEARCOAT_NORMAL_MAP: Boolean(material.textures.clearcoatNormal),
+    GRAPH: Boolean(material.expressions),
+  };
+}

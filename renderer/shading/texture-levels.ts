@@ -1,0 +1,75 @@
+// How small a texture may be decoded without the picture showing it.
+import type { InstanceTable } from '../meshes/instance-table.js';
+import type { Geometry } from '../scene/geometry.js';
+import { TEXTURE_SLOTS, type TextureSlot, type TextureUse } from '../scene/material.js';
+import { pixelsPerMetre } from '../view/frustum.js';
+import { viewPlanes, type View } from '../view/view.js';
+
+const TRIANGLES_MEASURED = 512;
+/** The share of a surface that may be more stretched than the texture is sized for. */
+const STRETCHED_SHARE = 0.15;
+/** What only reflections and shadows show is decoded at about this size. */
+const UNSEEN_SIDE = 256;
+
+/** Texels wanted for each pixel where a surface is nearest and faces the camera. */
+const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.6, high: 1.5 };
+
+const densities = new WeakMap<Float32Array, number>();
+
+/** Texture coordinates for each unit of length, where the texture is stretched most. */
+function uvDensity({ indices, positions, topology }: Geometry, uvs: Float32Array | undefined): number {
+  if (!uvs || topology !== 'triangles') return 0;
+  if (densities.has(uvs)) return densities.get(uvs)!;
+  const samples: { area: number; density: number }[] = [];
+  const step = Math.ceil(indices.length / 3 / TRIANGLES_MEASURED) * 3;
+  for (let i = 0; i < indices.length; i += step) {
+    const edge = (values: Float32Array, size: number, corner: number, axis: number): number =>
+      values[indices[i + corner] * size + axis] - values[indices[i] * size + axis];
+    const span = (values: Float32Array, size: number, a: number, b: number): number =>
+      edge(values, size, 1, a) * edge(values, size, 2, b) - edge(values, size, 1, b) * edge(values, size, 2, a);
+    const area = Math.hypot(span(positions, 3, 0, 1), span(positions, 3, 1, 2), span(positions, 3, 2, 0));
+    if (area > 0) samples.push({ area, density: Math.sqrt(Math.abs(span(uvs, 2, 0, 1)) / area) });
+  }
+  let left = samples.reduce((sum, { area }) => sum + area, 0) * STRETCHED_SHARE;
+  const density = samples.sort((a, b) => a.density - b.density).find(({ area }) => (left -= area) <= 0)?.density ?? 0;
+  densities.set(uvs, density);
+  return density;
+}
+
+/** For each batch, the most pixels that a unit of its geometry covers in any view; zero if none sees it. */
+function magnifications(table: InstanceTable, views: View[]): Float32Array {
+  const largest = new Float32Array(table.batches.length);
+  const textured = table.where(({ material }) => Object.keys(material.textures).length > 0);
+  for (const view of views) {
+    for (const instance of table.cull(viewPlanes(view), textured)) {
+      const pixels = pixelsPerMetre(view, table.distanceTo(instance, view.origin)) * table.scales[instance];
+      largest[table.batchOf[instance]] = Math.max(largest[table.batchOf[instance]], pixels);
+    }
+  }
+  return largest;
+}
+
+export const textureId = (use: TextureUse, slot: TextureSlot): string => `${use.image.key} ${TEXTURE_SLOTS[slot]}`;
+
+/** The first mipmap level that the views need, by `textureId`. */
+export function textureLevels(
+  table: InstanceTable,
+  views: View[],
+  quality: keyof typeof TEXELS_PER_PIXEL,
+): Map<string, number> {
+  const levels = new Map<string, number>();
+  const pixelsPerUnit = magnifications(table, views);
+  table.batches.forEach(({ geometry, material }, index) => {
+    for (const [slot, use] of Object.entries(material.textures) as [TextureSlot, TextureUse][]) {
+      const side = Math.min(use.image.width, use.image.height);
+      const repeats = Math.min(...(use.transform?.scale ?? [1]).map(Math.abs));
+      const texelsPerUnit = uvDensity(geometry, use.uvSet ? geometry.uv1 : geometry.uv0) * repeats * side;
+      const surplus = pixelsPerUnit[index]
+        ? texelsPerUnit / (pixelsPerUnit[index] * TEXELS_PER_PIXEL[quality])
+        : side / UNSEEN_SIDE;
+      const level = Math.floor(Math.log2(Math.max(Math.min(surplus, side / 16), 1)));
+      levels.set(textureId(use, slot), Math.min(level, levels.get(textureId(use, slot)) ?? Infinity));
+    }
+  });
+  return levels;
+}
