@@ -1,0 +1,38 @@
+// CMYK has no stored RGB values to keep, so this is the one case in which a colour profile counts.
+import { sharpInput } from './sharp-input.js';
+import type { Texels } from './texels.js';
+
+/** The mean amount of ink, of 255, that JPEG's loss can leave where there was none. */
+const NO_INK = 2;
+
+/** Simple converters invert RGB, and then move either none of the grey to black ink or all of it. */
+function isInvertedRgb({ width, height, channels, data }: Texels): boolean {
+  let [black, grey] = [0, 0];
+  for (let at = 0; at < data.length; at += channels) {
+    black += data[at + 3];
+    grey += Math.min(data[at], data[at + 1], data[at + 2]);
+  }
+  return Math.min(black, grey) <= NO_INK * width * height;
+}
+
+function invertInks({ width, height, channels, data }: Texels): Texels {
+  const rgb = new Uint8Array(width * height * 3);
+  for (let from = 0, to = 0; to < rgb.length; from += channels) {
+    const paper = 1 - data[from + 3] / 255;
+    for (let ink = 0; ink < 3; ink++) rgb[to++] = (255 - data[from + ink]) * paper + 0.5;
+  }
+  return { width, height, channels: 3, data: rgb };
+}
+
+/** Undoes the separation: by the file's profile, by inversion where that made it, or else by a generic press profile. */
+export async function decodeCmyk(bytes: Uint8Array, hasProfile: boolean): Promise<Texels> {
+  if (!hasProfile) {
+    const input = (await sharpInput(bytes)).pipelineColourspace('cmyk').toColourspace('cmyk');
+    const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
+    const inks = { ...info, data };
+    if (inks.channels === 4 && isInvertedRgb(inks)) return invertInks(inks);
+  }
+  const input = await sharpInput(bytes, { ignoreIcc: false });
+  const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
+  return { ...info, data };
+}

@@ -1,0 +1,47 @@
+import { imageFormatOf } from '../files/signatures.js';
+import type { ImageSource } from '../scene/material.js';
+import { decodeCmyk } from './cmyk.js';
+import { damagedImage } from './image-errors.js';
+import { transcodeKtx2 } from './ktx2.js';
+import { sharpInput } from './sharp-input.js';
+import { shrink } from './shrink.js';
+import { sizeAtLevel, type DecodedImage, type Texels } from './texels.js';
+
+export type { DecodedImage };
+
+export interface DecodeOptions {
+  /** Each side comes out as `max(1, side >> level)`. */
+  level: number;
+  /** The colour channels are sRGB, and so are averaged in linear light. */
+  srgb: boolean;
+}
+
+async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions): Promise<Texels> {
+  const format = imageFormatOf(image.bytes);
+  if (format === 'KTX2') return transcodeKtx2(image.bytes, level);
+
+  const input = await sharpInput(image.bytes);
+  if (format === 'JPEG' || format === 'TIFF') {
+    const { space, hasProfile } = await input.metadata();
+    if (space === 'cmyk') return decodeCmyk(image.bytes, hasProfile);
+  }
+  // A JPEG decodes straight to a smaller size. That averages the stored values, which is right for data alone.
+  if (format === 'JPEG' && level > 0 && !srgb) {
+    input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
+  }
+  const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
+  return { width: info.width, height: info.height, channels: info.channels, data };
+}
+
+/**
+ * Decodes an image at one of its mip levels, on the thread pool, so several at once overlap. Channels are averaged
+ * independently: colour under transparent texels is kept, as opaque materials and data textures need.
+ * Throws `invalid-image`.
+ */
+export async function decodeImage(image: ImageSource, options: DecodeOptions): Promise<DecodedImage> {
+  const texels = await decodeTexels(image, options).catch((error: unknown) => {
+    throw damagedImage(image.name, error);
+  });
+  const size = sizeAtLevel(image, options.level);
+  return { ...size, rgba: shrink(texels, size, options.srgb) };
+}
