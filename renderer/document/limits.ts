@@ -6,6 +6,8 @@ export const DEFAULT_LIMITS = {
   fileBytes: 1024 ** 3,
   /** Of everything inside one zip. */
   unzippedBytes: 2 * 1024 ** 3,
+  /** Of one model's vertices, indices and keyframes, once decoded. */
+  geometryBytes: 2 * 1024 ** 3,
   /** Of one texture or panorama. */
   imagePixels: 16384 * 16384,
   /** Of one model, each instance counted. */

@@ -46,6 +46,8 @@ export interface ModelNode {
   translation: Vec3;
   rotation: Vec4;
   scale: Vec3;
+  /** Only for a file's matrix that the three above cannot express, as with shear. It then stands in for them. */
+  matrix?: Mat4;
   visible: boolean;
   primitives: ModelPrimitive[];
   /** Morph weights at rest. */
