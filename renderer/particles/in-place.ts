@@ -1,4 +1,4 @@
-// Vector maths that allocates nothing, for loops over a million particles.
+// Vector maths that allocates nothing per vector, for loops over a million particles.
 import type { Mat4 } from '../math/matrix.js';
 
 export function crossInto(a: Float64Array, b: Float64Array, out: Float64Array): void {
@@ -53,4 +53,15 @@ export function turnAbout(axis: Float64Array, angle: number, q: Float64Array): v
   q[1] = cos * y + sin * (axis[1] * w + axis[2] * x - axis[0] * z);
   q[2] = cos * z + sin * (axis[2] * w + axis[0] * y - axis[1] * x);
   q[3] = cos * w - sin * (axis[0] * x + axis[1] * y + axis[2] * z);
+}
+
+/** A transformed copy of packed points (`w` is 1) or directions (`w` is 0). */
+export function transformAll(m: Mat4, values: Float32Array, w: 0 | 1): Float32Array {
+  const moved = new Float32Array(values.length);
+  for (let i = 0; i < values.length; i += 3) {
+    for (let k = 0; k < 3; k++) {
+      moved[i + k] = m[k] * values[i] + m[4 + k] * values[i + 1] + m[8 + k] * values[i + 2] + m[12 + k] * w;
+    }
+  }
+  return moved;
 }

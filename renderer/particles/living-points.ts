@@ -2,6 +2,7 @@ import { mat4d, quatd } from 'wgpu-matrix';
 import type { Mat4 } from '../math/matrix.js';
 import type { Warn } from '../problems.js';
 import type { ParticleNode } from '../scene/nodes.js';
+import { transformAll } from './in-place.js';
 import { PARTICLE_FIELDS, type ParticleField, type PointColumns } from './particle-columns.js';
 
 /** The rows that are born, not yet dead, and finite. An endless lifetime is allowed. */
@@ -64,16 +65,6 @@ export function livingPoints(points: PointColumns, name: string, warn: Warn): Pa
     attributes: Object.fromEntries(attributes),
     worldFromEmitter: mat4d.identity(),
   };
-}
-
-function transformAll(m: Mat4, values: Float32Array, w: 0 | 1): Float32Array {
-  const moved = new Float32Array(values.length);
-  for (let i = 0; i < values.length; i += 3) {
-    for (let k = 0; k < 3; k++) {
-      moved[i + k] = m[k] * values[i] + m[4 + k] * values[i + 1] + m[8 + k] * values[i + 2] + m[12 + k] * w;
-    }
-  }
-  return moved;
 }
 
 /** The same particles, carried by a rigid transform. */
