@@ -2,7 +2,7 @@ import { didYouMean } from '../../document/suggest.js';
 import { swizzle } from './convert.js';
 import { Fault, quote } from './fault.js';
 import { BUILTINS, CONSTANTS, FUNCTION_NAMES } from './library/builtins.js';
-import { overloaded, type Builtin } from './library/define.js';
+import type { Builtin } from './library/define.js';
 import type { Key, Syntax } from './parse.js';
 import { ProgramBuilder, type Value } from './program.js';
 import { typeOfWidth, type ValueType } from './types.js';
@@ -15,7 +15,8 @@ export interface Scope {
   names?(parent: readonly string[]): Iterable<string>;
   /** Present in materials: whether a value changes across a surface. */
   varies?(path: readonly string[]): boolean;
-  textures?: ReadonlyMap<string, 'image' | 'grid'>;
+  /** Functions beside the built-in ones. */
+  textures?: ReadonlyMap<string, Builtin>;
 }
 
 /** What other shading languages call our functions. */
@@ -30,12 +31,6 @@ const FOREIGN_NAMES = new Map([
   ['rgb', 'vec3'],
   ['colorRamp', 'ramp'],
 ]);
-
-const sampler = (texture: string, kind: 'image' | 'grid'): Builtin =>
-  overloaded({
-    parameters: kind === 'image' ? { uv: 'vec2' } : { position: 'vec3' },
-    build: (builder, [at]) => builder.sample(texture, at, kind === 'image' ? 'flexible' : 'float'),
-  });
 
 /**
  * Gives every part of an expression its type, and turns it into steps. The job's own nodes and textures come before
@@ -118,8 +113,7 @@ export class Checker {
   }
 
   private callable(name: string): Builtin {
-    const texture = this.scope.textures?.get(name);
-    const builtin = texture ? sampler(name, texture) : BUILTINS.get(name);
+    const builtin = this.scope.textures?.get(name) ?? BUILTINS.get(name);
     if (builtin) return builtin;
     const hint = didYouMean(FOREIGN_NAMES.get(name) ?? name, [
       ...(this.scope.textures?.keys() ?? []),

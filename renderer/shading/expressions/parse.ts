@@ -92,9 +92,11 @@ class Reader {
         const [of, key] = [this.read(node.object, depth + 1), this.key(node.property, node.computed)];
         return of.kind === 'path' ? { ...of, keys: [...of.keys, key] } : { kind: 'swizzle', at, of, key };
       }
-      case 'CallExpression':
-        if (node.callee.type === 'Identifier') return call(this.textOf(node.callee), node.arguments);
-        throw new Fault('Only a function can be called, by its plain name, as in sin(x).', at);
+      case 'CallExpression': {
+        const callee = this.read(node.callee, depth + 1);
+        if (callee.kind === 'path') return call(callee.keys.map(({ name }) => name).join('.'), node.arguments);
+        throw new Fault('Only a function can be called, by its name, as in sin(x).', at);
+      }
       case 'ArrayExpression':
         if (node.elements.length >= 2 && node.elements.length <= 4)
           return call(`vec${node.elements.length}`, node.elements);

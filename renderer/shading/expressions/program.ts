@@ -71,8 +71,8 @@ export class ProgramBuilder {
     return { type, step: this.add({ kind: 'read', width: WIDTHS[type], args: [], path, varying }) };
   }
 
-  sample(texture: string, at: Value, type: ValueType): Value {
-    return { type, step: this.add({ kind: 'sample', width: WIDTHS[type], args: [at.step], texture }) };
+  sample(texture: string, at: Value): Value {
+    return { type: 'flexible', step: this.add({ kind: 'sample', width: 4, args: [at.step], texture }) };
   }
 
   apply(operation: Operation, args: Value[], type: ValueType): Value {

@@ -2,6 +2,7 @@
 import type { Job } from '../../document/schema/job.js';
 import { MATERIAL_INPUTS } from '../../scene/material.js';
 import type { Scope } from './check.js';
+import { textureFunctions } from './library/textures.js';
 import type { ValueType } from './types.js';
 
 type Types = Record<string, ValueType>;
@@ -58,7 +59,7 @@ function scopeOf(values: Types, groups: Record<string, Types | 'attributes'>, te
       const group = own(groups, first);
       return typeof group === 'object' ? Object.keys(group) : [];
     },
-    textures: new Map(Object.entries(textures).map(([name, { type }]) => [name, type === 'image' ? 'image' : 'grid'])),
+    textures: textureFunctions(textures),
   };
 }
 

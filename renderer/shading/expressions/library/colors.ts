@@ -18,6 +18,11 @@ function ramp(transition: Operation): Builtin {
     const type = commonType(values.map((value) => value.type));
     if (!type) throw new Fault(`The values of ${name}() must have one width.`);
     const [t, ...at] = [given, ...stops].map((value) => convert(builder, value, 'float'));
+    const known = at
+      .map(({ step }) => builder.steps[step])
+      .flatMap((step) => (step.kind === 'constant' ? step.values : []));
+    if (known.some((stop, index) => stop < known[index - 1]))
+      throw new Fault(`The stops of ${name}() must be in rising order.`);
     return values
       .map((value) => convert(builder, value, type))
       .reduce((before, value, index) => {

@@ -58,7 +58,7 @@ function usageOf(name: string, { parameters, defaults = [] }: Overload): string 
 function mismatch(name: string, overloads: Overload[], args: Value[]): Fault {
   const types = args.slice(0, 8).map(({ type }) => (type === 'flexible' ? 'attribute' : type));
   const generic = Object.values(overloads[0].parameters).filter((type) => type === 'T' || type === 'V').length;
-  if (!/^\w+$/.test(name)) {
+  if (!/^[\p{ID_Continue}.]+$/u.test(name)) {
     const condition = name === '?:' ? 'Its condition must be a number. ' : '';
     const rule = generic > 0 ? 'Vectors must have the same width.' : 'It takes numbers; step() compares vectors.';
     return new Fault(`"${name}" cannot be applied to ${types.join(' and ')}. ${condition}${rule}`);

@@ -14,7 +14,7 @@ const CORNERS = Array.from({ length: 8 }, (_, i) => [i & 1, (i >> 1) & 1, i >> 2
 const NEIGHBOURS = Array.from({ length: 27 }, (_, i) => [
   (i % 3) - 1,
   (Math.floor(i / 3) % 3) - 1,
-  Math.floor(i / 9) - 1,
+  ((Math.floor(i / 9) + 1) % 3) - 1,
 ]);
 
 const plus = (a: number[], b: number[]): number[] => blend(a, 1, b, 1);

@@ -21,7 +21,7 @@ function checker(p: number[], pixel: number[]): number {
   return 0.5 - 0.5 * p.reduce((sign, x, axis) => sign * (2 * pulse(x / 2, pixel[axis] / 2, 0.5) - 1), 1);
 }
 
-const positive = (size: number[]): number[] => size.map((side) => Math.max(side, NARROWEST_FILTER));
+const positive = (size: number[]): number[] => size.map((side) => Math.max(Math.abs(side), NARROWEST_FILTER));
 
 function brick(p: number[], pixel: number[], size: number[], mortar: number): number {
   const [[x, y], [width, height]] = [p, pixel].map((v) => v.map((value, axis) => value / positive(size)[axis]));
@@ -32,7 +32,7 @@ function brick(p: number[], pixel: number[], size: number[], mortar: number): nu
 }
 
 function brickCell(p: number[], size: number[]): number[] {
-  const [x, y] = p.map((value, axis) => value / positive(size)[axis]);
+  const [x, y] = p.map((value, axis) => (size[axis] === 0 ? 0 : value / Math.abs(size[axis])));
   const row = Math.floor(y);
   return random([Math.floor(x - Math.abs(row % 2) / 2), row, 0]);
 }

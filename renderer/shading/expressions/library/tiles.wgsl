@@ -37,13 +37,13 @@ fn xBrickRows(p: vec2f, pixel: vec2f, gap: vec2f) -> f32 {
 }
 
 fn xBrick(p: vec2f, pixel: vec2f, givenSize: vec2f, mortar: f32) -> f32 {
-  let size = max(givenSize, vec2f(X_NARROWEST_FILTER));
+  let size = max(abs(givenSize), vec2f(X_NARROWEST_FILTER));
   let gap = saturate(mortar / size);
   return xBrickRows(p / size, pixel / size, gap) + xBrickRows(p / size - vec2f(0.5, 1.0), pixel / size, gap);
 }
 
 fn xBrickCell(p: vec2f, size: vec2f) -> vec3f {
-  let bricks = p / max(size, vec2f(X_NARROWEST_FILTER));
+  let bricks = select(p / abs(size), vec2f(), size == vec2f());
   let row = floor(bricks.y);
   return xRandom(vec3f(floor(bricks.x - fract(0.5 * row)), row, 0.0));
 }
