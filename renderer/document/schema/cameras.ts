@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import { traits } from './animation.js';
-import { fields, name, nameOrIndex, oneOf, vector } from './values.js';
+import { fields, name, nameOrIndex, oneOf, rotation, vector } from './values.js';
 
 const { Optional } = Type;
 const positive = (description: string): Type.TNumber => Type.Number({ exclusiveMinimum: 0, description });
@@ -11,6 +11,7 @@ export const camera = fields({
   position: Optional(vector()),
   target: Optional(vector({ description: "The scene's centre by default." })),
   up: Optional(vector()),
+  rotation: Optional(rotation({ description: 'Instead of "target": degrees about X, Y and Z, or a quaternion.' })),
   azimuth: Optional(Type.Number({ description: 'Degrees from +Z towards +X, framed to fit.' })),
   elevation: Optional(Type.Number({ minimum: -90, maximum: 90, description: 'Degrees above the horizon.' })),
   zoom: Optional(positive('Scales a framed picture: 1 fits the scene.')),

@@ -18,6 +18,7 @@ const modelNode = fields({
   rotation: Optional(rotation()),
   scale: Optional(scaling()),
   visible: Optional(Type.Boolean()),
+  weights: Optional(Type.Array(Type.Number(), { description: 'Of its morph targets.' })),
   material: Optional(name()),
   attributes: Optional(attributes()),
 });

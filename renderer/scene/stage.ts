@@ -1,0 +1,94 @@
+import { mat4d } from 'wgpu-matrix';
+import { hasTimeline } from '../animation/moments.js';
+import type { Motion, Timeline } from '../animation/timeline.js';
+import type { Job } from '../document/schema/job.js';
+import type { Mat4 } from '../math/matrix.js';
+import { NO_ATTRIBUTES, withAttributes } from './attributes.js';
+import type { Camera } from './camera.js';
+import type { ViewCamera } from './cameras.js';
+import type { Director } from './director.js';
+import { LayerFilter } from './layer-filter.js';
+import { MaterialLibrary } from './material-library.js';
+import type { ImageSource } from './material.js';
+import { FixturePlacer } from './place-fixtures.js';
+import { ObjectPlacer } from './place-objects.js';
+import type { Poser } from './poser.js';
+import { keepSame } from './same.js';
+import type { Scene } from './scene.js';
+import type { Moment, Stage } from './stage-types.js';
+import { relativeTo, turnAbout, turnAround } from './transform.js';
+
+/** Whether shaders may read the time: through an expression, or through the frames of a voxel file. */
+function shadingVaries({ materials, volumes, textures }: Job): boolean {
+  const hasFrames = Object.values(textures).some((texture) => texture.type === 'voxels' && texture.frame === undefined);
+  return hasFrames || /\b(time|frame)\b/.test(JSON.stringify([materials, volumes]).replace(/\\./g, ' '));
+}
+
+export class LoadedStage implements Stage {
+  readonly animated: boolean;
+  readonly hasModelLights: boolean;
+  private readonly cameras: ViewCamera[];
+  private readonly timeline: Timeline;
+  private readonly layers: LayerFilter[];
+  private readonly materials: MaterialLibrary;
+  private readonly objects: ObjectPlacer;
+  private readonly fixtures: FixturePlacer;
+
+  /** @param lightTextures By index of light. */
+  constructor(
+    readonly scene: Scene,
+    private readonly motion: Motion,
+    private readonly director: Director,
+    poser: Poser,
+    lightTextures: Map<number, ImageSource>,
+  ) {
+    const { job, models } = motion.start;
+    const flowing = director.particles.some(({ system }) => system.animated);
+    this.animated = hasTimeline(job) && (motion.varies || flowing || job.turntable !== undefined || shadingVaries(job));
+    this.hasModelLights = poser.rigs.some(({ hierarchy }, object) =>
+      hierarchy?.order.some((node) => models[object].nodes[node].light !== undefined),
+    );
+    this.layers = (job.layers ?? [undefined]).map((layer) => new LayerFilter(layer));
+    this.materials = new MaterialLibrary(job.materials);
+    this.objects = new ObjectPlacer(scene, poser, 1);
+    this.fixtures = new FixturePlacer(scene, lightTextures, () => director.whole().bounds);
+    this.cameras = director.cameras();
+    if (job.ground) scene.groundHeight = director.whole().floor - scene.origin[1];
+    this.timeline = motion.play(this.cameras);
+  }
+
+  show({ time, frame }: Moment, layerIndex: number): Camera[] {
+    const { scene } = this;
+    const state = this.timeline.at(time);
+    const { job } = state;
+    const layer = this.layers[layerIndex];
+    // Turning the scene one way looks the same as taking the camera, the lights and the world round it the other way.
+    const angle = job.turntable === undefined ? 0 : (-360 * (frame % job.turntable)) / job.turntable;
+    const carry =
+      angle === 0 ? undefined : turnAround(this.cameras[0].pivot(this.motion.start), turnAbout([0, 1, 0], angle));
+
+    scene.time = time;
+    scene.frame = frame;
+    scene.job = carry ? { ...job, world: { ...job.world, rotation: job.world.rotation + angle } } : job;
+    const scopes = [job.world.attributes, job.attributes, job.layers?.[layerIndex].attributes];
+    scene.attributes = keepSame(scene.attributes, scopes.reduce(withAttributes, NO_ATTRIBUTES), 2);
+    this.materials.settings = job.materials;
+    this.objects.place(state, this.materials, layer);
+    this.fixtures.place(state, layer, carry);
+    for (const placer of this.director.particles)
+      placer.place(job, hasTimeline(job) ? time : undefined, this.materials, layer);
+
+    const inScene = (m: Mat4): Mat4 => relativeTo(scene.origin, carry ? mat4d.multiply(carry, m) : m);
+    return this.cameras
+      .map((view) => view.at(state))
+      .map((camera) => ({ ...camera, worldFromCamera: inScene(camera.worldFromCamera) }));
+  }
+
+  close(): void {
+    try {
+      this.timeline.close();
+    } finally {
+      this.director.close();
+    }
+  }
+}

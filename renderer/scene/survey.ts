@@ -1,0 +1,110 @@
+import { boxCenter, boxOfPositions, boxRadius, emptyBox, isEmptyBox, unionBox, type Box } from '../math/box.js';
+import { length, type Vec3 } from '../math/vector.js';
+import type { ParticleSettings } from '../particles/particle-types.js';
+import { instanceBounds } from './bounds.js';
+import { TRANSFORM_FLOATS } from './nodes.js';
+import { PointCloud } from './outline.js';
+import { volumeFrame } from './place-fixtures.js';
+import { partTransforms } from './place-objects.js';
+import type { ParticlePlacer } from './place-particles.js';
+import type { Pose, Poser } from './poser.js';
+import { shapeGeometry } from './shapes.js';
+import type { State } from './state.js';
+import { compose, IDENTITY, writeRows } from './transform.js';
+
+const ZERO: Vec3 = [0, 0, 0];
+/** Points that one look at the scene may cost. */
+const POINT_BUDGET = 500_000;
+/** A scene this many of its own radii from the origin has lost five of float32's 24 bits. */
+const FAR = 32;
+
+/** Zero, or for a scene far from the origin a point near its centre that float32 holds exactly. */
+export function sceneOrigin(state: State, poser: Poser): Vec3 {
+  const rows = new Float32Array(TRANSFORM_FLOATS);
+  let bounds = emptyBox();
+  for (let object = 0; object < poser.rigs.length; object++) {
+    for (const part of poser.poseIn(state, object).parts) {
+      if (!part.visible) continue;
+      writeRows(rows, 0, part.worldFromGeometry, ZERO);
+      bounds = unionBox(
+        bounds,
+        instanceBounds(part.geometry.bounds, part.instances ? partTransforms(part, ZERO) : rows),
+      );
+    }
+  }
+  for (const volume of state.job.volumes) {
+    writeRows(rows, 0, volumeFrame(volume), ZERO);
+    bounds = unionBox(bounds, instanceBounds(shapeGeometry('box').bounds, rows));
+  }
+  const center = boxCenter(bounds);
+  return !isEmptyBox(bounds) && length(center) > FAR * boxRadius(bounds)
+    ? (center.map(Math.fround) as Vec3)
+    : [0, 0, 0];
+}
+
+/** Evenly through each span, in order. Of many spans, the longest, the shortest and two between stand for the rest. */
+export function sampleTimes(spans: number[]): number[] {
+  const sorted = [...new Set(spans)].filter((span) => span > 0 && Number.isFinite(span)).sort((a, b) => b - a);
+  const chosen = new Set([0, 1, 2, 3].flatMap((i) => sorted[Math.round((i * (sorted.length - 1)) / 3)] ?? []));
+  const times = [...chosen].flatMap((span, i) => {
+    const steps = i === 0 ? 32 : 12;
+    return Array.from({ length: steps }, (_, step) => (span * (step + 1)) / steps);
+  });
+  return [0, ...new Set(times)].sort((a, b) => a - b);
+}
+
+/** Through an emitter's first generation, whose last particles fly furthest just before they die. */
+export function emitterTimes({ emitter }: ParticleSettings): number[] {
+  if (!emitter) return [0];
+  const life = Math.max(...[emitter.lifetime].flat());
+  return [0.3, 0.65, 0.98].map((share) => Math.max(0, emitter.start + life * share));
+}
+
+/** The outermost points of the scene, in the job's world, over any number of moments. */
+export class Survey {
+  private readonly solids = new PointCloud();
+  private readonly effects = new PointCloud();
+  private readonly seen: (Pose | undefined)[] = [];
+  private merged?: readonly number[];
+
+  get points(): readonly number[] {
+    if (this.merged) return this.merged;
+    if (this.effects.points.length === 0) return this.solids.points;
+    const all = new PointCloud();
+    for (const cloud of [this.solids, this.effects]) all.addPoints(cloud.points, IDENTITY);
+    return (this.merged = all.points);
+  }
+
+  get bounds(): Box {
+    return boxOfPositions(this.points);
+  }
+
+  /** Under the objects. Sparks may fall through the floor, so particles and volumes count only if there are none. */
+  get floor(): number {
+    const bounds = this.solids.points.length > 0 ? boxOfPositions(this.solids.points) : this.bounds;
+    return isEmptyBox(bounds) ? 0 : bounds.min[1];
+  }
+
+  add(state: State, poser: Poser, origin: Vec3): this {
+    const poses = poser.rigs.map((_, object) => poser.poseIn(state, object));
+    const budget = POINT_BUDGET / poses.reduce((count, { parts }) => count + parts.length, 0);
+    const worldFromScene = compose(origin, ZERO);
+    for (const [object, pose] of poses.entries()) {
+      if (this.seen[object] === pose) continue;
+      this.seen[object] = pose;
+      for (const part of pose.parts.filter(({ visible }) => visible)) {
+        if (part.instances)
+          this.solids.addInstances(part.geometry, partTransforms(part, origin), worldFromScene, budget);
+        else this.solids.addMesh(part.geometry, part.worldFromGeometry, budget);
+      }
+    }
+    for (const volume of state.job.volumes) {
+      if (volume.visible) this.effects.addMesh(shapeGeometry('box'), volumeFrame(volume), budget);
+    }
+    return this;
+  }
+
+  addParticles(placer: ParticlePlacer, { job }: State, time: number | undefined): void {
+    if (job.particles[placer.index].visible) placer.addTo(this.effects, job, time, POINT_BUDGET / 4);
+  }
+}
