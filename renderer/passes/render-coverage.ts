@@ -1,0 +1,49 @@
+import type { Rect } from '../gpu/fullscreen.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { readRows } from '../gpu/read-texture.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import type { Surfaces } from '../meshes/surfaces.js';
+import type { Scene } from '../scene/scene.js';
+import { shaderFeature } from '../shading/feature.js';
+import type { View } from '../view/view.js';
+import type { CoverageSamples } from './coverage-samples.js';
+import { drawTile, wordsOf } from './draw-tile.js';
+
+type Offset = [number, number];
+
+const TECHNIQUE = shaderFeature('coverage', { code: [wgsl(import.meta.url, 'coverage.wgsl')] });
+
+/** WebGPU's standard four samples, from the pixel's centre. With the same ones, mattes add up to the picture's alpha. */
+const MULTISAMPLES: Offset[] = [
+  [-0.125, -0.375],
+  [0.375, -0.125],
+  [-0.375, 0.125],
+  [0.125, 0.375],
+];
+/** At quality "high": a lattice with one point in each of its rows and columns. This stride spreads them furthest. */
+const LATTICE = { points: 32, stride: 7 };
+/** A see-through surface takes whole samples, and four would be too coarse a measure of its alpha. */
+const REPEATS_FOR_BLENDING = 4;
+
+/** Where in the pixel each of Cryptomatte's samples lies. Their count is a power of two. */
+export function coverageOffsets({ job, meshes }: Scene): Offset[] {
+  if (job.quality === 'high') {
+    const { points, stride } = LATTICE;
+    const centred = (step: number): number => ((step % points) + 0.5) / points - 0.5;
+    return Array.from({ length: points }, (_, i) => [centred(i), centred(i * stride)]);
+  }
+  const blends = meshes.nodes.some(({ material }) => material.alphaMode === 'blend');
+  return MULTISAMPLES.flatMap((offset) => Array<Offset>(blends ? REPEATS_FOR_BLENDING : 1).fill(offset));
+}
+
+/** Adds one tile of the sample that `view.sampleIndex` names. */
+export async function renderCoverage(
+  gpu: Gpu,
+  surfaces: Surfaces,
+  view: View,
+  rect: Rect,
+  samples: CoverageSamples,
+): Promise<void> {
+  const [nodes] = drawTile(gpu, surfaces, view, ['r32uint'], { technique: TECHNIQUE, needs: 'normals' });
+  await readRows(gpu, nodes, rect, (row, y) => samples.add(view.sampleIndex!, rect.x, rect.y + y, wordsOf(row)));
+}
