@@ -1,0 +1,80 @@
+import path from 'node:path';
+import type { Limits } from '../../../renderer/document/limits.js';
+import { contentHash } from '../../../renderer/files/sources.js';
+import { JobError, type Warning } from '../../../renderer/problems.js';
+import { writeWhole } from '../destination.js';
+import { applyFlags } from '../job-flags.js';
+import { problemOf, type Problem } from '../terminal.js';
+import type { ServiceClient } from './client.js';
+import type { Item } from './items.js';
+import type { Journal } from './journal.js';
+import { makePortable } from './portable-job.js';
+
+export interface BatchRun {
+  folder: string;
+  /** Fields that are set in every job. */
+  flags: Record<string, string>;
+  limits: Limits;
+  force: boolean;
+  journal: Journal;
+  /** Called only once there is something to render. */
+  client(): Promise<ServiceClient>;
+}
+
+export interface ItemResult {
+  name: string;
+  source: string;
+  state: 'succeeded' | 'skipped' | 'failed';
+  outputs: { path: string }[];
+  warnings: Warning[];
+  error: Problem | null;
+}
+
+/** Files are uploaded and outputs fetched one by one: the batch's other jobs keep the line busy. */
+async function renderItem(
+  { name, read }: Item,
+  run: BatchRun,
+): Promise<Pick<ItemResult, 'state'> & Partial<ItemResult>> {
+  const { document, folder } = await read();
+  const { job, files } = await makePortable(applyFlags(document, run.flags), folder, run.limits);
+  const fingerprint = contentHash(JSON.stringify(job));
+  const earlier = run.force ? undefined : run.journal.finished(name, fingerprint);
+  if (earlier) return { state: 'skipped', outputs: earlier };
+
+  const client = await run.client();
+  for (const file of files.splice(0)) await client.upload(file);
+  const { id, state, error, warnings, outputs } = await client.run(job);
+  if (state !== 'succeeded')
+    return { state: 'failed', warnings, error: error ?? { code: state, message: `The job was ${state}.` } };
+
+  run.journal.forget(name);
+  const saved = [];
+  for (const output of outputs) {
+    // The name is another machine's word, so it gets no say in the folder.
+    const own = path.basename(output.name);
+    const file =
+      outputs.length === 1 ? path.join(run.folder, name + path.extname(own)) : path.join(run.folder, name, own);
+    await writeWhole(file, await client.download(id, output.name));
+    saved.push({ ...output, url: undefined, path: file });
+  }
+  run.journal.add(name, fingerprint, saved);
+  return { state, warnings, outputs: saved };
+}
+
+/** A fault of the item is its result. Anything else, such as a full disk or a lost service, is thrown. */
+export async function runItem(item: Item, run: BatchRun): Promise<ItemResult> {
+  const failed: ItemResult = {
+    name: item.name,
+    source: item.source,
+    state: 'failed',
+    outputs: [],
+    warnings: [],
+    error: null,
+  };
+  try {
+    return { ...failed, ...(await renderItem(item, run)) };
+  } catch (error) {
+    if (!(error instanceof JobError)) throw error;
+    return { ...failed, error: problemOf(error) };
+  }
+}

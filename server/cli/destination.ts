@@ -1,0 +1,88 @@
+// Where `render -o OUT` puts its files.
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import type { Job } from '../../renderer/document/schema/job.js';
+import type { Output, OutputInfo } from '../../renderer/render-types.js';
+import { UsageError } from './command.js';
+
+export type SavedOutput = OutputInfo & { path: string; bytes: number };
+
+const FORMATS: Record<string, Job['format']> = {
+  '.png': 'png',
+  '.exr': 'exr',
+  '.jpg': 'jpeg',
+  '.jpeg': 'jpeg',
+  '.webp': 'webp',
+};
+/** Whoever types one of these wants a file, not a folder of that name. */
+const NOT_WRITTEN = /^\.(tiff?|gif|bmp|tga|hdr|avif|heic|jxl|svg|pdf|mp4|mov|webm|glb|gltf|json|zip)$/;
+
+/** The format that OUT's extension picks, or undefined if OUT is a folder. */
+export async function formatOfPath(out: string): Promise<Job['format'] | undefined> {
+  const existing = await fs.stat(out).catch(() => undefined);
+  if (existing?.isDirectory() || out.endsWith('/') || out.endsWith(path.sep)) return undefined;
+  const extension = path.extname(out).toLowerCase();
+  if (extension in FORMATS || !(existing || NOT_WRITTEN.test(extension))) return FORMATS[extension];
+  throw new UsageError(`-o ${out}: name a folder, or a file that ends in ${Object.keys(FORMATS).join(', ')}.`);
+}
+
+/** Whole or not at all, so that an interrupted command leaves no half picture. */
+export async function writeWhole(file: string, bytes: Uint8Array): Promise<void> {
+  const temporary = path.join(path.dirname(file), `.firstlight-${process.pid}-${Math.random().toString(36).slice(2)}`);
+  try {
+    await fs.mkdir(path.dirname(file), { recursive: true });
+    await fs.writeFile(temporary, bytes);
+    await fs.rename(temporary, file);
+  } catch (error) {
+    await fs.rm(temporary, { force: true }).catch(() => {});
+    const cause = (error as Error).message.split(',')[0];
+    throw new Error(`${JSON.stringify(file)} cannot be written (${cause}).`, { cause: error });
+  }
+}
+
+/**
+ * A folder takes every output under its own name. A file takes a lone output; several go beside it, with its name in
+ * place of "image": chair.png, chair-depth.png, chair-night-0007.png.
+ */
+export class Destination {
+  readonly saved: SavedOutput[] = [];
+  /** The first output for a file waits here until it is known whether more follow. */
+  private held: Output | undefined;
+
+  constructor(
+    private readonly out: string,
+    /** Undefined for a folder. */
+    readonly format: Job['format'] | undefined,
+  ) {}
+
+  async add(output: Output): Promise<void> {
+    if (!this.format) return this.save(output, path.join(this.out, output.name));
+    if (this.saved.length === 0 && !this.held) {
+      this.held = output;
+      return;
+    }
+    const outputs = this.held ? [this.held, output] : [output];
+    this.held = undefined;
+    for (const each of outputs) await this.save(each, this.beside(each.name));
+  }
+
+  async finish(): Promise<void> {
+    if (this.held) await this.save(this.held, this.out);
+    this.held = undefined;
+  }
+
+  private beside(name: string): string {
+    const [out, output] = [path.parse(this.out), path.parse(name)];
+    const suffix = /^image(-|$)/.test(output.name) ? output.name.slice('image'.length) : `-${output.name}`;
+    const extension = FORMATS[output.ext] === FORMATS[out.ext.toLowerCase()] ? out.ext : output.ext;
+    return path.join(out.dir, out.name + suffix + extension);
+  }
+
+  private async save({ bytes, ...info }: Output, file: string): Promise<void> {
+    if (this.saved.some((saved) => saved.path === file)) {
+      throw new Error(`Two outputs would be called ${JSON.stringify(file)}. Give -o a folder.`);
+    }
+    await writeWhole(file, bytes);
+    this.saved.push({ ...info, path: file, bytes: bytes.length });
+  }
+}

@@ -1,0 +1,86 @@
+import { randomUUID } from 'node:crypto';
+import type { LocalRenderer } from '../../jobs/render-locally.js';
+import type { RenderReport } from '../../renderer/render-types.js';
+import { startLocalRenderer } from '../local-renderer.js';
+import { resolveSettings, type Settings } from '../settings.js';
+import { parseArguments, type Arguments } from './arguments.js';
+import { UsageError, type Command, type Option } from './command.js';
+import { Destination, formatOfPath } from './destination.js';
+import { interruption } from './interruption.js';
+import { settingOptions } from './setting-options.js';
+import { clearProgress, problemOf, say, showProgress } from './terminal.js';
+
+const options: Option[] = [
+  { name: 'output', short: 'o', value: 'OUT', description: 'A .png, .exr, .jpg or .webp file, or a folder.' },
+  { name: 'json', description: 'Print the job record.' },
+  ...settingOptions('render'),
+];
+
+async function renderInput(
+  renderer: LocalRenderer,
+  words: string[],
+  settings: Settings,
+  destination: Destination,
+): Promise<RenderReport> {
+  const { applyFlags, parseJobArguments } = await import('./job-flags.js');
+  const { readJobInput } = await import('./job-input.js');
+  const { parseJob } = await import('../../renderer/document/parse-job.js');
+  const { positionals, fields } = parseJobArguments(words, options);
+  if (positionals.length === 0)
+    throw new UsageError('Name a model or a job file: firstlight render chair.glb -o chair.png');
+  if (positionals.length > 1)
+    throw new UsageError('render takes one model or job file. For several, use firstlight batch.');
+  const { format } = destination;
+  if (format && (fields.format ?? format) !== format)
+    throw new UsageError(`--format ${fields.format} contradicts the extension of -o.`);
+
+  const { document, folder } = await readJobInput(positionals[0], settings.renderer.limits);
+  const job = await parseJob(applyFlags(document, { ...fields, ...(format && { format }) }), settings.renderer);
+  const report = await renderer.render(job, {
+    folder,
+    signal: interruption(),
+    output: (output) => destination.add(output),
+    progress: ({ stage, fraction }) => showProgress(fraction, stage),
+  });
+  await destination.finish();
+  if (job.webhook) report.warnings.push({ code: 'webhook-ignored', message: 'Only the service calls webhooks.' });
+  return report;
+}
+
+/** The job's schema takes a while to load and only it knows the other flags, so the device is started first. */
+const ownOptions = (words: string[]): Arguments['options'] =>
+  parseArguments(words, options, () => ({ isSwitch: true })).options;
+
+async function run(words: string[]): Promise<boolean> {
+  const createdAt = new Date().toISOString();
+  const given = ownOptions(words);
+  if (!given.output) {
+    // A misspelt --output is better reported as that.
+    (await import('./job-flags.js')).parseJobArguments(words, options);
+    throw new UsageError('Say where the picture goes: firstlight render chair.glb -o chair.png');
+  }
+  const settings = resolveSettings(given);
+  const renderer = startLocalRenderer(settings);
+  const destination = new Destination(given.output, await formatOfPath(given.output));
+
+  const printRecord = (outcome: object): void => {
+    if (given.json !== 'true') return;
+    const empty = { outputs: destination.saved, warnings: [], error: null, timings: {}, stats: {} };
+    const times = { createdAt, finishedAt: new Date().toISOString() };
+    console.log(JSON.stringify({ id: randomUUID(), state: '', progress: {}, ...empty, ...outcome, ...times }, null, 2));
+  };
+  try {
+    const report = await renderInput(renderer, words, settings, destination);
+    clearProgress();
+    for (const { message } of report.warnings) say(`warning: ${message}`);
+    printRecord({ state: 'succeeded', progress: { stage: 'done', fraction: 1 }, ...report });
+    return true;
+  } catch (error) {
+    clearProgress();
+    if (!(error instanceof UsageError))
+      printRecord({ state: 'failed', progress: { stage: 'done', fraction: 0 }, error: problemOf(error) });
+    throw error;
+  }
+}
+
+export const render: Command = { usage: 'MODEL|JOB.json -o OUT [options]', options, takesJobFlags: true, run };

@@ -1,0 +1,5 @@
+import { LocalRenderer } from '../jobs/render-locally.js';
+import type { Settings } from './settings.js';
+
+export const startLocalRenderer = ({ renderer, allowHosts, maxFiles, maxTotalFileBytes }: Settings): LocalRenderer =>
+  new LocalRenderer({ ...renderer, allowHosts, maxFiles, maxTotalFileBytes });
