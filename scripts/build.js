@@ -64,3 +64,11 @@ for (const folder of ['renderer', 'jobs', 'server']) {
   }
   for (const file of stale) if (!file.endsWith('.d.ts')) fs.rmSync(file, { force: true });
 }
+
+// The job's JSON Schema, for editors.
+const schemaFile = path.join(dist, 'job.schema.json');
+const declarations = ['document', 'scene'].flatMap((folder) => filesUnder(path.join(dist, 'renderer', folder)));
+if (!process.exitCode && !declarations.every((file) => isFresh(schemaFile, file))) {
+  const { jobSchemaText } = await import('#renderer/document/json-schema.js');
+  write(schemaFile, jobSchemaText());
+}

@@ -32,7 +32,8 @@ export function unknownField(path: Path, key: string, known: string[]): JobError
 
 function mismatch(schema: SchemaNode, value: unknown, path: Path): JobError {
   const words = alternativesOf(schema).flatMap((alternative) => allowedValues(alternative) ?? []);
-  const hint = typeof value === 'string' ? didYouMean(value, words.map(String)) : '';
+  const ifNull = value === null && typeof path.at(-1) === 'string' ? ' Leave out a field that has no value.' : '';
+  const hint = typeof value === 'string' ? didYouMean(value, words.map(String)) : ifNull;
   return invalidAt(path, `expected ${describeSchema(schema)}, but got ${describeValue(value)}.${hint}`);
 }
 

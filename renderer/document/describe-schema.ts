@@ -24,6 +24,7 @@ function describeCount(least: number | undefined, most: number | undefined): str
 function describeList({ items, minItems, maxItems }: SchemaNode): string {
   const count = Array.isArray(items) ? describeCount(minItems, items.length) : describeCount(minItems, maxItems);
   if (!Array.isArray(items) && items?.type === 'number') return `a list of ${count ? `${count} ` : ''}numbers`;
+  if (!Array.isArray(items) && items?.enum && !count) return `a list of ${describeSchema(items)}`;
   return count ? `a list of ${count} ${/\b1$/.test(count) ? 'item' : 'items'}` : 'a list';
 }
 

@@ -24,3 +24,7 @@ export const jobJsonSchema: SchemaNode & { title: string } = {
   title: 'Firstlight job',
   ...asWritten(jobSchema as SchemaNode),
 };
+
+/** The schema as a file of its own, which editors read to complete job files. */
+export const jobSchemaText = (): string =>
+  `${JSON.stringify({ $schema: 'http://json-schema.org/draft-07/schema#', ...jobJsonSchema }, null, 2)}\n`;

@@ -29,6 +29,17 @@ function checkContent({ model, objects, particles, volumes, world }: Job): void 
   throw new JobError('invalid-job', message, '');
 }
 
+/** Each feature checks what its schema cannot say, and is loaded only for a job that uses it. */
+async function checkFeatures(job: Job, limits: Limits): Promise<void> {
+  const textures = Object.keys(job.textures).length;
+  if (job.particles.length + textures > 0) {
+    (await import('../particles/check-particles.js')).checkParticles(job, limits);
+  }
+  if (Object.keys(job.materials).length + job.volumes.length + textures > 0) {
+    (await import('../shading/expressions/check-job.js')).checkExpressions(job);
+  }
+}
+
 /**
  * Checks a job as a user wrote it and returns a copy with its defaults filled in. It opens none of the job's files.
  * A job that has been parsed parses to itself. Throws `JobError`.
@@ -38,5 +49,6 @@ export async function parseJob(document: unknown, options: ParseOptions = {}): P
   const job = conform(jobSchema, document, limits) as Job;
   checkLimits(job, limits);
   checkContent(job);
+  await checkFeatures(job, limits);
   return job;
 }

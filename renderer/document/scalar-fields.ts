@@ -31,7 +31,7 @@ const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const BOOLEANS = new Map(Object.entries({ '': true, true: true, 1: true, false: false, 0: false }));
 
 /** The value that `text` spells for a field. Text that spells none stays text, for `parseJob` to refuse. */
-function fromText(schemas: SchemaNode[], text: string): unknown {
+export function valueFromText(schemas: SchemaNode[], text: string): unknown {
   const alternatives = schemas.flatMap(alternativesOf);
   const allows = (type: SchemaNode['type']): boolean => alternatives.some((schema) => schema.type === type);
   // "#" starts a comment in a shell and a fragment in a URL, so it may be left out.
@@ -42,7 +42,7 @@ function fromText(schemas: SchemaNode[], text: string): unknown {
   const list = alternatives.find((schema) => schema.type === 'array');
   if (!list) return text;
   const inner = text.replace(/^\[(.*)\]$/, '$1');
-  const items = inner === '' ? [] : inner.split(',').map((item) => fromText(itemsOf(list), item.trim()));
+  const items = inner === '' ? [] : inner.split(',').map((item) => valueFromText(itemsOf(list), item.trim()));
   return allows('string') && !items.every((item) => typeof item === 'number') ? text : items;
 }
 
@@ -88,7 +88,7 @@ export function applyScalarFields(document: unknown, values: Record<string, stri
   let result = document;
   for (const [name, text] of Object.entries(values)) {
     const keys = name.split('.');
-    result = withField(result, keys, 0, fromText(schemasOfField(keys), String(text))) as Record<string, unknown>;
+    result = withField(result, keys, 0, valueFromText(schemasOfField(keys), String(text))) as Record<string, unknown>;
   }
   return result;
 }

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 
-const fold = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, '');
+const fold = (word: string): string => word.normalize('NFKC').toLowerCase().replace(/[-_ ]/g, '');
 
 /** How far apart two words are, or Infinity if one is no plausible slip for the other. */
 function slipBetween(word: string, candidate: string): number {

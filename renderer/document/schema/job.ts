@@ -48,7 +48,7 @@ const content = {
   textures: named(texture, { default: {} }),
   materials: named(material, { default: {} }),
   particles: Type.Array(particleSystem, { default: [] }),
-  volumes: Type.Array(volume, { default: [] }),
+  volumes: Type.Array(volume, { maxItems: 256, default: [] }),
   attributes: attributes({ default: {} }),
   layers: Optional(Type.Array(layer, { minItems: 1 })),
 };
