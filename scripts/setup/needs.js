@@ -42,6 +42,7 @@ const chromium = {
 
 const forTests = [
   chromium,
+  program('curl', everywhere('curl')),
   program('oiiotool', { ...everywhere('openimageio'), apt: 'openimageio-tools', dnf: 'OpenImageIO-utils' }),
 ];
 
