@@ -1,0 +1,81 @@
+import { parseJob } from '#renderer/document/parse-job.js';
+import { memoryFiles } from '#renderer/files/sources.js';
+import { alternate, cpuMilliseconds, megabytes, ms, peakBytes, timed, times } from './measure.js';
+import { withFreshService } from './service.js';
+import { serviceContender } from './workbench.js';
+
+const manyLights = (bench) =>
+  withFreshService(async (service) => {
+    const [few, many] = [await bench.scene('hall-64'), await bench.scene('hall-1024')];
+    const contenders = [await serviceContender(service, few), await serviceContender(service, many)];
+    await contenders[0]();
+    const { stats } = await service.run(many.job, await many.unseenModel());
+    const [fewTime, manyTime] = await alternate(bench.repeats, contenders);
+    return [
+      {
+        measured: `${ms(manyTime)}; hall-64 ${ms(fewTime)}`,
+        result: `${times(manyTime / fewTime)} as long`,
+        target: 'at most 12×',
+        met: manyTime / fewTime <= 12,
+      },
+      {
+        measured: `${stats.shadowedLights} shadowed lights; peak ${megabytes(peakBytes(service.pid))}`,
+        result: `${stats.pipelinesCompiled} new pipelines after hall-64`,
+        target: 'none',
+        met: stats.pipelinesCompiled === 0,
+      },
+    ];
+  });
+
+async function overhead(bench) {
+  const [service, scene] = [await bench.service(), await bench.scene('DamagedHelmet')];
+  const model = await scene.unseenModel();
+  const small = { width: 64, height: 64 };
+  const served = { ...small, model: await service.upload(model) };
+  const [job, files] = [await parseJob({ ...small, model: 'model.glb' }), memoryFiles({ 'model.glb': model })];
+  // Hashed once, as an asset is.
+  const file = await files.open('model.glb');
+  const hashed = { ...files, open: async () => file };
+  const renderer = await (await import('#renderer/renderer.js')).createRenderer();
+  const [withService, without] = await alternate(10 * bench.repeats, [
+    () => timed(() => service.render(served)),
+    () => timed(() => renderer.render(job, hashed, { output() {} })),
+  ]).finally(() => renderer.destroy());
+  return {
+    measured: `64² of a cached model ${ms(withService)}; the bare renderer ${ms(without)}`,
+    result: `${ms(withService - without)} more`,
+    target: 'under 25 ms',
+    met: withService - without < 25,
+  };
+}
+
+async function idle(bench) {
+  const service = await bench.service();
+  await service.render({ objects: [{ shape: 'sphere' }], width: 64, height: 64 });
+  const rest = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  await rest(2000);
+  const before = cpuMilliseconds(service.pid);
+  const elapsed = await timed(() => rest(3000 * bench.repeats));
+  const percent = (100 * (cpuMilliseconds(service.pid) - before)) / elapsed;
+  const result = `${percent.toFixed(2)}% of a core`;
+  return { measured: `all processes, Redis too, over ${ms(elapsed)}`, result, target: 'under 2%', met: percent < 2 };
+}
+
+async function turntable(bench) {
+  const [service, scene] = [await bench.service(), await bench.scene('DamagedHelmet')];
+  const job = await scene.jobFor(service);
+  const frames = (count) => async () => {
+    const model = await scene.unseenModel();
+    return timed(() => service.run({ ...job, turntable: count }, model));
+  };
+  const [first, all] = await alternate(Math.min(bench.repeats, 2), [frames(1), frames(36)]);
+  const further = (all - first) / 35;
+  return {
+    measured: `first frame ${ms(first)}; each of 35 more ${ms(further)}`,
+    result: `${times(further / first)} the first`,
+    target: 'at most a third',
+    met: further <= first / 3,
+  };
+}
+
+export const serviceRows = { 'hall-1024': manyLights, overhead, idle, turntable };
