@@ -1,11 +1,11 @@
 import { checkLimit } from '../document/limits.js';
 import type { LoadContext } from '../load-context.js';
+import { compose } from '../scene/transform.js';
 import { EmissionSchedule } from './emission-schedule.js';
 import { emit } from './emit.js';
 import { EmitterPath } from './emitter-path.js';
 import { EmitterSurface } from './emitter-surface.js';
 import { particleState } from './instance-transforms.js';
-import { rigidFrame } from './particle-columns.js';
 import type { EmitterSource, ParticleQuery, ParticleState, ParticleSystem } from './particle-types.js';
 
 /** Metres. Shapes are a metre across, which nobody wants a thousand of. */
@@ -31,7 +31,10 @@ export class EmitterSystem implements ParticleSystem {
     const schedule = new EmissionSchedule(settings!);
     const subject = `Particles alive at once in "${this.name}"`;
     checkLimit(this.context.limits, 'particles', schedule.mostAlive, subject, `${this.pointer}/emitter`);
-    const from = source ?? { moves: false, worldFromEmitter: () => rigidFrame(settings!.position) };
+    const from = source ?? {
+      moves: false,
+      worldFromEmitter: () => compose(settings!.position ?? [0, 0, 0], [0, 0, 0]),
+    };
     if (this.path?.source !== from || this.path.longestLife !== schedule.longestLife) {
       this.path = new EmitterPath(from, schedule.longestLife);
     }

@@ -1,5 +1,6 @@
 import type { VertexAttribute } from '../scene/geometry.js';
-import { PARTICLE_FIELDS, quaternionOf, type ParticleField, type PointColumns } from './particle-columns.js';
+import { quaternionOf } from '../scene/transform.js';
+import { PARTICLE_FIELDS, type ParticleField, type PointColumns } from './particle-columns.js';
 import type { ParticleSettings } from './particle-types.js';
 
 export type InlinePoints = Exclude<ParticleSettings['points'], string | undefined>;
@@ -15,6 +16,9 @@ function pack(entries: readonly Entry[], count: number, width: number): Float32A
   return values;
 }
 
+/** A quaternion stays as it is, so that materials read what the job gave. */
+const asQuaternion = (rotation: number[]): number[] => (rotation.length === 4 ? rotation : quaternionOf(rotation));
+
 /** Of points that `checkParticles` has passed. */
 export function inlineColumns(points: InlinePoints): PointColumns {
   const count = points.location.length;
@@ -24,7 +28,7 @@ export function inlineColumns(points: InlinePoints): PointColumns {
   });
   const columns: PointColumns = { count, location: new Float32Array(0), attributes: Object.fromEntries(attributes) };
   for (const field of Object.keys(PARTICLE_FIELDS) as ParticleField[]) {
-    const entries = field === 'rotation' ? points.rotation?.map(quaternionOf) : points[field];
+    const entries = field === 'rotation' ? points.rotation?.map(asQuaternion) : points[field];
     if (entries) columns[field] = pack(entries, count, PARTICLE_FIELDS[field]);
   }
   return columns;

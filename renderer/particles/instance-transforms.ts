@@ -2,6 +2,7 @@ import { mat4d } from 'wgpu-matrix';
 import type { Mat4 } from '../math/matrix.js';
 import type { Vec3 } from '../math/vector.js';
 import { TRANSFORM_FLOATS, type ParticleNode } from '../scene/nodes.js';
+import { IDENTITY, scaleVector } from '../scene/transform.js';
 import type { ParticleSettings, ParticleState } from './particle-types.js';
 
 /** For each particle: translation × rotation × size × `m`, as `MeshNode.transforms` holds them. */
@@ -39,11 +40,11 @@ function instanceTransforms({ count, location, rotation, size }: ParticleNode, o
 
 /** Primitives that sit at the same place in their model share one array of transforms. */
 export function particleState(node: ParticleNode, size: ParticleSettings['size'] = 1): ParticleState {
-  const scaling = mat4d.scaling(typeof size === 'number' ? [size, size, size] : size);
+  const scaling = mat4d.scaling(scaleVector(size));
   const made = new Map<string, Float32Array>();
   return {
     node,
-    transforms(origin, particleFromGeometry = mat4d.identity()) {
+    transforms(origin, particleFromGeometry: Mat4 = IDENTITY) {
       const key = `${origin.join()} ${particleFromGeometry.join()}`;
       if (!made.has(key))
         made.set(key, instanceTransforms(node, origin, mat4d.multiply(scaling, particleFromGeometry)));

@@ -1,6 +1,4 @@
-import { mat4d, quatd } from 'wgpu-matrix';
 import type { Mat4 } from '../math/matrix.js';
-import { radians, type Vec3, type Vec4 } from '../math/vector.js';
 import type { ParticleNode } from '../scene/nodes.js';
 
 /** The fields of a particle that hold floats, and how many. */
@@ -29,16 +27,4 @@ export function allocateParticles(name: string, count: number, worldFromEmitter:
   const columns = Object.entries(PARTICLE_FIELDS).map(([field, width]) => [field, new Float32Array(count * width)]);
   const floats = Object.fromEntries(columns) as Record<ParticleField, Float32Array>;
   return { name, count, index: new Uint32Array(count), ...floats, attributes: {}, worldFromEmitter };
-}
-
-/** A job's rotation as a quaternion. One that is given as a quaternion is not normalised. */
-export function quaternionOf(rotation: Vec3 | Vec4): ArrayLike<number> {
-  if (rotation.length === 4) return rotation;
-  return quatd.fromEuler(radians(rotation[0]), radians(rotation[1]), radians(rotation[2]), 'zyx');
-}
-
-export function rigidFrame(position: Vec3 = [0, 0, 0], rotation: Vec3 | Vec4 = [0, 0, 0]): Mat4 {
-  const frame = mat4d.fromQuat(quatd.normalize(Array.from(quaternionOf(rotation))));
-  frame.set(position, 12);
-  return frame;
 }

@@ -1,9 +1,10 @@
 import type { Warn } from '../problems.js';
 import type { ParticleNode } from '../scene/nodes.js';
+import { compose } from '../scene/transform.js';
 import { inlineColumns, type InlinePoints } from './inline-points.js';
 import { particleState } from './instance-transforms.js';
 import { livingPoints, placePoints } from './living-points.js';
-import { rigidFrame, type PointColumns } from './particle-columns.js';
+import type { PointColumns } from './particle-columns.js';
 import type { ParticleQuery, ParticleState, ParticleSystem } from './particle-types.js';
 
 /** Particles that a job or a file lists. They are one moment's, so time does not move them. */
@@ -28,7 +29,8 @@ export class PointsSystem implements ParticleSystem {
     const key = JSON.stringify([position, rotation, size]);
     if (this.last?.key !== key) {
       const { node } = this.living;
-      const placed = position || rotation ? placePoints(node, rigidFrame(position, rotation)) : node;
+      const placed =
+        position || rotation ? placePoints(node, compose(position ?? [0, 0, 0], rotation ?? [0, 0, 0])) : node;
       this.last = { key, state: particleState(placed, size) };
     }
     return this.last.state;

@@ -20,8 +20,8 @@ export interface GridTexture {
   code: string;
   /** Changes when its values do. */
   stamp: string;
-  /** Metres, along the axis where cells are smallest. */
-  cellSize: number;
+  /** Metres: its smallest feature, which is a voxel or a particle's radius. */
+  detail: number;
   /** Declares `fn <id>(position: vec3f) -> vec4f`: the value, then a point density's age, speed and share of life. */
   addTo(shader: ShaderBuilder, id: string, group: BindGroupName): void;
   /** Valid until the cache is next trimmed. */
@@ -55,7 +55,7 @@ export async function gridTexture(gpu: Gpu, context: LoadContext, scene: Scene, 
   return {
     code: flags.join(),
     stamp: `${stamp} ${flags.join()}`,
-    cellSize: Math.min(...cellSize),
+    detail: settings.type === 'voxels' ? Math.min(...cellSize) : settings.radius,
     addTo(shader, id, group) {
       shader.include(PLACEMENT, SPLINES, TEMPLATE.replaceAll('GRID', id).replaceAll('GROUP', group));
       shader.constant('BRICK_CELLS', BRICK_CELLS);

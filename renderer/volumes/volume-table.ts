@@ -1,0 +1,112 @@
+// The volumes as shaders see them.
+import { mat4d } from 'wgpu-matrix';
+import { struct, type StructValue } from '../gpu/struct.js';
+import { boxCenter, boxSize, isEmptyBox, type Box } from '../math/box.js';
+import { linearColor } from '../math/color.js';
+import { transformPoint } from '../math/matrix.js';
+import { clamp, scale, type Vec3 } from '../math/vector.js';
+import type { VolumeNode } from '../scene/nodes.js';
+import type { Survey } from './bake.js';
+import { occupiedBox } from './blocks.js';
+import { BLOCK_CELLS, type GridPlace } from './grid-plan.js';
+
+/** They must fit one uniform buffer, which is much faster than storage on a software adapter. */
+export const MOST_VOLUMES = 256;
+
+const FIELDS = {
+  /** The top three rows. */
+  volumeFromWorld: ['vec4f', 3],
+  /** The part of the unit box that holds anything. */
+  low: 'vec3f',
+  cutoff: 'f32',
+  high: 'vec3f',
+  anisotropy: 'f32',
+  /** A sphere about that part, in scene space. */
+  center: 'vec3f',
+  radius: 'f32',
+  /** Per metre, of a uniform volume. */
+  scattering: 'vec3f',
+  density: 'f32',
+  emission: 'vec3f',
+  castsShadow: 'u32',
+  /** Of a varying volume's baked grid. */
+  cells: 'vec3f',
+  firstSlice: 'f32',
+  /** Metres between samples of the inputs; zero for a uniform volume. */
+  step: 'f32',
+  /** The shortest and longest side of a baked cell, in metres. */
+  shortestCell: 'f32',
+  longestCell: 'f32',
+  /** Turns a baked value into one per metre. */
+  perMetre: 'f32',
+  /** Whether a grid of emission follows the first. */
+  glows: 'u32',
+  /** Which of the shader's own expression functions is this volume's, from 1; zero if none. */
+  graph: 'u32',
+} as const;
+
+export const VOLUME = struct('Volume', FIELDS);
+export type VolumeRecord = StructValue<typeof FIELDS> & { node: VolumeNode; low: Vec3; high: Vec3; scatters: boolean };
+
+const UNIT_BOX: Box = { min: [-0.5, -0.5, -0.5], max: [0.5, 0.5, 0.5] };
+/** In cells: how far something can reach past the last cell centre at which it was seen. */
+const MARGIN = 1;
+
+function placement(node: VolumeNode, box: Box): VolumeRecord {
+  const { cutoff, anisotropy, shadow, size } = node.settings;
+  return {
+    node,
+    volumeFromWorld: mat4d.transpose(mat4d.inverse(node.worldFromVolume)).subarray(0, 12),
+    low: box.min,
+    high: box.max,
+    center: transformPoint(node.worldFromVolume, boxCenter(box)),
+    radius: Math.hypot(...boxSize(box).map((share, axis) => share * size[axis])) / 2,
+    cutoff,
+    // A curve may overshoot the schema's range, and the phase function has a pole at 1.
+    anisotropy: clamp(anisotropy, -0.99, 0.99),
+    castsShadow: Number(shadow),
+    scatters: true,
+  };
+}
+
+/** Of a volume that is the same everywhere; undefined if it is nothing. With no survey, its inputs are constants. */
+export function uniformRecord(node: VolumeNode, survey?: Survey): VolumeRecord | undefined {
+  const { settings } = node;
+  // Far beyond opaque, but with room for sums in float32.
+  const density = clamp(survey?.density[0] ?? Number(settings.density), 0, 1e30);
+  const albedo = (survey?.color ?? linearColor(settings.color)).map((value) => clamp(value, 0, 1)) as Vec3;
+  const emission = (survey?.emission ?? linearColor(settings.emission)).map((value) => clamp(value, 0, 1e30));
+  if (Math.max(density, ...emission) === 0) return undefined;
+  const scattering = scale(albedo, density);
+  return { ...placement(node, UNIT_BOX), density, scattering, emission, scatters: Math.max(...scattering) > 0 };
+}
+
+/** Undefined if the bake found nothing in it. */
+export function varyingRecord(
+  node: VolumeNode,
+  { cells, firstSlice, step, glows }: GridPlace & { step: number; glows: boolean },
+  survey: Survey,
+): VolumeRecord | undefined {
+  const blocks = occupiedBox(survey.occupied, survey.blocks);
+  if (isEmptyBox(blocks)) return undefined;
+  const local = (corner: Vec3, margin: number): Vec3 =>
+    corner.map((block, axis) => clamp((block * BLOCK_CELLS + margin) / cells[axis], 0, 1) - 0.5) as Vec3;
+  const { size, color } = node.settings;
+  const cell = size.map((side, axis) => side / cells[axis]);
+  return {
+    ...placement(node, { min: local(blocks.min, -MARGIN), max: local(blocks.max, MARGIN) }),
+    ...{ cells, firstSlice, step, glows: Number(glows) },
+    shortestCell: Math.min(...cell),
+    longestCell: Math.max(...cell),
+    perMetre: 1 / Math.max(...size),
+    scatters: typeof color === 'string' || Math.max(...color) > 0,
+  };
+}
+
+/** As `VolumeTable` in WGSL: a count, padded to 16 bytes, then the records. */
+export function packTable(records: VolumeRecord[]): Uint8Array {
+  const table = new Uint8Array(16 + MOST_VOLUMES * VOLUME.bytes);
+  new Uint32Array(table.buffer)[0] = records.length;
+  table.set(new Uint8Array(VOLUME.pack(records)), 16);
+  return table;
+}

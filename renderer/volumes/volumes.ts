@@ -1,0 +1,132 @@
+// Smoke, fog and light shafts: absorption, emission and single scattering.
+//
+// Uniform volumes are integrated in closed form. A varying one is baked to a grid once for each moment, which gives
+// its empty space and serves all shadow rays. A view then takes two marches: one gathers light at a lower resolution,
+// where shadow maps and rays make it dear, and one evaluates the volumes themselves for every pixel.
+import type { Job } from '../document/schema/job.js';
+import { BufferSet } from '../gpu/buffer-set.js';
+import type { Gpu } from '../gpu/gpu.js';
+import type { LoadContext } from '../load-context.js';
+import { JobError } from '../problems.js';
+import type { VolumeNode } from '../scene/nodes.js';
+import type { Scene } from '../scene/scene.js';
+import { isExpression } from '../shading/expressions/types.js';
+import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
+import type { Picture } from '../shading/graph/layer-attributes.js';
+import type { VolumeGraphs } from '../shading/graph/volume-graph.js';
+import { gridTexture } from '../textures/grid-texture.js';
+import { drawVolumes, type VolumeTarget } from './draw-volumes.js';
+import { packGathering } from './gathering.js';
+import { stepFor } from './grid-plan.js';
+import { buildMedia, type Media, type MediumSource } from './media.js';
+import { exactMedia, GATHER_CODE, graphPrefix, MEDIA_CODE, volumeWgsl } from './volume-code.js';
+import { VOLUME_QUALITY } from './volume-quality.js';
+import { MOST_VOLUMES } from './volume-table.js';
+
+const ON_SURFACES = [...MEDIA_CODE, ...GATHER_CODE, volumeWgsl('on-surfaces')];
+
+/**
+ * The march evaluates this many volumes' expressions itself, and reads the others from their grids. Each, and each
+ * of its textures, takes a uniform buffer, of which a shader is sure to have only twelve.
+ */
+const EXACT = { volumes: 4, buffers: 9 };
+
+export class Volumes {
+  /** Changes when the volumes could look different or cast other shadows. */
+  stamp = '';
+  private graphs?: VolumeGraphs;
+  private media?: Media;
+  private exact?: ShaderFeature;
+  private readonly buffers: BufferSet;
+
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly context: LoadContext,
+  ) {
+    this.buffers = new BufferSet(gpu);
+  }
+
+  /** For surface shaders: `volumeTransmittance`, `volumeWorldTransmittance` and `throughVolumes`. */
+  get feature(): ShaderFeature {
+    const { records, resources } = this.media!;
+    const VARYING_MEDIA = records.some(({ step }) => step);
+    return shaderFeature('volumes on surfaces', {
+      code: ON_SURFACES,
+      flags: { VARYING_MEDIA, BAKED_MEDIA: VARYING_MEDIA, BAKED_EMISSION: VARYING_MEDIA },
+      resources: { ...resources, ...this.buffers.resources },
+    });
+  }
+
+  async update(scene: Scene, picture: Picture): Promise<void> {
+    const sources = await this.sourcesOf(scene, picture);
+    const stamp = JSON.stringify(
+      sources.map(({ node, graph, step }) => [[...node.worldFromVolume], node.settings, graph?.stamp, step]),
+    );
+    if (!this.media || stamp !== this.stamp) {
+      this.media?.destroy();
+      this.media = undefined;
+      this.media = await buildMedia(this.gpu, sources);
+      this.stamp = stamp;
+    }
+    const { records, coarsened } = this.media;
+    if (coarsened && records.some(({ step, graph }) => step && !graph)) {
+      const message = 'The volumes with expressions need more cells than fit in memory together, so some are blurred.';
+      this.context.warn('coarse-volumes', `${message} Lower the "resolution" of those that can spare it.`);
+    }
+    this.buffers.set('gathering', packGathering(scene.lights.nodes, records, VOLUME_QUALITY[scene.job.quality]));
+  }
+
+  /** After the opaque surfaces and the background. */
+  draw(target: VolumeTarget, lighting: ShaderFeature, quality: Job['quality']): void {
+    const { records, resources } = this.media!;
+    const media = { records, resources: { ...resources, ...this.buffers.resources }, exact: this.exact };
+    drawVolumes(this.gpu, target, { ...media, lighting, quality: VOLUME_QUALITY[quality] });
+  }
+
+  destroy(): void {
+    this.media?.destroy();
+    this.graphs?.destroy();
+    this.buffers.destroy();
+  }
+
+  private async sourcesOf(scene: Scene, picture: Picture): Promise<MediumSource[]> {
+    // A curve can shrink a box to nothing.
+    const nodes = scene.volumes.nodes.filter(({ settings }) => Math.min(...settings.size) > 0);
+    if (nodes.length > MOST_VOLUMES) {
+      throw new JobError(
+        'limit-exceeded',
+        `A scene can show ${MOST_VOLUMES} volumes, not ${nodes.length}.`,
+        '/volumes',
+      );
+    }
+    const sources: MediumSource[] = [];
+    const exact: ShaderFeature[] = [];
+    let buffers = 0;
+    for (const node of nodes) {
+      const source = await this.sourceOf(node, scene, picture);
+      sources.push(source);
+      const { graph } = source;
+      if (!graph || graph.uniform) continue;
+      if (exact.length === EXACT.volumes || buffers + 1 + graph.textures.length > EXACT.buffers) continue;
+      buffers += 1 + graph.textures.length;
+      source.slot = exact.length + 1;
+      exact.push(
+        await this.graphs!.graphFor(node, scene, picture, { prefix: graphPrefix(source.slot), group: 'draw' }),
+      );
+    }
+    this.exact = exactMedia(exact);
+    return sources;
+  }
+
+  private async sourceOf(node: VolumeNode, scene: Scene, picture: Picture): Promise<MediumSource> {
+    const { density, color, emission, size, resolution } = node.settings;
+    if (![density, color, emission].some(isExpression)) return { node, step: 0, slot: 0 };
+    this.graphs ??= new (await import('../shading/graph/volume-graph.js')).VolumeGraphs(this.gpu, this.context);
+    const graph = await this.graphs.graphFor(node, scene, picture);
+    let detail = Infinity;
+    for (const name of graph.textures.filter((texture) => scene.job.textures[texture].type !== 'image')) {
+      detail = Math.min(detail, (await gridTexture(this.gpu, this.context, scene, name)).detail);
+    }
+    return { node, graph, step: stepFor(size, VOLUME_QUALITY[scene.job.quality].cells, detail, resolution), slot: 0 };
+  }
+}
