@@ -33,7 +33,8 @@ export async function localFiles(
 
   const { downloadToMemory } = await import('./network/download-files.js');
   const downloads = await downloadToMemory(urls, options, signal);
-  if (job.strict && downloads.warnings[0]) throw new JobError('download-failed', downloads.warnings[0].message, '/strict');
+  if (job.strict && downloads.warnings[0])
+    throw new JobError('download-failed', downloads.warnings[0].message, '/strict');
   for (const [name, bytes] of downloads.files) if (!files.has(name)) files.set(name, { bytes });
   return { files, warnings: downloads.warnings };
 }

@@ -20,7 +20,8 @@ export const text = (placeholder: string): SettingType => ({
 
 export const toggle: SettingType = {
   expected: 'true or false',
-  parse: (written) => (/^(true|1|yes|on)$/i.test(written) ? true : /^(false|0|no|off)$/i.test(written) ? false : undefined),
+  parse: (written) =>
+    /^(true|1|yes|on)$/i.test(written) ? true : /^(false|0|no|off)$/i.test(written) ? false : undefined,
 };
 
 export const choice = (...choices: string[]): SettingType => ({

@@ -50,7 +50,13 @@ const LIMIT_DESCRIPTIONS: Partial<Record<string, string>> = {
 
 const limitName = (limit: string): string => `max${limit[0].toUpperCase()}${limit.slice(1)}`;
 
-function declare(name: string, type: SettingType, fallback: unknown, commands: SettingCommand[], description: string): Setting {
+function declare(
+  name: string,
+  type: SettingType,
+  fallback: unknown,
+  commands: SettingCommand[],
+  description: string,
+): Setting {
   const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   const variable = `FIRSTLIGHT_${flag.toUpperCase().replaceAll('-', '_')}`;
   return { name, flag, variable, type, default: fallback, description, commands };

@@ -30,7 +30,9 @@ export class JobManager {
     this.thread = new Worker(new URL('./job-thread.js', import.meta.url), { workerData });
     this.thread.on('message', (notice: Notice) => this.receive(notice));
     this.thread.on('error', (error) => notify({ type: 'broken', error: packError(error) }));
-    this.thread.on('exit', (code) => notify({ type: 'broken', error: packError(`its thread ended with code ${code}.`) }));
+    this.thread.on('exit', (code) =>
+      notify({ type: 'broken', error: packError(`its thread ended with code ${code}.`) }),
+    );
   }
 
   obey(command: Command): void {

@@ -17,7 +17,8 @@ export interface RenderTask {
   previews: boolean;
 }
 
-export type Command = { type: 'start'; id: number; task: RenderTask } | { type: 'stop'; id: number } | { type: 'taken' };
+export type Command =
+  { type: 'start'; id: number; task: RenderTask } | { type: 'stop'; id: number } | { type: 'taken' };
 
 export type Notice =
   | { type: 'ready'; adapter: AdapterInfo }

@@ -59,7 +59,8 @@ export class RenderProcess {
     this.ready = new Promise((resolve, reject) => (this.readiness = { resolve, reject }));
     this.ready.catch(() => {});
     this.exited = new Promise((resolve) => {
-      const end = (how: string): void => resolve(this.kill(new RenderCrashed(`The render process ${how}.${this.lastWords()}`)));
+      const end = (how: string): void =>
+        resolve(this.kill(new RenderCrashed(`The render process ${how}.${this.lastWords()}`)));
       this.child.on('error', (error) => end(`could not run (${error.message})`));
       this.child.on('close', (code, signal) => end(signal ? `was ended by ${signal}` : `exited with code ${code}`));
     });
@@ -107,7 +108,8 @@ export class RenderProcess {
 
   /** Whether this process keeps its parent's event loop running. */
   keepParentAlive(keep: boolean): void {
-    for (const handle of [this.child, this.child.channel, this.child.stderr as Socket]) handle?.[keep ? 'ref' : 'unref']();
+    for (const handle of [this.child, this.child.channel, this.child.stderr as Socket])
+      handle?.[keep ? 'ref' : 'unref']();
   }
 
   private send(command: Command): void {

@@ -1,0 +1,78 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { JobError } from '../../renderer/problems.js';
+import type { Backend } from '../backend.js';
+import { FORMAT } from '../format.js';
+import type { CreateOptions, NewJob } from '../records/job-store.js';
+import { ServiceError } from '../service-error.js';
+import { missingAsset } from './check-job.js';
+import { dequeue } from './end-jobs.js';
+
+const IDEMPOTENCY_SECONDS = 86_400;
+
+export interface Submission {
+  id: string;
+  /** An earlier request with the same idempotency key made it. */
+  repeated: boolean;
+}
+
+const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+function idempotencyOf(scope: string, key: string | undefined, jobs: NewJob[]): CreateOptions['idempotency'] {
+  if (key === undefined) return undefined;
+  const fingerprint = sha256(JSON.stringify(jobs.map(({ fields }) => fields.document ?? fields.error)));
+  return { key: `${scope}:${sha256(key)}`, fingerprint, seconds: IDEMPOTENCY_SECONDS };
+}
+
+/**
+ * The record comes before the queue's entry. If this process dies in between, housekeeping adds the entry.
+ * Answers with the earlier id if the request is a repeat.
+ */
+async function createRecords(backend: Backend, jobs: NewJob[], options: CreateOptions): Promise<string | undefined> {
+  const { maxQueuedJobs } = backend.options;
+  const creation = await backend.jobs.create(jobs, { ...options, maxQueued: maxQueuedJobs });
+  switch (creation.result) {
+    case 'created':
+      void dequeue(backend, creation.superseded ?? []);
+      return undefined;
+    case 'repeated':
+      return creation.id;
+    case 'key-reused':
+      throw new JobError('idempotency-key-reused', 'This Idempotency-Key was already used for a different request.');
+    case 'asset-gone':
+      throw missingAsset(creation.id);
+    case 'full':
+      throw new ServiceError(
+        'queue-full',
+        `The queue is full: at most ${maxQueuedJobs} jobs may wait. Try again later.`,
+      );
+  }
+}
+
+/** Throws `JobError` or `ServiceError`. */
+export async function submitJob(backend: Backend, job: NewJob, idempotencyKey?: string): Promise<Submission> {
+  const earlier = await createRecords(backend, [job], { idempotency: idempotencyOf('job', idempotencyKey, [job]) });
+  if (earlier) return { id: earlier, repeated: true };
+  await backend.queue.add(job.fields);
+  backend.log.info({ jobId: job.fields.id }, 'job queued');
+  return { id: job.fields.id, repeated: false };
+}
+
+export async function submitBatch(
+  backend: Backend,
+  jobs: NewJob[],
+  webhook?: string,
+  idempotencyKey?: string,
+): Promise<Submission> {
+  const batch = { id: randomUUID(), format: FORMAT, webhook };
+  const earlier = await createRecords(backend, jobs, {
+    batch,
+    idempotency: idempotencyOf('batch', idempotencyKey, jobs),
+  });
+  if (earlier) return { id: earlier, repeated: true };
+  await backend.queue.addBatch(
+    batch.id,
+    jobs.map(({ fields }) => fields).filter(({ error }) => !error),
+  );
+  backend.log.info({ batchId: batch.id, jobs: jobs.length }, 'batch queued');
+  return { id: batch.id, repeated: false };
+}

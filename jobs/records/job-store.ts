@@ -1,0 +1,147 @@
+import type { Redis } from 'ioredis';
+import type { RenderReport } from '../../renderer/render-types.js';
+import { stageMetrics } from './fleet.js';
+import { JOB_STATES, type JobState, type StoredOutput } from './record-types.js';
+import { KEYS, type Scripts } from './scripts.js';
+import { decodeFields, encodeFields, type StoredJob } from './stored-job.js';
+
+export interface NewJob {
+  /** With an `error`, the job is created as failed. */
+  fields: Pick<StoredJob, 'format' | 'id' | 'folder' | 'priority'> & Partial<StoredJob>;
+  /** Hashes of the assets that must outlive it. */
+  assets: string[];
+}
+
+export interface CreateOptions {
+  batch?: { id: string; format: number; webhook?: string };
+  idempotency?: { key: string; fingerprint: string; seconds: number };
+  /** Given for jobs that can still be turned away. */
+  maxQueued?: number;
+}
+
+export type Creation =
+  | { result: 'created'; superseded?: string[] }
+  | { result: 'full' }
+  | { result: 'repeated' | 'key-reused' | 'asset-gone'; id: string };
+
+export interface JobUpdate {
+  fields?: Partial<StoredJob>;
+  /** Amounts to add to whole-number fields. */
+  add?: Record<string, number>;
+  parts?: Record<string, RenderReport>;
+  assets?: string[];
+  state?: 'queued';
+  /** Published on the progress channel. */
+  event?: object;
+}
+
+const byNumericKey = <T>(hash: Record<string, string>): Map<number, T> =>
+  new Map(
+    Object.entries(hash)
+      .map(([key, text]): [number, T] => [Number(key), JSON.parse(text)])
+      .sort(([a], [b]) => a - b),
+  );
+
+/** The records of jobs. They, and not BullMQ's entries, are the truth about a job. */
+export class JobStore {
+  constructor(
+    private readonly redis: Redis,
+    private readonly scripts: Scripts,
+  ) {}
+
+  create(jobs: NewJob[], { batch, ...options }: CreateOptions = {}): Promise<Creation> {
+    return this.scripts.run('create', {
+      ...options,
+      jobs: jobs.map(({ fields, assets }) => ({
+        id: fields.id,
+        fields: encodeFields({ ...fields, batch: batch?.id }),
+        assets,
+      })),
+      batch: batch && { id: batch.id, fields: encodeFields(batch) },
+    });
+  }
+
+  async read(id: string): Promise<StoredJob | undefined> {
+    return decodeFields<StoredJob>(await this.redis.hgetall(KEYS.job(id)));
+  }
+
+  /** As `read`, but a sequence that has not succeeded lists the frames that it has finished. */
+  async readWithFrames(id: string): Promise<StoredJob | undefined> {
+    const job = await this.read(id);
+    if (!job?.frameCount || job.outputs) return job;
+    return { ...job, outputs: [...(await this.frames(id)).values()].flat() };
+  }
+
+  async readMany(ids: string[]): Promise<StoredJob[]> {
+    return (await Promise.all(ids.map((id) => this.read(id)))).filter((job) => job !== undefined);
+  }
+
+  async exists(id: string): Promise<boolean> {
+    return (await this.redis.exists(KEYS.job(id))) === 1;
+  }
+
+  /** Ids, newest first. A cursor stays good while jobs come and go. */
+  async page(limit: number, cursor?: number, state?: JobState): Promise<{ ids: string[]; cursor?: number }> {
+    const from = cursor === undefined ? '+inf' : `(${cursor}`;
+    const flat = await this.redis.zrevrangebyscore(KEYS.jobs(state), from, '-inf', 'WITHSCORES', 'LIMIT', 0, limit + 1);
+    const ids = flat.filter((_, place) => place % 2 === 0);
+    return { ids: ids.slice(0, limit), cursor: ids.length > limit ? Number(flat[2 * limit - 1]) : undefined };
+  }
+
+  count(state: JobState): Promise<number> {
+    return this.redis.zcard(KEYS.jobs(state));
+  }
+
+  /** Answers how often this part has been tried, this time included, or 0 if the job is over. */
+  begin(id: string, part: string, maxAttempts: number): Promise<number> {
+    return this.scripts.run('begin', { id, part, maxAttempts });
+  }
+
+  /** Answers false, and changes nothing, if the job is over. */
+  update(id: string, { fields = {}, parts = {}, event, ...rest }: JobUpdate): Promise<boolean> {
+    const encoded = { fields: encodeFields(fields), parts: encodeFields(parts), event: JSON.stringify(event) };
+    return this.scripts.run('update', { id, ...rest, ...encoded });
+  }
+
+  /** Answers how many frames are finished. */
+  keepFrame(id: string, part: string, frame: number, outputs: StoredOutput[]): Promise<number> {
+    return this.scripts.run('keep-frame', { id, part, frame: String(frame), outputs: JSON.stringify(outputs) });
+  }
+
+  async finishedFrames(id: string): Promise<Set<number>> {
+    return new Set((await this.redis.hkeys(KEYS.jobFrames(id))).map(Number));
+  }
+
+  async frames(id: string): Promise<Map<number, StoredOutput[]>> {
+    return byNumericKey(await this.redis.hgetall(KEYS.jobFrames(id)));
+  }
+
+  async parts(id: string): Promise<RenderReport[]> {
+    return [...byNumericKey<RenderReport>(await this.redis.hgetall(KEYS.jobParts(id))).values()];
+  }
+
+  /** Ends those of the jobs that have not ended yet, and answers with their ids. */
+  finish(
+    ids: string[],
+    state: Exclude<JobState, 'queued' | 'running'>,
+    fields: Partial<StoredJob> = {},
+  ): Promise<string[]> {
+    return this.scripts.run('finish', {
+      ids,
+      state,
+      fields: encodeFields(fields),
+      metrics: stageMetrics(fields.timings),
+    });
+  }
+
+  finishedBefore(time: number, limit: number): Promise<string[]> {
+    return this.redis.zrangebyscore(KEYS.finishedJobs, 0, time, 'LIMIT', 0, limit);
+  }
+
+  /** Only for a job that is over. */
+  async remove(id: string): Promise<void> {
+    const steps = this.redis.multi().del(KEYS.job(id), KEYS.jobFrames(id), KEYS.jobParts(id));
+    for (const list of [KEYS.finishedJobs, KEYS.jobs(), ...JOB_STATES.map(KEYS.jobs)]) steps.zrem(list, id);
+    await steps.exec();
+  }
+}

@@ -1,0 +1,50 @@
+import fs from 'node:fs';
+import type { Redis } from 'ioredis';
+import type { JobState } from './record-types.js';
+
+const key = (...parts: string[]): string => ['firstlight', ...parts].join(':');
+
+/** Everything that the service keeps in Redis, beside BullMQ's own keys. */
+export const KEYS = {
+  format: key('format'),
+  job: (id: string) => key('job', id),
+  /** Frame number to that frame's outputs. */
+  jobFrames: (id: string) => key('job-frames', id),
+  /** The report of each chunk of a sequence. */
+  jobParts: (id: string) => key('job-parts', id),
+  /** Ids in order of creation. */
+  jobs: (state?: JobState) => (state ? key('jobs', state) : key('jobs')),
+  batch: (id: string) => key('batch', id),
+  batchJobs: (id: string) => key('batch-jobs', id),
+  /** These three are scored by the time from which they age. */
+  finishedJobs: key('finished-jobs'),
+  finishedBatches: key('finished-batches'),
+  assets: key('assets'),
+  assetGone: (hash: string) => key('asset-gone', hash),
+  webhooksDue: key('webhooks-due'),
+  webhookSecret: key('webhook-secret'),
+  workers: key('workers'),
+  metrics: key('metrics'),
+  turn: (chore: string) => key('turn', chore),
+  changesChannel: key('changes'),
+  progressChannel: key('progress'),
+};
+
+const NAMES = ['create', 'begin', 'update', 'keep-frame', 'finish', 'touch-asset', 'claim-asset'] as const;
+
+const source = (name: string): string => fs.readFileSync(new URL(`./scripts/${name}.lua`, import.meta.url), 'utf8');
+
+/** The Lua scripts that change records. Each runs as one step, which is what gives a job exactly one final state. */
+export class Scripts {
+  private readonly commands: Record<string, (request: string) => Promise<string>>;
+
+  constructor(redis: Redis) {
+    const common = source('common');
+    for (const name of NAMES) redis.defineCommand(key(name), { numberOfKeys: 0, lua: common + source(name) });
+    this.commands = redis as unknown as Scripts['commands'];
+  }
+
+  async run<T>(name: (typeof NAMES)[number], request: object): Promise<T> {
+    return JSON.parse(await this.commands[key(name)](JSON.stringify(request))) as T;
+  }
+}

@@ -1,0 +1,62 @@
+-- Creates the records of one job or one batch, all or none.
+local jobs, batch, once = request.jobs, request.batch, request.idempotency
+
+if once then
+  local id, fingerprint = unpack(call('HMGET', key('idempotency', once.key), 'id', 'fingerprint'))
+  if id and call('EXISTS', key(batch and 'batch' or 'job', id)) == 1 then
+    return cjson.encode({ result = fingerprint == once.fingerprint and 'repeated' or 'key-reused', id = id })
+  end
+end
+-- A client sends a command again if the connection broke before the answer.
+if call('EXISTS', key('job', jobs[1].id)) == 1 then return cjson.encode({ result = 'created' }) end
+
+if request.maxQueued then
+  local waiting = call('ZCARD', key('jobs', 'queued'))
+  for _, job in ipairs(jobs) do
+    local rival = job.fields.owner and call('HGET', key('owners'), job.fields.owner)
+    if not job.fields.error and not (rival and stateOf(rival) == 'queued') then waiting = waiting + 1 end
+    for _, hash in ipairs(job.assets) do
+      if call('EXISTS', key('asset-gone', hash)) == 1 then return cjson.encode({ result = 'asset-gone', id = hash }) end
+    end
+  end
+  if waiting > request.maxQueued then return cjson.encode({ result = 'full' }) end
+end
+
+if batch then
+  setFields(key('batch', batch.id), batch.fields)
+  call('HSET', key('batch', batch.id), 'createdAt', now, 'total', #jobs, 'open', #jobs)
+end
+
+local superseded = {}
+
+local function claimOwner(id, owner, createdAt)
+  local rival = call('HGET', key('owners'), owner)
+  -- A job that was added straight to the queue may get its record after a newer job has.
+  if rival and createdAt and tonumber(call('HGET', key('job', rival), 'createdAt')) > tonumber(createdAt) then
+    finish(id, 'superseded', { supersededBy = rival })
+    return
+  end
+  if rival and finish(rival, 'superseded', { supersededBy = id }) then table.insert(superseded, rival) end
+  call('HSET', key('owners'), owner, id)
+end
+
+for _, job in ipairs(jobs) do
+  local order = call('INCR', key('order'))
+  call('HSET', key('job', job.id), 'order', order, 'createdAt', now)
+  setFields(key('job', job.id), job.fields)
+  call('ZADD', key('jobs'), order, job.id)
+  if batch then call('RPUSH', key('batch-jobs', batch.id), job.id) end
+  setState(job.id, 'queued')
+  pin(job.id, job.assets)
+  if job.fields.error then
+    finish(job.id, 'failed')
+  elseif job.fields.owner then
+    claimOwner(job.id, job.fields.owner, job.fields.createdAt)
+  end
+end
+
+if once then
+  call('HSET', key('idempotency', once.key), 'id', batch and batch.id or jobs[1].id, 'fingerprint', once.fingerprint)
+  call('EXPIRE', key('idempotency', once.key), once.seconds)
+end
+return cjson.encode({ result = 'created', superseded = superseded[1] and superseded or nil })

@@ -1,0 +1,7 @@
+-- Records a finished frame. Answers how many there are.
+local id = request.id
+if isOpen(stateOf(id)) and call('HSETNX', key('job-frames', id), request.frame, request.outputs) == 1 then
+  -- Only crashes with no frame between them count against the limit.
+  call('HSET', key('job', id), 'tries:' .. request.part, 1)
+end
+return tostring(call('HLEN', key('job-frames', id)))

@@ -1,0 +1,44 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { json } from 'node:stream/consumers';
+import { FORMAT } from '../format.js';
+import type { ServiceOptions } from '../service-options.js';
+import { StartError } from '../start-error.js';
+import { FolderStorage } from './folder-storage.js';
+import { Scratch } from './scratch.js';
+import type { Storage } from './storage.js';
+
+const MARKER = 'firstlight.json';
+
+/** Marks new storage with the format, and refuses storage of another. */
+async function checkFormat(storage: Storage, scratchFolder: string): Promise<void> {
+  const marker = await storage.read(MARKER);
+  if (marker) {
+    const { format } = (await json(marker)) as { format: unknown };
+    if (format !== FORMAT) throw new Error(`it has format ${format}, and this version reads format ${FORMAT}`);
+    return;
+  }
+  const content = Buffer.from(`${JSON.stringify({ format: FORMAT })}\n`);
+  await new Scratch(scratchFolder, 0).lend(content, (file) => storage.adopt(MARKER, file));
+  await storage.sync(MARKER);
+}
+
+export async function openStorage(options: ServiceOptions): Promise<{ storage: Storage; scratch: Scratch }> {
+  const scratch = new Scratch(path.join(options.data, '.scratch'), options.minFreeBytes);
+  let place = `The data folder ${options.data}`;
+  let storage: Storage = new FolderStorage(options.data);
+  try {
+    await fs.mkdir(scratch.folder, { recursive: true });
+    await checkFormat(storage, scratch.folder);
+    if (options.storage) {
+      place = `The storage ${options.storage}`;
+      const { S3Storage } = await import('./s3-storage.js');
+      storage = new S3Storage(options.storage, options.s3Endpoint, scratch);
+      await checkFormat(storage, scratch.folder);
+    }
+    return { storage, scratch };
+  } catch (error) {
+    storage.close();
+    throw new StartError(`${place} cannot be used: ${(error as Error).message.replace(/\.$/, '')}.`);
+  }
+}

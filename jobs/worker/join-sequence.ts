@@ -1,0 +1,63 @@
+import { buffer } from 'node:stream/consumers';
+import { sequenceOf } from '../../renderer/animation/moments.js';
+import { streamAnimatedWebp } from '../../renderer/film/encode/animated-webp.js';
+import type { RenderReport } from '../../renderer/render-types.js';
+import type { StoredOutput } from '../records/record-types.js';
+import { outputKey } from '../storage/storage.js';
+import { storeFile, type Attempt, type Result } from './attempt.js';
+
+/** Statistics that count work, and so add up over chunks. The others describe the scene, and are the last chunk's. */
+const COUNTS_WORK = /(Compiled|Drawn|Redrawn|Uploaded|Captured|Rendered|Decoded)$/;
+
+export function mergeReports(reports: RenderReport[]): RenderReport {
+  const [timings, stats]: [RenderReport['timings'], RenderReport['stats']] = [{}, {}];
+  for (const report of reports) {
+    for (const [stage, milliseconds] of Object.entries(report.timings))
+      timings[stage] = (timings[stage] ?? 0) + milliseconds;
+    for (const [name, value] of Object.entries(report.stats)) {
+      const before = stats[name];
+      if (typeof value === 'number' && typeof before === 'number' && COUNTS_WORK.test(name))
+        stats[name] = before + value;
+      else stats[name] = name === 'frames' && Array.isArray(before) ? before.concat(value) : value;
+    }
+  }
+  const warnings = new Map(
+    reports.flatMap((report) => report.warnings).map((warning) => [warning.code + warning.message, warning]),
+  );
+  return { timings, stats, warnings: [...warnings.values()] };
+}
+
+async function storeAnimation(attempt: Attempt, name: string, stills: StoredOutput[]): Promise<StoredOutput> {
+  const { backend, stored, job, signal } = attempt;
+  async function* readStills(): AsyncGenerator<Uint8Array> {
+    for (const still of stills) {
+      signal.throwIfAborted();
+      const content = await backend.storage.read(outputKey(stored.folder, still.name));
+      if (!content) throw new Error(`Frame ${still.frame} has gone from storage.`);
+      yield await buffer(content);
+    }
+  }
+  await storeFile(attempt, name, streamAnimatedWebp(readStills, sequenceOf(job)!.fps));
+  const bytes = (await backend.storage.size(outputKey(stored.folder, name)))!;
+  return { ...stills[0], name, bytes, frame: undefined };
+}
+
+/** Makes one result of a sequence whose frames are all finished. `spent` lists stills that it no longer needs. */
+export async function joinSequence(attempt: Attempt): Promise<Result & { spent: StoredOutput[] }> {
+  const { backend, stored, job } = attempt;
+  const [frames, reports] = await Promise.all([backend.jobs.frames(stored.id), backend.jobs.parts(stored.id)]);
+  const all = [...new Map([...frames.values()].flat().map((output) => [output.name, output])).values()];
+  const isAnimated = job.format === 'webp' && (job.frames?.animated ?? true);
+  const isStill = (output: StoredOutput): boolean =>
+    isAnimated && output.kind === 'color' && output.frame !== undefined;
+
+  const films = new Map<string, StoredOutput[]>();
+  for (const still of all.filter(isStill)) {
+    const name = still.name.replace(/-\d+\.webp$/, '.webp');
+    if (!films.get(name)?.push(still)) films.set(name, [still]);
+  }
+  const animations = [];
+  for (const [name, stills] of films) animations.push(await storeAnimation(attempt, name, stills));
+  const outputs = [...animations, ...all.filter((output) => !isStill(output))];
+  return { ...mergeReports(reports), outputs, spent: all.filter(isStill) };
+}

@@ -1,0 +1,59 @@
+// A sequence is rendered in chunks of frames, as stills. Each finished frame is recorded, so that a crash costs only the
+// frame in hand, and a last step joins them.
+import { sequenceOf } from '../../renderer/animation/moments.js';
+import type { Job } from '../../renderer/document/schema/job.js';
+import type { JobProgress, StoredOutput } from '../records/record-types.js';
+import { renderAndStore, type Attempt } from './attempt.js';
+
+/** First and last frame, both included. */
+export type Chunk = [number, number];
+
+export const framesIn = ([first, last]: Chunk): number[] =>
+  Array.from({ length: last - first + 1 }, (_, i) => first + i);
+
+/** Chunks of at most `size` frames, as even as they can be. */
+export function chunksOf(job: Job, size: number): Chunk[] {
+  const { start, end } = sequenceOf(job)!;
+  const frames = end - start + 1;
+  const count = Math.ceil(frames / size);
+  const boundary = (chunk: number): number => start + Math.ceil((chunk * frames) / count);
+  return Array.from({ length: count }, (_, chunk) => [boundary(chunk), boundary(chunk + 1) - 1]);
+}
+
+/** Renders those frames of a chunk that are not finished yet. */
+export async function renderChunk(attempt: Attempt, chunk: Chunk): Promise<void> {
+  const { backend, stored, part } = attempt;
+  const finished = await backend.jobs.finishedFrames(stored.id);
+  const frames = framesIn(chunk).filter((frame) => !finished.has(frame));
+  if (frames.length === 0) return;
+
+  const frameCount = stored.frameCount!;
+  let framesDone = finished.size;
+  let current = { frame: frames[0], outputs: [] as StoredOutput[] };
+  let step: Pick<JobProgress, 'stage' | 'frame' | 'sample'> = { stage: 'loading' };
+  const report = (): void =>
+    attempt.reporter.progress({ ...step, fraction: framesDone / frameCount, framesDone, frameCount });
+  async function keepCurrent(): Promise<void> {
+    framesDone = await backend.jobs.keepFrame(stored.id, part, current.frame, current.outputs);
+    report();
+  }
+
+  const chunkReport = await renderAndStore(attempt, {
+    frames,
+    progress(progress) {
+      step = progress;
+      report();
+    },
+    // A frame has as many files as the job has views, layers and passes. It is whole once the next one begins.
+    async stored(output) {
+      if (output.frame !== undefined && output.frame !== current.frame) {
+        await keepCurrent();
+        current = { frame: output.frame, outputs: [] };
+      }
+      current.outputs.push(output);
+    },
+  });
+  // The report goes first: once every frame is kept, the sequence may be joined.
+  await backend.jobs.update(stored.id, { parts: { [frames[0]]: chunkReport } });
+  await keepCurrent();
+}

@@ -1,0 +1,66 @@
+import { setMaxListeners } from 'node:events';
+import { Worker } from 'bullmq';
+import { parseJob } from '../../renderer/document/parse-job.js';
+import { patiently, type Backend } from '../backend.js';
+import { BATCH_QUEUE, type Ticket } from '../queue/render-queue.js';
+import { batchRecordOf } from '../records/batch-store.js';
+import type { Supervisor } from '../render/supervisor.js';
+import { ServiceError } from '../service-error.js';
+import { StartError } from '../start-error.js';
+import { JobInputs } from './job-inputs.js';
+import { LookAhead } from './look-ahead.js';
+import { RenderWorker } from './render-worker.js';
+
+const TEST_JOB = { objects: [{ shape: 'sphere' }], width: 32, height: 32 };
+const TEST_RENDER_MS = 120_000;
+/** Enough to stop a job by force and put it back. */
+const REQUEUE_MS = 4000;
+
+/** Proves that the whole path works, and leaves the default world and the common pipelines warm. */
+async function testRender({ process }: Supervisor, { log }: Backend): Promise<void> {
+  const adapter = await process.ready;
+  const task = { job: await parseJob(TEST_JOB), files: new Map(), previews: false };
+  await process.run(task, { output() {}, signal: AbortSignal.timeout(TEST_RENDER_MS) }).catch((error: Error) => {
+    throw new StartError(`The test render on ${adapter.name} failed: ${error.message} Run "firstlight doctor".`);
+  });
+  log.info({ adapter, renderPid: process.pid }, 'worker ready');
+}
+
+/** The parent of a batch's flow runs when all its jobs have left the queue. */
+function batchWorker({ redis, batches, webhooks, log }: Backend): Worker<Ticket> {
+  async function conclude({ data }: { data: Ticket }): Promise<void> {
+    const batch = await batches.read(data.id);
+    if (batch?.webhook) await webhooks.queueDue();
+    if (batch) log.info({ batchId: batch.id, counts: batchRecordOf(batch).counts }, 'batch ended');
+  }
+  return new Worker<Ticket>(BATCH_QUEUE, conclude, { connection: redis, drainDelay: 30, runRetryDelay: 1000 }).on(
+    'error',
+    () => {},
+  );
+}
+
+/** Starts a worker on each supervisor once it has rendered. `close` lets running jobs finish, or else puts them back. */
+export async function startWorkers(backend: Backend, supervisors: Supervisor[]): Promise<{ close(): Promise<void> }> {
+  await Promise.all(supervisors.map((supervisor) => testRender(supervisor, backend)));
+  const stopper = new AbortController();
+  setMaxListeners(0, stopper.signal);
+  const inputs = new JobInputs(backend);
+  const parts = {
+    backend,
+    inputs,
+    lookAhead: new LookAhead(backend, inputs, stopper.signal),
+    shutdown: stopper.signal,
+  };
+  const workers = supervisors.map((supervisor) => new RenderWorker(parts, supervisor));
+  const batches = batchWorker(backend);
+  await Promise.all(workers.map((worker) => worker.beat()));
+
+  return {
+    async close() {
+      const closed = Promise.all([...workers.map((worker) => worker.close()), batches.close()]);
+      await patiently(closed, backend.options.shutdownSeconds * 1000);
+      stopper.abort(new ServiceError('shutting-down', 'The worker is shutting down.'));
+      await patiently(closed, REQUEUE_MS);
+    },
+  };
+}

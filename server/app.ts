@@ -1,0 +1,82 @@
+import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import fs from 'node:fs';
+import multipart from '@fastify/multipart';
+import swagger from '@fastify/swagger';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import type { ApiContext } from './api-context.js';
+import { accessCheck } from './http/access.js';
+import { leaveBodiesToRoutes, logRequest, requireRedis } from './http/hooks.js';
+import { handleError, sendProblem } from './http/problems.js';
+import { SHARED_SCHEMAS } from './http/schemas.js';
+import { createMetrics } from './metrics.js';
+import { assetRoutes } from './routes/assets.js';
+import { batchRoutes } from './routes/batches.js';
+import { jobEventRoute } from './routes/job-events.js';
+import { jobFileRoutes } from './routes/job-files.js';
+import { jobRoutes } from './routes/jobs.js';
+import { healthRoutes, operatorRoutes } from './routes/operations.js';
+import { pageRoutes } from './routes/page.js';
+import { referenceRoutes, traitRoute } from './routes/reference.js';
+import { renderRoute } from './routes/render.js';
+
+const { version, description } = JSON.parse(fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+
+/** A large upload over a slow line takes long, but a client that sends nothing must not hold a connection for ever. */
+const REQUEST_TIMEOUT_MS = 3_600_000;
+
+async function describeApi(app: FastifyInstance, { settings }: ApiContext): Promise<void> {
+  for (const schema of SHARED_SCHEMAS) app.addSchema(schema);
+  await app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Firstlight', version, description },
+      tags: ['Jobs', 'Batches', 'Assets', 'Reference', 'Operations'].map((name) => ({ name })),
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      security: settings.token === undefined ? [] : [{ token: [] }],
+    },
+    refResolver: { buildLocalReference: (schema) => schema.$id as string },
+  });
+}
+
+/** The whole API, not yet listening. */
+export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
+  const { backend, settings, closing } = context;
+  setMaxListeners(0, closing);
+  const app = Fastify({
+    loggerInstance: backend.log as FastifyBaseLogger,
+    disableRequestLogging: true,
+    genReqId: () => randomUUID(),
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    forceCloseConnections: false,
+    return503OnClosing: false,
+    routerOptions: { maxParamLength: 1024, ignoreTrailingSlash: true },
+    frameworkErrors: handleError,
+  });
+  // Response schemas are documentation. They must not drop what a renderer adds to `stats`.
+  app.setSerializerCompiler(() => JSON.stringify);
+  app.setErrorHandler(handleError);
+  app.setNotFoundHandler(({ method, url }, reply) =>
+    sendProblem(reply, { code: 'not-found', message: `There is no route ${method} ${url.split('?')[0]}. See /docs.` }),
+  );
+  leaveBodiesToRoutes(app);
+  // Every part is streamed and counted by the routes, so the plugin's own limits are lifted.
+  const limits = { fileSize: Infinity, parts: Infinity, fieldNameSize: 1024 };
+  await app.register(multipart, { preservePath: true, isPartAFile: () => true, limits });
+  await describeApi(app, context);
+  app.addHook('onResponse', logRequest);
+  const registry = createMetrics(app, backend);
+
+  healthRoutes(app, context);
+  referenceRoutes(app);
+  await pageRoutes(app);
+  await app.register(async (guarded) => {
+    guarded.addHook('onRequest', accessCheck(settings));
+    guarded.addHook('onRequest', requireRedis(backend));
+    for (const routes of [renderRoute, jobRoutes, jobEventRoute, jobFileRoutes, batchRoutes, assetRoutes, traitRoute]) {
+      routes(guarded, context);
+    }
+    operatorRoutes(guarded, context, registry);
+  });
+  return app;
+}

@@ -1,0 +1,95 @@
+// The imports here are light, so that the devices start while the queue and the HTTP server are still loading.
+import type { AddressInfo } from 'node:net';
+import type { Backend } from '../jobs/backend.js';
+import { Supervisor } from '../jobs/render/supervisor.js';
+import { StartError } from '../jobs/start-error.js';
+import { isLoopback } from './http/loopback.js';
+import { SettingsError, type Settings } from './settings.js';
+
+export interface Running {
+  /** Lets running jobs finish or puts them back, and stops everything that was started. */
+  close(): Promise<void>;
+}
+
+/** Runs `start`, which registers a way to stop each thing that it starts. They run in reverse, also if it fails. */
+async function withTeardown<T>(start: (onClose: (step: () => unknown) => void) => Promise<T>): Promise<T & Running> {
+  const steps: (() => unknown)[] = [];
+  let closing: Promise<void> | undefined;
+  const closeAll = async (): Promise<void> => {
+    for (const step of steps.toReversed()) await step();
+  };
+  const close = (): Promise<void> => (closing ??= closeAll());
+  try {
+    return { ...(await start((step) => steps.push(step))), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function startBackend(
+  settings: Settings,
+  role: 'api' | 'worker',
+  onClose: (step: () => unknown) => void,
+): Promise<{ backend: Backend; startWorkers(): Promise<Running> }> {
+  const supervisors = Array.from({ length: settings.workers }, () => new Supervisor(settings.renderer));
+  onClose(() => Promise.all(supervisors.map((supervisor) => supervisor.close())));
+  const [{ createLogger }, { openBackend, patiently }, { keepHouse }] = await Promise.all([
+    import('./logger.js'),
+    import('../jobs/backend.js'),
+    import('../jobs/housekeeping/housekeeping.js'),
+  ]);
+  const backend = await openBackend(settings, createLogger(settings.logLevel), role);
+  onClose(backend.close);
+  const stopper = new AbortController();
+  const housekeeping = keepHouse(backend, stopper.signal);
+  onClose(() => {
+    stopper.abort();
+    return patiently(housekeeping);
+  });
+  return {
+    backend,
+    startWorkers: async () => (await import('../jobs/worker/workers.js')).startWorkers(backend, supervisors),
+  };
+}
+
+function explainListenError(error: NodeJS.ErrnoException, { host, port }: Settings): StartError {
+  const remedy = error.code === 'EADDRINUSE' ? 'it is in use. Choose another with --port' : error.message;
+  return new StartError(`Cannot listen on port ${port} of ${host}: ${remedy}.`);
+}
+
+/** The API and its workers. Resolves once they have rendered. Throws `SettingsError` or `StartError`, or `DeviceError`. */
+export async function startServer(settings: Settings): Promise<Running & { url: string }> {
+  const { host, port, token, allowAnonymous, workers } = settings;
+  if (!isLoopback(host) && token === undefined && !allowAnonymous) {
+    throw new SettingsError(
+      `Listening on ${host} needs --token, or --allow-anonymous to let in anyone who can reach it.`,
+    );
+  }
+  return withTeardown(async (onClose) => {
+    const { backend, startWorkers } = await startBackend(settings, 'api', onClose);
+    const [{ buildApp }, { drain }] = await Promise.all([import('./app.js'), import('./drain.js')]);
+    const stopWaiting = new AbortController();
+    const app = await buildApp({ backend, settings, closing: stopWaiting.signal });
+    const started: { workers?: Running } = {};
+    onClose(() => drain(app, started.workers, stopWaiting, settings.shutdownSeconds));
+
+    await app.listen({ host, port }).catch((error) => {
+      throw explainListenError(error, settings);
+    });
+    const address = app.server.address() as AddressInfo;
+    const url = `http://${address.family === 'IPv6' ? `[${address.address}]` : address.address}:${address.port}`;
+    if (workers > 0) started.workers = await startWorkers();
+    return { url };
+  });
+}
+
+/** Workers with no API. Throws as `startServer` does. */
+export async function startWorker(settings: Settings): Promise<Running> {
+  if (settings.workers === 0) throw new SettingsError('A worker needs --workers of at least 1.');
+  return withTeardown(async (onClose) => {
+    const { startWorkers } = await startBackend(settings, 'worker', onClose);
+    onClose((await startWorkers()).close);
+    return {};
+  });
+}
