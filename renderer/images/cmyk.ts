@@ -5,21 +5,17 @@ import type { Texels } from './texels.js';
 /** The mean amount of ink, of 255, that JPEG's loss can leave where there was none. */
 const NO_INK = 2;
 
-/** Simple converters invert RGB, and then move either none of the grey to black ink or all of it. */
-function isInvertedRgb({ width, height, channels, data }: Texels): boolean {
-  let [black, grey] = [0, 0];
-  for (let at = 0; at < data.length; at += channels) {
-    black += data[at + 3];
-    grey += Math.min(data[at], data[at + 1], data[at + 2]);
-  }
-  return Math.min(black, grey) <= NO_INK * width * height;
+/** A separation for a press uses black ink. Simple converters only invert RGB. */
+function isInvertedRgb({ width, height, data }: Texels): boolean {
+  let black = 0;
+  for (let at = 3; at < data.length; at += 4) black += data[at];
+  return black <= NO_INK * width * height;
 }
 
-function invertInks({ width, height, channels, data }: Texels): Texels {
+function invertInks({ width, height, data }: Texels): Texels {
   const rgb = new Uint8Array(width * height * 3);
-  for (let from = 0, to = 0; to < rgb.length; from += channels) {
-    const paper = 1 - data[from + 3] / 255;
-    for (let ink = 0; ink < 3; ink++) rgb[to++] = (255 - data[from + ink]) * paper + 0.5;
+  for (let from = 0, to = 0; to < rgb.length; from += 4) {
+    for (let ink = 0; ink < 3; ink++) rgb[to++] = 255 - data[from + ink];
   }
   return { width, height, channels: 3, data: rgb };
 }

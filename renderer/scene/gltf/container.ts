@@ -1,4 +1,5 @@
 // From a .glb's or .gltf's bytes to its JSON and binary chunk.
+import { constants, isUtf8 } from 'node:buffer';
 import type { Limits } from '../../document/limits.js';
 import { decodeText, parseJsonText } from '../../document/text.js';
 import { sniffContainer } from '../../files/sniff.js';
@@ -14,6 +15,7 @@ export interface Container {
 
 const HEADER_BYTES = 12;
 const CHUNK_HEADER_BYTES = 8;
+const SPACE = 0x20;
 const JSON_CHUNK = 0x4e4f534a;
 const BINARY_CHUNK = 0x004e4942;
 
@@ -42,14 +44,27 @@ function splitGlb(bytes: Uint8Array, name: string): { json: Uint8Array; binary?:
   const json = chunks.get(JSON_CHUNK);
   if (!json) throw new JobError('invalid-model', `${name} is damaged: it has no JSON chunk.`);
   // The padding should be spaces, but is often zeros.
-  return { json: json.subarray(0, json.findLastIndex((byte) => byte !== 0) + 1), binary: chunks.get(BINARY_CHUNK) };
+  return {
+    json: json.subarray(0, json.findLastIndex((byte) => byte !== 0 && byte !== SPACE) + 1),
+    binary: chunks.get(BINARY_CHUNK),
+  };
 }
 
-function parseJson(text: string, name: string, limits: Limits): unknown {
+/** Names in a legacy code page are common and seldom matter, so they are an error only if they break the syntax. */
+function parseJson(bytes: Uint8Array, name: string, limits: Limits): { json: unknown; garbled: boolean } {
+  if (bytes.length > constants.MAX_STRING_LENGTH) {
+    throw new JobError(
+      'limit-exceeded',
+      `${name} has ${bytes.length} bytes of JSON, too many to read. Save it as .glb.`,
+    );
+  }
+  const text = decodeText(bytes);
+  const garbled = text.includes('\ufffd') && !isUtf8(bytes);
   try {
-    return parseJsonText(text, name, limits);
+    return { json: parseJsonText(text, name, limits), garbled };
   } catch (error) {
     if (!(error instanceof JobError) || error.code !== 'invalid-json') throw error;
+    if (garbled) throw new JobError('invalid-model', `${name} is damaged, or is not Unicode text. ${error.message}`);
     const unfinished = !text.trimEnd().endsWith('}') || error.message.includes(' at the end (');
     throw new JobError('invalid-model', unfinished ? `${name} is cut short. ${error.message}` : error.message);
   }
@@ -74,8 +89,8 @@ export function readContainer(bytes: Uint8Array, name: string, limits: Limits): 
   const kind = sniffContainer(bytes, name);
   if (kind === 'zip') throw new JobError('unsupported-format', `${name} is a zip inside a zip. Unpack it first.`);
   const { json, binary } = kind === 'glb' ? splitGlb(bytes, name) : { json: bytes, binary: undefined };
-  const text = decodeText(json);
-  const root = Field.root(parseJson(text, name, limits), name);
+  const parsed = parseJson(json, name, limits);
+  const root = Field.root(parsed.json, name);
   checkVersion(root);
-  return { root, binary, garbled: text.includes('\ufffd') };
+  return { root, binary, garbled: parsed.garbled };
 }

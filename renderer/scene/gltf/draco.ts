@@ -1,7 +1,9 @@
 import type { DecoderModule } from 'draco3dgltf';
+import { checkLimit } from '../../document/limits.js';
 import { JobError } from '../../problems.js';
 import { Accessors } from './accessors.js';
 import { componentsOf, type Components } from './components.js';
+import { dracoTriangles } from './draco-header.js';
 import type { Field } from './field.js';
 import type { GltfFile } from './gltf-file.js';
 
@@ -22,6 +24,7 @@ export interface DracoPrimitive {
 function decode(draco: DecoderModule, file: GltfFile, accessors: Accessors, primitive: Field): DracoPrimitive {
   const compression = primitive.extension('KHR_draco_mesh_compression');
   const { bytes } = accessors.views.get(compression.get('bufferView'));
+  checkLimit(file.limits, 'triangles', dracoTriangles(bytes) ?? 0, `The Draco data of ${file.root.fileName}`);
   const [decoder, buffer] = [new draco.Decoder(), new draco.DecoderBuffer()];
   buffer.Init(new Int8Array(bytes.buffer, bytes.byteOffset, bytes.length), bytes.length);
   const mesh = decoder.GetEncodedGeometryType(buffer) === draco.POINT_CLOUD ? undefined : new draco.Mesh();

@@ -21,7 +21,7 @@ export function readMaterialValues(material: Field, warn: Warn): MaterialValues 
 
   function readInput(input: MaterialInput, field: Field): number | Vec3 {
     const declared = MATERIAL_INPUTS[input];
-    if (!('range' in declared)) return color(field, field.numbers([...declared.value]));
+    if (!('range' in declared)) return color(field, field.numbers<number[]>([...declared.value]));
     const { minimum, maximum } = { minimum: -Infinity, maximum: Infinity, ...declared.range };
     // Exporters write the largest double for "never".
     if (input === 'attenuationDistance' && typeof field.value === 'number' && field.value > 1e30) return 0;

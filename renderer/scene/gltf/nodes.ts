@@ -13,7 +13,13 @@ interface Mesh {
   targetCount: number;
   /** The highest joint that a vertex follows, or -1. */
   lastJoint: number;
+  /** What each node that shows the mesh adds, since a small file can have many nodes times many primitives. */
+  bytesPerNode: number;
 }
+
+/** Rough sizes of JavaScript objects: a primitive placed in a scene, and a weight or one of the extras. */
+const PLACED_PRIMITIVE_BYTES = 500;
+const PROPERTY_BYTES = 30;
 
 /** @param trianglesOf Counts one copy of a mesh, by its index. */
 function checkTriangles(file: GltfFile, accessors: Accessors, trianglesOf: (mesh: number) => number): void {
@@ -38,12 +44,13 @@ function describeMesh(field: Field, primitives: ModelPrimitive[]): Mesh {
   for (const primitive of field.get('primitives').items()) {
     targetCount = Math.max(targetCount, primitive.get('targets').length);
   }
-  return { field, primitives, targetCount, lastJoint };
+  const properties = targetCount + Object.keys(field.extras).length;
+  const bytesPerNode = primitives.length * PLACED_PRIMITIVE_BYTES + properties * PROPERTY_BYTES;
+  return { field, primitives, targetCount, lastJoint, bytesPerNode };
 }
 
-function restWeights(file: GltfFile, node: Field, mesh: Mesh): number[] {
+function restWeights(node: Field, mesh: Mesh): number[] {
   const given = node.get('weights').exists ? node.get('weights') : mesh.field.get('weights');
-  file.reserve(mesh.targetCount * Float64Array.BYTES_PER_ELEMENT);
   return Array.from({ length: mesh.targetCount }, (_, target) => given.at(target).number(0));
 }
 
@@ -82,18 +89,19 @@ export async function readNodes(
   const nodes: ModelNode[] = [];
   for (const [index, node] of root.get('nodes').items().entries()) {
     const mesh = await meshOf(node);
+    if (mesh) file.reserve(mesh.bytesPerNode);
     nodes.push({
       name: node.name,
       children: children[index],
       ...readTransform(node),
       visible: node.extension('KHR_node_visibility').get('visible').boolean(true),
       primitives: mesh?.primitives ?? [],
-      weights: mesh ? restWeights(file, node, mesh) : [],
+      weights: mesh ? restWeights(node, mesh) : [],
       skin: mesh && skinOf(file, node, mesh),
       light: node.extension('KHR_lights_punctual').get('light').optionalIndexIn(lights),
       camera: node.get('camera').optionalIndexIn(root.get('cameras')),
       instances: mesh && readInstances(file, accessors, node),
-      extras: { ...mesh?.field.extras, ...node.extras },
+      extras: mesh ? { ...mesh.field.extras, ...node.extras } : node.extras,
     });
   }
 

@@ -1,6 +1,7 @@
 // Normal maps are baked against MikkTSpace, so that is what glTF asks for where a file has no tangents.
 import type { Material, TextureUse } from '../material.js';
 import type { ModelPrimitive } from '../model.js';
+import { allFinite } from './accessors.js';
 import type { GltfFile } from './gltf-file.js';
 import { gatherVertices } from './vertices.js';
 
@@ -82,5 +83,6 @@ export async function withTangents(
   file.reserve(indices.length * 4 * Float32Array.BYTES_PER_ELEMENT);
   const turned = turnUvs(uvs, texture.transform);
   const corners = MeshoptTangents.generateTangents(indices, positions, 3, normals, 3, turned, 2, ['Compatible']);
-  return weldCorners(file, primitive, corners);
+  // Coordinates near the end of float32's range overflow; the renderer then derives a frame for each pixel.
+  return allFinite(corners) ? weldCorners(file, primitive, corners) : primitive;
 }
