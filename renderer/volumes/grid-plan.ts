@@ -7,7 +7,7 @@ export const BLOCK_CELLS = 4;
 /** 128 MiB. */
 const MOST_TEXELS = 2 ** 24;
 /** The smallest 3D texture that WebGPU guarantees. */
-const MOST_SLICES = 2048;
+const LONGEST_SIDE = 2048;
 
 export interface GridRequest {
   /** Of the box, in metres. */
@@ -57,7 +57,7 @@ export function planGrids(requests: GridRequest[]): GridPlan {
       return { cells, firstSlice };
     });
     size[2] ||= BLOCK_CELLS;
-    const fits = size[2] <= MOST_SLICES && size[0] * size[1] * size[2] <= MOST_TEXELS;
+    const fits = Math.max(...size) <= LONGEST_SIDE && size[0] * size[1] * size[2] <= MOST_TEXELS;
     if (fits) return { size, places, coarsened: coarseness > 1 };
   }
 }

@@ -48,7 +48,7 @@ fn volumeWorldTransmittance(position: vec3f, normal: vec3f) -> vec3f {
   let shift = fract(0.5 + f32(view.sampleIndex) * vec3f(0.8191725, 0.6710436, 0.5497005));
   var through = 1.0;
   for (var i = 0u; i < volumes.count; i++) {
-    let volume = &volumes.list[i];
+    let volume = volumes.list[i];
     let offset = volume.center - position;
     let apart = length(offset) / volume.radius;
     // From 8 radii on, a volume hides under 2% of the sky; its shadow fades out from there.

@@ -26,10 +26,10 @@ struct Stretch {
 }
 
 fn addMedium(sum: ptr<function, Medium>, index: u32, scattering: vec3f, density: f32, emission: vec3f) {
-  sum.scattering += scattering;
-  sum.density += density;
-  sum.emission += emission;
-  sum.forwards += volumes.list[index].anisotropy * dot(scattering, vec3f(1.0));
+  (*sum).scattering += scattering;
+  (*sum).density += density;
+  (*sum).emission += emission;
+  (*sum).forwards += volumes.list[index].anisotropy * dot(scattering, vec3f(1.0));
 }
 
 // The stretch that begins `start` metres along a ray.
@@ -45,7 +45,7 @@ fn stretchFrom(ray: Ray, start: f32, limit: f32) -> Stretch {
       stretch.end = min(stretch.end, crossing.enter);
       continue;
     }
-    let volume = &volumes.list[i];
+    let volume = volumes.list[i];
     stretch.end = min(stretch.end, crossing.leave);
     stretch.occupied = true;
     stretch.cutoff = min(stretch.cutoff, volume.cutoff);
