@@ -3,7 +3,7 @@ import { setMaxListeners } from 'node:events';
 import fs from 'node:fs';
 import multipart from '@fastify/multipart';
 import swagger from '@fastify/swagger';
-import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
 import type { ApiContext } from './api-context.js';
 import { accessCheck } from './http/access.js';
 import { leaveBodiesToRoutes, logRequest, requireRedis } from './http/hooks.js';
@@ -45,7 +45,7 @@ export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
   setMaxListeners(0, closing);
   const app = Fastify({
     loggerInstance: backend.log as FastifyBaseLogger,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     genReqId: () => randomUUID(),
     requestTimeout: REQUEST_TIMEOUT_MS,
     forceCloseConnections: false,

@@ -27,6 +27,15 @@ async function withTeardown<T>(start: (onClose: (step: () => unknown) => void) =
   }
 }
 
+/** A faulty module should stop the start, and not the first job that uses a trait. */
+async function checkTraits(folder: string | undefined): Promise<void> {
+  if (folder === undefined) return;
+  const { loadTraits } = await import('../renderer/traits/library.js');
+  await loadTraits(folder).catch((error: Error) => {
+    throw new StartError(error.message);
+  });
+}
+
 async function startBackend(
   settings: Settings,
   role: 'api' | 'worker',
@@ -39,6 +48,7 @@ async function startBackend(
     import('../jobs/backend.js'),
     import('../jobs/housekeeping/housekeeping.js'),
   ]);
+  await checkTraits(settings.renderer.traitsFolder);
   const backend = await openBackend(settings, createLogger(settings.logLevel), role);
   onClose(backend.close);
   const stopper = new AbortController();

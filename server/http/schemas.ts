@@ -7,7 +7,7 @@ type Schema = Record<string, unknown>;
 
 const typed =
   (type: string | string[]) =>
-  (description?: string, more: Schema = {}): Schema => ({ type, description, ...more });
+  (description?: string, more: Schema = {}): Schema => ({ type, ...(description && { description }), ...more });
 export const [text, whole, number, nullableText] = [
   typed('string'),
   typed('integer'),

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { jobSchemaText } from '../../renderer/document/json-schema.js';
+import { listTraits } from '../../renderer/traits/library.js';
 import type { ApiContext } from '../api-context.js';
 import type { OpenApi } from '../docs/reference-page.js';
 import { answer, list, object, text } from '../http/schemas.js';
@@ -31,7 +32,13 @@ export function referenceRoutes(app: FastifyInstance): void {
 }
 
 export function traitRoute(app: FastifyInstance, { settings }: ApiContext): void {
-  const trait = object({ name: text(), description: text(), props: { type: 'object', description: 'JSON Schema.' } });
+  const trait = object({
+    name: text(),
+    description: text(),
+    on: list(text(), 'What it can be attached to.'),
+    props: { type: 'object', description: 'JSON Schema.' },
+    bundled: { type: 'boolean' },
+  });
   const schema = {
     operationId: 'listTraits',
     tags,
@@ -39,7 +46,6 @@ export function traitRoute(app: FastifyInstance, { settings }: ApiContext): void
     response: { 200: answer("The bundled traits and the operator's.", object({ traits: list(trait) })) },
   };
   app.get('/v1/traits', { schema }, async () => {
-    const { describeTraits } = await import('../../renderer/traits/describe-traits.js');
-    return { traits: await describeTraits(settings.renderer.traitsFolder) };
+    return { traits: await listTraits(settings.renderer.traitsFolder) };
   });
 }
