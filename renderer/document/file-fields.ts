@@ -9,11 +9,15 @@ export interface FileField {
 
 const isFile = (schema: SchemaNode): boolean => [schema, ...alternativesOf(schema)].some((s) => s['x-kind'] === 'file');
 
+const holders = new WeakMap<SchemaNode, boolean>();
+
 /** Lets a walk skip what cannot name a file, such as a million inline particles. */
 function holdsFiles(schema: SchemaNode): boolean {
+  if (holders.has(schema)) return holders.get(schema)!;
   const { anyOf = [], properties = {}, items = [], additionalProperties } = schema;
   const children = [anyOf, Object.values(properties), items, additionalProperties ?? false].flat();
-  return isFile(schema) || children.some((child) => typeof child === 'object' && holdsFiles(child));
+  holders.set(schema, isFile(schema) || children.some((child) => typeof child === 'object' && holdsFiles(child)));
+  return holders.get(schema)!;
 }
 
 function renameUnder(schemas: SchemaNode[], value: unknown, path: Path, rename: (field: FileField) => string): unknown {

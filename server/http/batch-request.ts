@@ -35,7 +35,7 @@ function filesFor(document: unknown, files: Upload['files']): Iterable<[string, 
 }
 
 async function readBody(request: FastifyRequest, context: ApiContext): Promise<Upload> {
-  if (request.isMultipart()) return readForm(request, context, ['batch']);
+  if (request.isMultipart()) return readForm(request, context, 'batch');
   checkDeclaredSize(request, context.settings.maxJobBytes, 'jobBytes');
   const bytes = await collectJson(bodyChunks(request.raw), context);
   return {

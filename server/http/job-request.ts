@@ -53,7 +53,7 @@ async function readPlainBody(request: FastifyRequest, context: ApiContext): Prom
 
 /** A form whose job names nothing to render means the one model in it. */
 async function readJobForm(request: FastifyRequest, context: ApiContext): Promise<Upload> {
-  const { document = {}, filenames, ...upload } = await readForm(request, context, ['job']);
+  const { document = {}, filenames, ...upload } = await readForm(request, context, 'job');
   const models = filenames.length === 1 ? filenames : filenames.filter((name) => /\.(glb|gltf|zip)$/i.test(name));
   const isImplied = isRecord(document) && models.length === 1 && !CONTENT_FIELDS.some((field) => field in document);
   const isNamedElsewhere = isImplied && JSON.stringify(document).includes(JSON.stringify(models[0]));

@@ -15,6 +15,14 @@ export interface Upload {
   hashes: Set<string>;
 }
 
+interface Form extends Upload {
+  /** One name for each file. */
+  filenames: string[];
+}
+
+/** Tells a file that came with no file name from a job field such as `camera.fov`. */
+const FILE_NAME = /\.(glb|gltf|zip|bin|png|jpe?g|webp|avif|ktx2|hdr|exr|ply|bvox|raw)$/i;
+
 export const collectJson = (chunks: Chunks, { settings }: ApiContext): Promise<Buffer> =>
   collect(chunks, (size) => checkSize(size, settings.maxJobBytes, 'jobBytes', 'the JSON'));
 
@@ -48,40 +56,51 @@ async function* partsOf(
   }
 }
 
-/** Streams each file of a form into storage. A file goes by its file name, and by its field's name if that is free. */
-export async function readForm(
-  request: FastifyRequest,
-  context: ApiContext,
-  documentFields: string[],
-): Promise<Upload & { filenames: string[] }> {
-  const { backend, settings } = context;
-  checkDeclaredSize(request, settings.maxTotalFileBytes + settings.maxJobBytes, 'totalFileBytes');
-  const budget = new FileBudget(settings);
-  const parts: { field: string; name: string; asset: Asset }[] = [];
-  let document: unknown;
-  for await (const { field, filename, content } of partsOf(request)) {
-    if (documentFields.includes(field)) {
-      const text = await collectJson(counted(content, budget), context);
-      document = parseJsonText(text, `The "${field}" part`, settings.renderer.limits);
-    } else {
-      budget.addFile();
-      const name = filename || field;
-      parts.push({ field, name, asset: await backend.assets.put(counted(content, budget), name) });
-    }
-  }
+interface FilePart {
+  field: string;
+  name: string;
+  asset: Asset;
+}
 
-  const files = new Map<string, string>();
-  const isOnly = (key: 'name' | 'field'): ((part: (typeof parts)[number]) => boolean) => {
+/** A file goes by its file name, and by its field's name too, wherever that name means only one content. */
+function nameFiles(parts: FilePart[]): Pick<Form, 'files' | 'filenames'> {
+  function isUnambiguous(key: 'name' | 'field'): (part: FilePart) => boolean {
     const contents = new Map<string, Set<string>>();
     for (const part of parts)
       contents.set(part[key], (contents.get(part[key]) ?? new Set<string>()).add(part.asset.hash));
     return (part) => contents.get(part[key])!.size === 1;
-  };
-  const [hasOwnName, hasOwnField] = [isOnly('name'), isOnly('field')];
-  for (const part of parts.filter(hasOwnField)) files.set(part.field, assetId(part.asset.hash));
-  for (const part of parts.filter(hasOwnName)) files.set(part.name, assetId(part.asset.hash));
+  }
+  const [hasOwnName, hasOwnField] = [isUnambiguous('name'), isUnambiguous('field')];
   const nameless = parts.find((part) => !hasOwnName(part) && !hasOwnField(part));
   if (nameless) throw new HttpProblem('invalid-request', `Two different files are named "${nameless.name}".`);
-  const filenames = parts.map((part) => (hasOwnName(part) ? part.name : part.field));
-  return { document, files, filenames, hashes: new Set(parts.map((part) => part.asset.hash)) };
+  const files = new Map<string, string>();
+  for (const part of parts.filter(hasOwnField)) files.set(part.field, assetId(part.asset.hash));
+  for (const part of parts.filter(hasOwnName)) files.set(part.name, assetId(part.asset.hash));
+  return { files, filenames: [...new Set(parts.map((part) => (hasOwnName(part) ? part.name : part.field)))] };
+}
+
+/** Streams each file of a form into storage. Its other fields join the request's query parameters. */
+export async function readForm(request: FastifyRequest, context: ApiContext, documentField?: string): Promise<Form> {
+  const { backend, settings } = context;
+  checkDeclaredSize(request, settings.maxTotalFileBytes, 'totalFileBytes');
+  const budget = new FileBudget(settings);
+  const parts: FilePart[] = [];
+  let document: unknown;
+  for await (const { field, filename, content } of partsOf(request)) {
+    const chunks = counted(content, budget);
+    if (field === documentField) {
+      document = parseJsonText(await collectJson(chunks, context), `The "${field}" part`, settings.renderer.limits);
+      continue;
+    }
+    budget.addFile();
+    if (filename || FILE_NAME.test(field)) {
+      const name = filename || field;
+      parts.push({ field, name, asset: await backend.assets.put(chunks, name) });
+    } else {
+      const value = String(await collectJson(chunks, context));
+      // A browser sends an empty part for each input that was left blank.
+      if (value !== '') request.query = { [field]: value, ...(request.query as object) };
+    }
+  }
+  return { document, ...nameFiles(parts), hashes: new Set(parts.map((part) => part.asset.hash)) };
 }

@@ -29,7 +29,7 @@ const read = {
 
 async function store(request: FastifyRequest, context: ApiContext): Promise<string> {
   if (request.isMultipart()) {
-    const [hash, ...others] = (await readForm(request, context, [])).hashes;
+    const [hash, ...others] = (await readForm(request, context)).hashes;
     if (hash === undefined || others.length > 0) throw new HttpProblem('invalid-request', 'An asset is one file.');
     return hash;
   }

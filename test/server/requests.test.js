@@ -62,6 +62,7 @@ t.test('a bad job is refused with its cause and place', async (t) => {
   await refuses(BALL, 400, { code: 'invalid-job', pointer: '/camera/azimuth' }, '?camera.azimuth=left');
   await refuses('{"model": ', 400, { code: 'invalid-json', detail: /line 1/ });
   await refuses('', 400, { code: 'invalid-request', detail: /empty/ });
+  await refuses(formOf({ 'a.glb': boxGlb(), widht: 5 }), 400, { code: 'invalid-job', pointer: '/widht' });
   await refuses('solid cube', 415, { code: 'unsupported-format', detail: /STL/ });
   await refuses({ ...BALL, materials: { m: { roughness: '1 +' } } }, 400, { pointer: '/materials/m/roughness' });
   await refuses({ model: `asset:${'0'.repeat(64)}` }, 422, { code: 'missing-file', pointer: '/model' });
