@@ -3,6 +3,9 @@ import type { Vec3 } from '../math/vector.js';
 import type { FramingRequest } from '../scene/framing.js';
 import type { State } from '../scene/state.js';
 
+/** Steps of simulation in a second. Frames at 24, 30 and 60 a second all fall on a step. */
+export const STEP_RATE = 120;
+
 /** Gives the state at any time. What it gives depends on the time alone, but going forwards is cheapest. */
 export interface Timeline {
   at(time: number): State;
@@ -10,10 +13,12 @@ export interface Timeline {
   close(): void;
 }
 
-/** Where a camera is before its traits move it, which depends on how the scene is framed. */
-export interface CameraStand {
-  frameIn(state: State): Mat4;
-  pivot(state: State): Vec3;
+/** What traits need to know that depends on how the scene is framed. */
+export interface Staging {
+  /** By view: where the camera is before its traits move it, and the point that it looks at. */
+  cameras: readonly { frameIn(state: State): Mat4; pivot(state: State): Vec3 }[];
+  /** Of the objects as they start. */
+  center(): Vec3;
 }
 
 /** All of a job's curves, clips, drivers and traits. */
@@ -22,18 +27,21 @@ export interface Motion {
   start: State;
   /** False if every time gives the same state. */
   varies: boolean;
-  /** Lengths of time, from zero, in which the job's movements show their whole extent. */
-  spans: number[];
+  /** Whether a time is reached by stepping from zero. */
+  simulates: boolean;
+  /** In order: the times at which, between them, the job's movements show their whole extent. */
+  landmarks: number[];
   sweepOf(view: number): FramingRequest['sweep'];
   movesObject(object: number): boolean;
   /** Starts a run of its own, with its own instances of the traits. */
-  play(cameras: readonly CameraStand[]): Timeline;
+  play(staging: Staging): Timeline;
 }
 
 export const stillness = (start: State): Motion => ({
   start,
   varies: false,
-  spans: [],
+  simulates: false,
+  landmarks: [0],
   sweepOf: () => 'none',
   movesObject: () => false,
   play: () => ({ at: () => start, close() {} }),

@@ -1,4 +1,5 @@
 import { JobError } from '../problems.js';
+import { checkScene } from '../scene/check-scene.js';
 import { conform } from './conform.js';
 import { checkLimit, DEFAULT_LIMITS, type Limits } from './limits.js';
 import { jobSchema, type Job } from './schema/job.js';
@@ -49,6 +50,7 @@ export async function parseJob(document: unknown, options: ParseOptions = {}): P
   const job = conform(jobSchema, document, limits) as Job;
   checkLimits(job, limits);
   checkContent(job);
+  await checkScene(job, limits, options.traitsFolder);
   await checkFeatures(job, limits);
   return job;
 }

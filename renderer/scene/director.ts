@@ -1,11 +1,12 @@
 import { hasTimeline, sequenceOf } from '../animation/moments.js';
 import type { Motion, Timeline } from '../animation/timeline.js';
+import { boxCenter } from '../math/box.js';
 import type { Vec3 } from '../math/vector.js';
 import { ViewCamera } from './cameras.js';
 import type { ParticlePlacer } from './place-particles.js';
 import { Poser } from './poser.js';
 import { camerasOf } from './state.js';
-import { emitterTimes, sampleTimes, Survey } from './survey.js';
+import { emitterTimes, Survey } from './survey.js';
 
 /** A still keeps the framing of its sequence unless that leaves it smaller than this in the picture. */
 const LEAST_FILL = 0.7;
@@ -27,6 +28,9 @@ export class Director {
   /** Framed on the objects as they start. Measuring plays traits, which may look at a camera, which needs a measure. */
   private readonly provisional: ViewCamera[];
   private readonly opening = once(() => new Survey().add(this.motion.start, this.poser, this.origin));
+  private readonly center = once((): Vec3 =>
+    this.opening().points.length > 0 ? boxCenter(this.opening().bounds) : [0, 0, 0],
+  );
 
   constructor(
     private readonly motion: Motion,
@@ -36,9 +40,9 @@ export class Director {
     this.provisional = this.camerasFor(this.opening);
   }
 
-  /** A timeline for looking at other times than the one being shown. */
-  rehearse(): Timeline {
-    const timeline = this.motion.play(this.provisional);
+  /** Starts a run of the job's motion, which lasts until `close`. With no cameras, it is not for showing. */
+  play(cameras = this.provisional): Timeline {
+    const timeline = this.motion.play({ cameras, center: this.center });
     this.timelines.push(timeline);
     return timeline;
   }
@@ -69,21 +73,21 @@ export class Director {
   }
 
   private surveyStill(time: number | undefined): Survey {
-    const state = this.rehearse().at(time ?? 0);
+    const state = this.play().at(time ?? 0);
     const survey = new Survey().add(state, this.poser, this.origin);
     for (const placer of this.particles) survey.addParticles(placer, state, time);
     return survey;
   }
 
   private surveyWhole(): Survey {
-    const { start, spans, varies } = this.motion;
+    const { start, landmarks, varies } = this.motion;
     if (!hasTimeline(start.job)) return this.surveyStill(undefined);
-    const timeline = this.rehearse();
+    const timeline = this.play();
     const poser = varies ? new Poser(this.poser.rigs, true) : this.poser;
     const survey = new Survey();
-    for (const time of sampleTimes(spans)) survey.add(timeline.at(time), poser, this.origin);
+    for (const time of landmarks) survey.add(timeline.at(time), poser, this.origin);
     for (const placer of this.particles) {
-      const moving = varies && placer.system.animated ? sampleTimes(spans).filter((_, i) => i % 8 === 0) : [];
+      const moving = varies && placer.system.animated ? landmarks.filter((_, i) => i % 8 === 0) : [];
       const times = new Set([...emitterTimes(start.job.particles[placer.index]), ...moving].sort((a, b) => a - b));
       for (const time of times) survey.addParticles(placer, timeline.at(time), time);
     }

@@ -1,25 +1,26 @@
 import { mat4d } from 'wgpu-matrix';
-import type { Motion, Timeline } from '../animation/timeline.js';
+import { STEP_RATE, type Motion, type Timeline } from '../animation/timeline.js';
 import { invalidAt } from '../document/conform.js';
 import { describeValue } from '../document/describe-schema.js';
 import type { Mat4 } from '../math/matrix.js';
-import type { EmitterSource, SurfacePart } from '../particles/particle-types.js';
+import type { EmitterSource } from '../particles/particle-types.js';
 import { findObject, objectNames } from './find-object.js';
-import { TRANSFORM_FLOATS } from './nodes.js';
-import { nodeFrameIn, Poser, type Part, type PosedNode } from './poser.js';
+import { instanceFrames, isUnder, nodeFrameIn, Poser } from './poser.js';
 import { alternatives, type Rig } from './rig.js';
-import { readRows, rigidPart } from './transform.js';
+import { rigidPart } from './transform.js';
 
-const isUnder = (node: PosedNode | undefined, index: number): boolean =>
-  node !== undefined && (node.index === index || isUnder(node.parent, index));
-
-function surfaceOf({ geometry, worldFromGeometry, instances }: Part, emitterFromWorld: Mat4): SurfacePart[] {
-  const emitterFromGeometry = mat4d.multiply(emitterFromWorld, worldFromGeometry);
-  if (!instances) return [{ geometry, emitterFromGeometry }];
-  return Array.from({ length: instances.transforms.length / TRANSFORM_FLOATS }, (_, i) => ({
-    geometry,
-    emitterFromGeometry: mat4d.multiply(emitterFromGeometry, readRows(instances.transforms, i * TRANSFORM_FLOATS)),
-  }));
+/**
+ * Particles ask about past times in any order, and a simulation can only step forwards, so its frames are recorded
+ * step by step. The steps are short enough for matrices to be mixed.
+ */
+function recorded(frameAt: (time: number) => Mat4): (time: number) => Mat4 {
+  const frames: Mat4[] = [];
+  return (time) => {
+    const at = Math.max(0, time) * STEP_RATE;
+    while (frames.length <= Math.ceil(at)) frames.push(frameAt(frames.length / STEP_RATE));
+    const [before, after] = [frames[Math.floor(at)], frames[Math.ceil(at)]];
+    return before.map((value, i) => value + (after[i] - value) * (at % 1));
+  };
 }
 
 /**
@@ -48,13 +49,17 @@ export function emitterSource(
   const unscale = mat4d.determinant(atStart) === 0 ? undefined : mat4d.multiply(mat4d.inverse(atStart), rigid);
   const moves = motion.movesObject(object);
   let timeline: Timeline | undefined;
-  return {
-    surface: parts.length > 0 ? parts.flatMap((part) => surfaceOf(part, mat4d.inverse(rigid))) : undefined,
-    moves,
-    worldFromEmitter(time: number): Mat4 {
-      if (!moves) return rigid;
-      const frame = nodeFrameIn((timeline ??= play()).at(time), rigs, object, node);
-      return unscale ? mat4d.multiply(frame, unscale) : rigidPart(frame);
-    },
+  const frameAt = (time: number): Mat4 => {
+    const frame = nodeFrameIn((timeline ??= play()).at(time), rigs, object, node);
+    return unscale ? mat4d.multiply(frame, unscale) : rigidPart(frame);
   };
+  const emitterFromWorld = mat4d.inverse(rigid);
+  const surface = parts.flatMap((part) =>
+    instanceFrames(part).map((frame) => ({
+      geometry: part.geometry,
+      emitterFromGeometry: mat4d.multiply(emitterFromWorld, frame),
+    })),
+  );
+  const moving = motion.simulates ? recorded(frameAt) : frameAt;
+  return { surface: surface.length > 0 ? surface : undefined, moves, worldFromEmitter: moves ? moving : () => rigid };
 }

@@ -1,3 +1,5 @@
+import { hasMotion } from '../animation/has-motion.js';
+import { hasTimeline } from '../animation/moments.js';
 import { stillness, type Motion } from '../animation/timeline.js';
 import type { Job } from '../document/schema/job.js';
 import { openFile } from '../files/open-file.js';
@@ -50,9 +52,7 @@ async function loadParticleSystems(
   ]);
   for (const [i, { emitter }] of scene.job.particles.entries()) {
     const source =
-      emitter?.object === undefined
-        ? undefined
-        : emitterSource(emitter.object, i, motion, rigs, () => director.rehearse());
+      emitter?.object === undefined ? undefined : emitterSource(emitter.object, i, motion, rigs, () => director.play());
     director.particles.push(await ParticlePlacer.load(scene, i, context, names, source));
   }
 }
@@ -63,7 +63,10 @@ export async function loadStage(parsed: Job, context: LoadContext, options: Stag
   const names = new UniqueNames();
   const { rigs, models, clips } = await loadObjects(job, context, names);
   const rest: State = { job, models, placed: { lights: {}, cameras: {} } };
-  const motion = stillness(rest); //MOTION
+  const moves = hasMotion(job) || (clips.size > 0 && hasTimeline(job));
+  const motion = moves
+    ? await (await import('../animation/load-motion.js')).loadMotion(rest, rigs, clips, context, options.traitsFolder)
+    : stillness(rest);
 
   const poser = new Poser(rigs);
   const scene = new Scene(motion.start.job);

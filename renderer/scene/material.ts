@@ -114,6 +114,8 @@ export interface Material {
    */
   specularGlossiness: boolean;
   expressions?: MaterialExpressions;
+  /** What a model's `values.emission` is the product of, if the strength is not 1: a clip can animate each of them. */
+  emissive?: { factor: Vec3; strength: number };
 }
 
 /** glTF's default material. */

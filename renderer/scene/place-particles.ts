@@ -1,4 +1,3 @@
-import { mat4d } from 'wgpu-matrix';
 import type { LoadContext } from '../load-context.js';
 import type { Vec3 } from '../math/vector.js';
 import { loadParticles } from '../particles/load-particles.js';
@@ -10,14 +9,14 @@ import type { LayerFilter } from './layer-filter.js';
 import { checkMaterialName, loadModelFile } from './load-objects.js';
 import type { MaterialLibrary } from './material-library.js';
 import type { Model } from './model.js';
-import { TRANSFORM_FLOATS, type MeshNode } from './nodes.js';
+import type { MeshNode } from './nodes.js';
 import type { PointCloud } from './outline.js';
 import { isSameMesh, materialOf } from './place-objects.js';
-import { Poser, type Part } from './poser.js';
+import { instanceFrames, Poser, type Part } from './poser.js';
 import { hierarchyOf, nameNodes, UniqueNames, type Rig } from './rig.js';
 import type { Scene } from './scene.js';
 import { firstId, Slots } from './slots.js';
-import { compose, readRows } from './transform.js';
+import { compose } from './transform.js';
 
 const PARTS_PER_PARTICLE = 8;
 
@@ -31,13 +30,7 @@ function partsOf({ shape = 'sphere', material }: ParticleSettings, model: Model 
   const zero: Vec3 = [0, 0, 0];
   const settings = { shape, material, position: zero, rotation: zero, scale: 1, visible: true, shadow: true };
   const parts = new Poser([rig]).pose(0, settings, model).parts.filter(({ visible }) => visible);
-  return parts.flatMap(({ instances, ...part }) => {
-    if (!instances) return part;
-    return Array.from({ length: instances.transforms.length / TRANSFORM_FLOATS }, (_, i) => ({
-      ...part,
-      worldFromGeometry: mat4d.multiply(part.worldFromGeometry, readRows(instances.transforms, i * TRANSFORM_FLOATS)),
-    }));
-  });
+  return parts.flatMap((part) => instanceFrames(part).map((worldFromGeometry) => ({ ...part, worldFromGeometry })));
 }
 
 /** Keeps one particle system, and the meshes that draw it, in step with the job. */

@@ -6,12 +6,12 @@ import type { Geometry } from './geometry.js';
 import { SHAPE_MATERIAL } from './material-library.js';
 import type { Material } from './material.js';
 import type { Model, ModelNode } from './model.js';
-import type { Attributes } from './nodes.js';
+import { TRANSFORM_FLOATS, type Attributes } from './nodes.js';
 import type { Rig } from './rig.js';
 import { isSame } from './same.js';
 import { shapeGeometry } from './shapes.js';
 import type { ObjectSettings, Placement, State } from './state.js';
-import { compose, IDENTITY, relativeTo } from './transform.js';
+import { compose, IDENTITY, readRows, relativeTo } from './transform.js';
 
 /** A node of a model as an object shows it, with what it inherits. */
 export interface PosedNode {
@@ -68,8 +68,11 @@ function nodeFrames(settings: ObjectSettings, model: Model, parents: Int32Array)
   return function frameOf(index: number): Mat4 {
     if (frames.has(index)) return frames.get(index)!;
     const node = model.nodes[index];
-    const { position = node.translation, rotation = node.rotation, scale = node.scale } = changesTo(settings, node);
-    const frame = compose(position, rotation, scale);
+    const { position, rotation, scale } = changesTo(settings, node);
+    const frame =
+      node.matrix && (position ?? rotation ?? scale) === undefined
+        ? node.matrix.slice()
+        : compose(position ?? node.translation, rotation ?? node.rotation, scale ?? node.scale);
     if (parents[index] >= 0) mat4d.multiply(frameOf(parents[index]), frame, frame);
     frames.set(index, frame);
     return frame;
@@ -87,6 +90,17 @@ export function nodeFrameIn(state: State, rigs: readonly Rig[], object: number, 
   const frame = objectFrame(settings, state.placed.scene);
   if (node === undefined) return frame;
   return mat4d.multiply(frame, nodeFrames(settings, state.models[object], rigs[object].hierarchy!.parents)(node));
+}
+
+export const isUnder = (node: PosedNode | undefined, ancestor: number): boolean =>
+  node !== undefined && (node.index === ancestor || isUnder(node.parent, ancestor));
+
+/** `worldFromGeometry` of each instance of a part. */
+export function instanceFrames({ worldFromGeometry, instances }: Part): Mat4[] {
+  if (!instances) return [worldFromGeometry];
+  return Array.from({ length: instances.transforms.length / TRANSFORM_FLOATS }, (_, i) =>
+    mat4d.multiply(worldFromGeometry, readRows(instances.transforms, i * TRANSFORM_FLOATS)),
+  );
 }
 
 /** Skinned vertices are kept relative to the first joint, so that float32 holds them however far away that is. */

@@ -54,7 +54,7 @@ export class LoadedStage implements Stage {
     this.fixtures = new FixturePlacer(scene, lightTextures, () => director.whole().bounds);
     this.cameras = director.cameras();
     if (job.ground) scene.groundHeight = director.whole().floor - scene.origin[1];
-    this.timeline = motion.play(this.cameras);
+    this.timeline = director.play(this.cameras);
   }
 
   show({ time, frame }: Moment, layerIndex: number): Camera[] {
@@ -85,10 +85,6 @@ export class LoadedStage implements Stage {
   }
 
   close(): void {
-    try {
-      this.timeline.close();
-    } finally {
-      this.director.close();
-    }
+    this.director.close();
   }
 }

@@ -42,17 +42,6 @@ export function sceneOrigin(state: State, poser: Poser): Vec3 {
     : [0, 0, 0];
 }
 
-/** Evenly through each span, in order. Of many spans, the longest, the shortest and two between stand for the rest. */
-export function sampleTimes(spans: number[]): number[] {
-  const sorted = [...new Set(spans)].filter((span) => span > 0 && Number.isFinite(span)).sort((a, b) => b - a);
-  const chosen = new Set([0, 1, 2, 3].flatMap((i) => sorted[Math.round((i * (sorted.length - 1)) / 3)] ?? []));
-  const times = [...chosen].flatMap((span, i) => {
-    const steps = i === 0 ? 32 : 12;
-    return Array.from({ length: steps }, (_, step) => (span * (step + 1)) / steps);
-  });
-  return [0, ...new Set(times)].sort((a, b) => a - b);
-}
-
 /** Through an emitter's first generation, whose last particles fly furthest just before they die. */
 export function emitterTimes({ emitter }: ParticleSettings): number[] {
   if (!emitter) return [0];

@@ -1,3 +1,4 @@
+import type { Vec3 } from '../../math/vector.js';
 import { defaultMaterial, type Material, type TextureSlot } from '../material.js';
 import type { BufferViews } from './buffer-views.js';
 import type { Field } from './field.js';
@@ -31,6 +32,8 @@ async function readMaterial(file: GltfFile, textures: Textures, field: Field): P
     unlit: field.extension('KHR_materials_unlit').exists,
     specularGlossiness: field.extension('KHR_materials_pbrSpecularGlossiness').exists,
   };
+  const strength = field.extension('KHR_materials_emissive_strength').get('emissiveStrength').number(1);
+  if (strength !== 1) material.emissive = { factor: field.get('emissiveFactor').numbers([0, 0, 0]) as Vec3, strength };
   const paths = Object.entries(material.specularGlossiness ? GLOSSY_TEXTURES : METALLIC_TEXTURES);
   const slots = (paths as [TextureSlot, Path][])
     .map(([slot, path]) => ({ slot, info: fieldAt(field, path) }))
