@@ -15,6 +15,9 @@ export const cross = (a: Vec3, b: Vec3): Vec3 => [
   a[0] * b[1] - a[1] * b[0],
 ];
 
+/** Radians. Turning by it again and again spreads points evenly around a circle. */
+export const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
 export const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
 export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 export const ceilPowerOfTwo = (value: number): number => 2 ** Math.ceil(Math.log2(value));

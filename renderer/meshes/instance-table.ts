@@ -152,7 +152,8 @@ export class InstanceTable {
         this.measure(instance++, center, half);
       }
     }
-    if (instance > first) this.batches.push({ geometry, material, mirrored, castsShadow, first, count: instance - first });
+    if (instance > first)
+      this.batches.push({ geometry, material, mirrored, castsShadow, first, count: instance - first });
   }
 
   private measure(instance: number, center: number[], half: number[]): void {
@@ -161,7 +162,8 @@ export class InstanceTable {
     let stretch = 0;
     for (let axis = 0; axis < 3; axis++) {
       const row = start + axis * 4;
-      this.boxes[instance * 6 + axis] = m[row] * center[0] + m[row + 1] * center[1] + m[row + 2] * center[2] + m[row + 3];
+      this.boxes[instance * 6 + axis] =
+        m[row] * center[0] + m[row + 1] * center[1] + m[row + 2] * center[2] + m[row + 3];
       this.boxes[instance * 6 + axis + 3] =
         Math.abs(m[row]) * half[0] + Math.abs(m[row + 1]) * half[1] + Math.abs(m[row + 2]) * half[2];
       stretch = Math.max(stretch, m[start + axis] ** 2 + m[start + axis + 4] ** 2 + m[start + axis + 8] ** 2);

@@ -16,7 +16,10 @@ const CELLS_PER_AXIS = 1024;
  * Merges the vertices in each cell of a grid (Rossignac and Borrel 1993). This is quick, closes the seams that would
  * stop edge collapses, and leaves few triangles for the slower step.
  */
-function clusterVertices({ positions, indices, bounds }: Geometry, cell: number): { kept: number[]; triangles: Uint32Array } {
+function clusterVertices(
+  { positions, indices, bounds }: Geometry,
+  cell: number,
+): { kept: number[]; triangles: Uint32Array } {
   const vertexCount = positions.length / 3;
   const bits = Math.ceil(Math.log2(vertexCount + 1)) + 1;
   const slotCells = new Int32Array(1 << bits).fill(-1);

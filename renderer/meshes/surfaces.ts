@@ -91,7 +91,11 @@ export class Surfaces {
 
   instancesOf(kind: 'all' | SurfaceKind): Uint32Array {
     if (kind === 'all') return this.table.all;
-    if (!this.selections.has(kind)) this.selections.set(kind, this.table.where((b) => surfaceKind(b.material) === kind));
+    if (!this.selections.has(kind))
+      this.selections.set(
+        kind,
+        this.table.where((b) => surfaceKind(b.material) === kind),
+      );
     return this.selections.get(kind)!;
   }
 
@@ -176,10 +180,17 @@ export class Surfaces {
 
     const vertexBuffers = layout.streams.map((name) => this.meshes.vertices(geometry, name, () => geometry[name]!));
     if (custom.length > 0) {
-      const values = (): Float32Array => interleave(custom.map((name) => material!.graph!.vertexValues(geometry, name)));
+      const values = (): Float32Array =>
+        interleave(custom.map((name) => material!.graph!.vertexValues(geometry, name)));
       vertexBuffers.push(this.meshes.vertices(geometry, JSON.stringify(custom), values));
     }
-    return { program, pipeline, passGroup: passGroupOf(program), drawGroup: material?.groupFor(program), vertexBuffers };
+    return {
+      program,
+      pipeline,
+      passGroup: passGroupOf(program),
+      drawGroup: material?.groupFor(program),
+      vertexBuffers,
+    };
   }
 
   private checkInstanceCount(): void {

@@ -44,6 +44,8 @@ const usesOf = (material: Material): [TextureSlot, TextureUse][] =>
 export class Materials {
   /** Settles when every texture is decoded. */
   ready: Promise<unknown> = Promise.resolve();
+  /** The same, but it waits for all even if one fails, and never rejects. */
+  settled: Promise<unknown> = Promise.resolve();
   private textures = new Map<string, GPUTexture>();
   private readonly bindings = new Map<Material, MaterialBinding>();
   private buffers: GPUBuffer[] = [];
@@ -64,14 +66,21 @@ export class Materials {
     const load = ([slot, use]: [TextureSlot, TextureUse]): Promise<unknown> => {
       const id = textureId(use, slot);
       if (!loads.has(id)) {
-        const texture = loadTexture(this.gpu, this.context, use.image, { level: levels.get(id)!, srgb: TEXTURE_SLOTS[slot] });
-        loads.set(id, texture.then((loaded) => textures.set(id, loaded), this.skipTexture));
+        const texture = loadTexture(this.gpu, this.context, use.image, {
+          level: levels.get(id)!,
+          srgb: TEXTURE_SLOTS[slot],
+        });
+        loads.set(
+          id,
+          texture.then((loaded) => textures.set(id, loaded), this.skipTexture),
+        );
       }
       return loads.get(id)!;
     };
     const seeThrough = materials.filter((each) => each.alphaMode !== 'opaque' || surfaceKind(each) !== 'opaque');
     const urgent = Promise.all(seeThrough.flatMap(usesOf).map(load));
     this.ready = Promise.all(materials.flatMap(usesOf).map(load));
+    this.settled = Promise.allSettled(loads.values());
     // A job that is stopped never awaits these.
     for (const promise of [urgent, this.ready]) promise.catch(() => undefined);
 

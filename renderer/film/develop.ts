@@ -1,0 +1,42 @@
+import type { Job } from '../document/schema/job.js';
+import type { Rect } from '../gpu/fullscreen.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import { struct } from '../gpu/struct.js';
+import type { Vec3 } from '../math/vector.js';
+import { combineFeatures, shaderFeature } from '../shading/feature.js';
+import { screenPass } from '../shading/screen-pass.js';
+import { negativeFeature, type Negative } from './negative.js';
+
+const TONE_MAPS: Job['toneMap'][] = ['neutral', 'agx', 'aces', 'none'];
+const LOOK = struct('Look', { background: 'vec4f', pixelOffset: 'vec2f', toneMap: 'u32', glowCovers: 'f32' });
+const CODE = [LOOK, wgsl(import.meta.url, 'tone-map.wgsl'), wgsl(import.meta.url, 'develop.wgsl')];
+
+/** How radiance becomes a picture. */
+export interface Look {
+  toneMap: Job['toneMap'];
+  /** What is left of the exposure after the negative's pre-exposure. */
+  gain: number;
+  /** Linear. It goes in after tone mapping, so it comes out exactly as given. */
+  background?: Vec3;
+  /** Whether the scene can add light where it covers nothing: with glass or volumes. */
+  glows: boolean;
+}
+
+/** Tone maps a negative into an `rgba8unorm` texture. `at` is where it lies in the picture. */
+export function develop(
+  gpu: Gpu,
+  negative: Negative,
+  look: Look,
+  where: { target: GPUTexture; viewport?: Rect },
+  at = { x: 0, y: 0 },
+): void {
+  const values = LOOK.pack({
+    background: look.background && [...look.background, 1],
+    pixelOffset: [at.x, at.y],
+    toneMap: TONE_MAPS.indexOf(look.toneMap),
+    glowCovers: Number(look.glows),
+  });
+  const own = shaderFeature('develop', { code: CODE, resources: { look: gpu.uniforms(values) } });
+  screenPass(gpu, combineFeatures(own, negativeFeature(gpu, negative, look.gain)), where);
+}

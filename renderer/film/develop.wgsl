@@ -1,0 +1,24 @@
+// Makes eight-bit sRGB with straight alpha.
+@bind(pass) var<uniform> look: Look;
+
+fn srgbFromLinear(color: vec3f) -> vec3f {
+  return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, color * 12.92, color <= vec3f(0.0031308));
+}
+
+@fragment
+fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
+  let exposed = negativeAt(in.uv);
+  // Straight alpha cannot add light without covering, so a highlight on glass or a glow covers as much as it needs.
+  var alpha = saturate(max(exposed.a, maxOf(exposed.rgb) * look.glowCovers));
+  var color = vec3f(0.0);
+  if (alpha > 0.0) {
+    color = toneMap(exposed.rgb / alpha, look.toneMap);
+  }
+  if (look.background.a > 0.0) {
+    color = mix(look.background.rgb, color, alpha);
+    alpha = 1.0;
+  }
+  // Under half a step, so that it breaks up bands and leaves exact values alone.
+  let dither = (pixelNoise(in.pixel.xy + look.pixelOffset) - 0.5) * (0.8 / 255.0);
+  return vec4f(srgbFromLinear(color), alpha) + dither;
+}

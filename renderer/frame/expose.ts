@@ -1,0 +1,114 @@
+// Exposes one camera's picture: tile by tile, and within a tile sample by sample.
+import { accumulate, type Negative } from '../film/negative.js';
+import type { Plate } from '../film/plates.js';
+import type { Rect } from '../gpu/fullscreen.js';
+import { scale, type Vec3 } from '../math/vector.js';
+import type { Camera } from '../scene/camera.js';
+import { combineFeatures } from '../shading/feature.js';
+import { cameraView, pictureTiles, shrinkView, type Size, type View } from '../view/view.js';
+import { measureGroundOcclusion } from '../world/occlusion/occlusion.js';
+import { drawView, sceneTarget, type ViewParts } from './draw-view.js';
+import type { Scenery } from './scenery.js';
+
+export interface Exposure {
+  camera: Camera;
+  size: Size;
+  quality: 'draft' | 'standard' | 'high';
+  format: 'rgba16float' | 'rgba32float';
+  preExposure: number;
+  /** The radiance that is expected behind whatever the picture leaves clear. */
+  behindGlass: Vec3;
+  /** Called after each sample with what there is of its tile, and the share of the picture that is done. */
+  onSample?(negative: Negative, rect: Rect, fraction: number, sample: number): Promise<void>;
+}
+
+/** The most pixels that the world's occlusion is measured at, and their most as a share of the picture's. */
+const OCCLUSION = {
+  draft: { pixels: 2 ** 15, share: 1 / 9 },
+  standard: { pixels: 2 ** 19, share: 1 / 7 },
+  high: { pixels: 2 ** 21, share: 1 },
+};
+const SMALLEST_OCCLUSION = 2 ** 16;
+const GROUND_PIXELS = { draft: 2 ** 14, standard: 2 ** 16, high: 2 ** 18 };
+const BACKDROP_PIXELS = 2 ** 22;
+
+/** The standard positions of 4× multisampling. */
+const FOUR_SAMPLES = [[-0.125, -0.375], [0.375, -0.125], [-0.375, 0.125], [0.125, 0.375]]; // prettier-ignore
+
+/** Offsets from the pixel's centre, for a box filter one pixel wide. Multisampling needs only one. */
+function jitters({ quality, format }: Exposure, samples: number): number[][] {
+  if (quality === 'standard' && format === 'rgba32float') return FOUR_SAMPLES;
+  if (quality !== 'high') return [[0, 0]];
+  // Roberts 2018, the R2 sequence: even at any length.
+  return Array.from({ length: samples }, (_, i) =>
+    [0.7548776662, 0.569840291].map((step) => ((0.5 + i * step) % 1) - 0.5),
+  );
+}
+
+export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate): Promise<void> {
+  const { gpu, surfaces, shadows, lights, pause } = scenery;
+  const { camera, size, quality, format, preExposure } = exposure;
+  const whole: View = { ...cameraView(camera, size, scenery.bounds), preExposure };
+  const offsets = jitters(exposure, scenery.scene.job.samples);
+  const sampleCount = offsets.length;
+  const moving = quality === 'high' && (scenery.casters.translucent || lights.list.some(({ radius }) => radius > 0));
+  const castShadows = (index: number): Promise<void> =>
+    shadows.update(
+      surfaces,
+      lights.list,
+      scenery.shadowInput(whole, moving ? { index, count: sampleCount } : undefined),
+      pause,
+    );
+
+  await castShadows(0);
+  const partsFor = surroundings(scenery, whole, exposure);
+  // The device works on shadows and occlusion while the last textures are decoded.
+  gpu.submit();
+  await surfaces.materials.ready;
+
+  const tiles = pictureTiles(size.width, size.height);
+  let backdrop: GPUTexture | undefined;
+  if (tiles.length > 1 && surfaces.instancesOf('transmissive').length > 0) {
+    const small = shrinkView(whole, BACKDROP_PIXELS);
+    backdrop = drawView(gpu, small, sceneTarget(gpu, 'picture', small, 'rgba16float'), partsFor(small), 'backdrop');
+  }
+  for (const [tile, rect] of tiles.entries()) {
+    const target = sceneTarget(gpu, 'picture', rect, format, quality === 'standard' && sampleCount === 1 ? 4 : 1);
+    let negative: Negative | undefined;
+    for (const [sampleIndex, jitter] of offsets.entries()) {
+      if (moving && tile + sampleIndex > 0) await castShadows(sampleIndex);
+      const view = {
+        ...cameraView(camera, size, scenery.bounds, { rect, jitter }),
+        preExposure,
+        sampleIndex,
+        sampleCount,
+      };
+      const texture = drawView(gpu, view, target, { ...partsFor(view), backdrop });
+      negative = sampleCount > 1 ? accumulate(gpu, negative, texture) : { texture, samples: 1 };
+      await exposure.onSample?.(
+        negative,
+        rect,
+        (tile + (sampleIndex + 1) / sampleCount) / tiles.length,
+        sampleIndex + 1,
+      );
+      if (sampleCount > 1) await pause();
+    }
+    await plate.addTile(negative!, rect);
+  }
+}
+
+/** Measures what all tiles and samples share, and gives the parts for each of them. */
+function surroundings(scenery: Scenery, whole: View, exposure: Exposure): (view: View) => ViewParts {
+  const { gpu, ground, skyMaps, background } = scenery;
+  const { pixels, share } = OCCLUSION[exposure.quality];
+  const wanted = Math.max(whole.width * whole.height * share, SMALLEST_OCCLUSION);
+  const occlusion = scenery.occlusionOf(shrinkView(whole, Math.min(wanted, pixels)), 'occlusion');
+  const groundView = shrinkView(whole, GROUND_PIXELS[exposure.quality]);
+  const groundOcclusion = ground && skyMaps && measureGroundOcclusion(gpu, skyMaps, groundView, ground.plane);
+  return (view) => ({
+    ...scenery.partsFor(view, occlusion, scenery.shadows),
+    background: background?.(),
+    ground: ground && combineFeatures(ground.shadows(groundOcclusion), scenery.volumeShadows),
+    behindGlass: scale(exposure.behindGlass, exposure.preExposure),
+  });
+}

@@ -1,0 +1,146 @@
+// Turns pictures into files and hands them over in order. One is encoded while the next is drawn.
+import { sequenceOf } from '../animation/moments.js';
+import type { Job } from '../document/schema/job.js';
+import { encodeImage, type RgbaImage } from '../film/encode/encode-image.js';
+import type { ExrImage } from '../film/encode/exr.js';
+import type { DataPasses } from '../passes/data-passes.js';
+import type { Output, RenderHooks } from '../render-types.js';
+import type { CameraRecord } from '../scene/camera.js';
+import { pictureNamer, type PictureId } from './output-names.js';
+import type { Picture } from './take-picture.js';
+
+/** Everything that one camera made of one layer at one moment. */
+export interface Shot extends PictureId {
+  picture: Picture;
+  camera: CameraRecord;
+  passes?: DataPasses;
+  atlases: { kind: 'shadowAtlas' | 'probeAtlas'; image: RgbaImage }[];
+}
+
+const FILE_TYPES = {
+  png: { extension: 'png', contentType: 'image/png' },
+  jpeg: { extension: 'jpg', contentType: 'image/jpeg' },
+  webp: { extension: 'webp', contentType: 'image/webp' },
+  exr: { extension: 'exr', contentType: 'image/x-exr' },
+};
+
+export class Outputs {
+  private readonly nameOf: (id: PictureId) => string;
+  private pending: Promise<void> = Promise.resolve();
+  /** By view: the layers that wait for the last one, to share an EXR. */
+  private readonly layers = new Map<number | undefined, Shot[]>();
+  /** By name: the frames of each animated WebP. */
+  private readonly animations?: Map<string, Output[]>;
+
+  constructor(
+    private readonly job: Job,
+    private readonly hooks: RenderHooks,
+  ) {
+    this.nameOf = pictureNamer(job);
+    if (job.format === 'webp' && sequenceOf(job) && !hooks.frames) this.animations = new Map();
+  }
+
+  /** Resolves once the shot before this one is delivered. */
+  async add(shot: Shot): Promise<void> {
+    await this.pending;
+    this.pending = this.deliver(shot);
+    // It is awaited later, or never if the job fails first.
+    this.pending.catch(() => undefined);
+  }
+
+  /** Waits for what is being delivered, whatever comes of it. */
+  async settle(): Promise<void> {
+    await this.pending.catch(() => undefined);
+  }
+
+  async finish(): Promise<void> {
+    await this.pending;
+    for (const [name, frames] of this.animations ?? []) {
+      const { muxAnimatedWebp } = await import('../film/encode/animated-webp.js');
+      const bytes = muxAnimatedWebp(
+        frames.map((frame) => frame.bytes),
+        sequenceOf(this.job)!.fps,
+      );
+      await this.hooks.output({ ...frames[0], name, frame: undefined, bytes });
+    }
+  }
+
+  private async deliver(shot: Shot): Promise<void> {
+    if ('image' in shot.picture) return this.deliverImage(shot, shot.picture);
+    const shots = [...(this.layers.get(shot.view) ?? []), shot];
+    const complete = shots.length === (this.job.layers?.length ?? 1);
+    this.layers.set(shot.view, complete ? [] : shots);
+    if (complete) await this.deliverExr(shots);
+  }
+
+  private async deliverImage(shot: Shot, { image, opaque }: Extract<Picture, { image: unknown }>): Promise<void> {
+    const format = this.job.format as 'png' | 'jpeg' | 'webp';
+    const bytes = await encodeImage(image, { format, quality: this.job.imageQuality, opaque });
+    const objects = shot.passes?.objects;
+    const output = { ...this.describe(shot, FILE_TYPES[format]), objects, bytes };
+    if (this.animations) {
+      const name = `${this.nameOf({ ...shot, frame: undefined })}.webp`;
+      if (!this.animations.get(name)?.push(output)) this.animations.set(name, [output]);
+    } else await this.hooks.output(output);
+
+    for (const { suffix, extension, ...file } of (await shot.passes?.files()) ?? []) {
+      const info = this.describe(shot, { ...file, extension }, suffix);
+      await this.hooks.output({ ...info, ...file, objects: file.kind === 'objectId' ? objects : undefined });
+    }
+    await this.deliverAtlases(shot);
+  }
+
+  private async deliverExr(shots: Shot[]): Promise<void> {
+    const { width, height, layers } = this.job;
+    const image: Required<ExrImage> = { width, height, channels: {}, attributes: {} };
+    for (const { picture, passes, layer } of shots) {
+      const prefix = layer === undefined ? '' : `${layers![layer].name}.`;
+      if ('planes' in picture) picture.planes.forEach((plane, i) => (image.channels[prefix + 'RGBA'[i]] = plane));
+      const extra = passes?.exr(prefix);
+      Object.assign(image.channels, extra?.channels);
+      Object.assign(image.attributes, extra?.attributes);
+      // Layers can hide different objects, so each has its own table of ids.
+      if (prefix && passes?.objects) image.attributes[`${prefix}objects`] = JSON.stringify(passes.objects);
+    }
+    const { encodeExr } = await import('../film/encode/exr.js');
+    const info = this.describe({ ...shots[0], layer: undefined }, FILE_TYPES.exr);
+    await this.hooks.output({ ...info, objects: shots[0].passes?.objects, bytes: await encodeExr(image) });
+    for (const shot of shots) await this.deliverAtlases(shot);
+  }
+
+  private async deliverAtlases(shot: Shot): Promise<void> {
+    for (const { kind, image } of shot.atlases) {
+      const bytes = await encodeImage(image, { format: 'png', opaque: true });
+      const { width, height } = image;
+      await this.hooks.output({
+        ...this.describe(shot, FILE_TYPES.png, kind),
+        kind,
+        width,
+        height,
+        camera: undefined,
+        bytes,
+      });
+    }
+  }
+
+  private describe(
+    shot: Shot,
+    { extension, contentType }: typeof FILE_TYPES.png,
+    suffix?: string,
+  ): Omit<Output, 'bytes'> {
+    const { width, height, layers } = this.job;
+    const { frame, view, camera } = shot;
+    const name = `${this.nameOf(shot)}${suffix ? `-${suffix}` : ''}.${extension}`;
+    return {
+      name,
+      contentType,
+      width,
+      height,
+      kind: 'color',
+      frame,
+      view,
+      layer: layers?.[shot.layer ?? -1]?.name,
+      camera,
+    };
+  }
+}

@@ -1,0 +1,89 @@
+// Renders the scene into its probes. A probe depends on no other, so each can be kept or captured again alone.
+import { createHash } from 'node:crypto';
+import { resolve } from '../film/negative.js';
+import { identityOf } from '../math/identity.js';
+import { captureCube, prefilter, PROBE_FORMAT } from '../probes/prefilter.js';
+import type { PlacedProbe } from '../probes/probe-atlas.js';
+import { materialFlags } from '../shading/material-features.js';
+import { Shadows } from '../shadows/shadows.js';
+import { cubeViews } from '../view/frustum.js';
+import { shrinkView, type View } from '../view/view.js';
+import { probeBackground } from '../world/background.js';
+import { drawView, sceneTarget } from './draw-view.js';
+import type { Scenery } from './scenery.js';
+
+const OCCLUSION_PIXELS = 64 * 64;
+
+export class ProbeCapture {
+  /** The picture's shadows cover only what the camera sees. */
+  private readonly shadows: Shadows;
+  private captured = new Set<string>();
+
+  constructor(private readonly scenery: Scenery) {
+    this.shadows = new Shadows(scenery.gpu, 'probe shadows', scenery.context.warn);
+  }
+
+  async update(): Promise<void> {
+    const { probes, surfaces, lights, pause } = this.scenery;
+    if (probes.placed.length === 0) return;
+    await surfaces.materials.ready;
+    const scene = this.sceneStamp();
+    const stamps = probes.placed.map((probe) => `${JSON.stringify(probe)} ${scene}`);
+    const stale = [...stamps.keys()].filter((index) => !this.captured.has(stamps[index]));
+    this.captured = new Set(stamps);
+    if (stale.length === 0) return;
+
+    const views = probes.placed.map((probe) => this.facesOf(probe)[0]);
+    const input = { ...this.scenery.shadowInput(views[0]), views, sight: 'all-round', quality: 'standard' } as const;
+    await this.shadows.update(surfaces, lights.list, input, pause);
+    // The second bounce shows reflections in reflections, and keeps the sky out of a closed room's corners.
+    const twice =
+      this.scenery.world.glows || surfaces.table.batches.some(({ material }) => !materialFlags(material).MATTE);
+    for (const index of stale) {
+      this.capture(index, [0, 0]);
+      if (twice) this.capture(index, [index, index + 1]);
+      this.scenery.gpu.counters.probesCaptured++;
+      await pause();
+    }
+  }
+
+  destroy(): void {
+    this.shadows.destroy();
+  }
+
+  private sceneStamp(): string {
+    const { surfaces, lights, world, volumes, probes } = this.scenery;
+    const materials = [...new Set(surfaces.table.batches.map(({ material }) => material))];
+    const looks = materials.map((material) => surfaces.materials.stampOf(material, 'stamp'));
+    const parts = [
+      identityOf(surfaces.table),
+      identityOf(probes.texture),
+      looks,
+      lights.stamp,
+      world.stamp,
+      volumes?.stamp,
+    ];
+    return createHash('sha1').update(parts.join('|')).digest('base64');
+  }
+
+  private facesOf({ node, areas }: PlacedProbe): View[] {
+    const side = Math.max(areas[0].side / 2, 16);
+    const faces = cubeViews(node.position, side, Math.min(...node.halfSize) * 1e-4);
+    return faces.map((face) => ({ ...face, preExposure: this.scenery.preExposure }));
+  }
+
+  /** @param probeRange The probes that surfaces reflect. */
+  private capture(index: number, probeRange: [number, number]): void {
+    const { gpu, probes } = this.scenery;
+    const probe = probes.placed[index];
+    const cube = captureCube(gpu, probe.areas[0].side);
+    this.facesOf(probe).forEach((view, layer) => {
+      const occlusion = this.scenery.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
+      const parts = this.scenery.partsFor(view, occlusion, this.shadows, probeRange);
+      const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT);
+      const texture = drawView(gpu, view, target, { ...parts, background: probeBackground(gpu)() });
+      resolve(gpu, { texture, samples: 1 }, { target: cube, layer });
+    });
+    prefilter(gpu, cube, probes.texture!, probe.areas, 0.5);
+  }
+}

@@ -1,0 +1,145 @@
+// One job's scene on the GPU. `update` brings each manager up to the scene's present moment, in the order in which
+// they depend on each other, and each does only what changed.
+import { guessPreExposure } from '../film/exposure.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { Lights } from '../lights/lights.js';
+import type { LoadContext } from '../load-context.js';
+import { boxAround, isEmptyBox, transformBox, type Box } from '../math/box.js';
+import { luminance } from '../math/vector.js';
+import { Surfaces } from '../meshes/surfaces.js';
+import { ProbeAtlas } from '../probes/probe-atlas.js';
+import type { Camera } from '../scene/camera.js';
+import type { Scene } from '../scene/scene.js';
+import { samplers } from '../shading/common-features.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
+import { litTechnique } from '../shading/lit.js';
+import { materialFlags } from '../shading/material-features.js';
+import { Casters } from '../shadows/casters.js';
+import type { PlanInput } from '../shadows/shadow-plan.js';
+import { Shadows } from '../shadows/shadows.js';
+import { cameraView, type View } from '../view/view.js';
+import type { Volumes } from '../volumes/volumes.js';
+import { visibleBackground, type Background } from '../world/background.js';
+import { Ground } from '../world/ground.js';
+import { measureOcclusion, NO_OCCLUSION, type Occlusion } from '../world/occlusion/occlusion.js';
+import { SkyMaps } from '../world/occlusion/sky-maps.js';
+import { World } from '../world/world.js';
+import type { ViewParts } from './draw-view.js';
+
+const UNIT_BOX = boxAround([0, 0, 0], [0.5, 0.5, 0.5]);
+const WITH_VOLUMES = shaderFeature('with volumes', { code: [], flags: { VOLUMES: true } });
+
+export class Scenery {
+  readonly surfaces: Surfaces;
+  readonly world: World;
+  readonly lights: Lights;
+  readonly shadows: Shadows;
+  readonly probes: ProbeAtlas;
+  casters!: Casters;
+  /** Each camera's whole picture. */
+  views: View[] = [];
+  /** These are absent when the scene has no use for them. */
+  skyMaps?: SkyMaps;
+  ground?: Ground;
+  background?: Background;
+  volumes?: Volumes;
+  /** For targets that the job's exposure does not apply to. */
+  preExposure = 1;
+  private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes };
+  private firstCameras?: string;
+  private sight: PlanInput['sight'] = 'fixed';
+
+  /** @param pause Waits for the device, and throws if the job is to stop. */
+  constructor(
+    readonly gpu: Gpu,
+    readonly context: LoadContext,
+    readonly scene: Scene,
+    readonly pause: () => Promise<void>,
+  ) {
+    this.surfaces = new Surfaces(gpu, context);
+    this.world = new World(gpu, context);
+    this.lights = new Lights(gpu, context);
+    this.shadows = new Shadows(gpu, 'shadows', context.warn);
+    this.probes = new ProbeAtlas(gpu, this.world);
+    this.kept = { skyMaps: new SkyMaps(gpu, context.cache) };
+  }
+
+  get bounds(): Box {
+    return this.casters.receiverBounds;
+  }
+
+  async update(cameras: Camera[]): Promise<void> {
+    const { gpu, scene, surfaces, world } = this;
+    const { job } = scene;
+    // Textures take longest, so their decoding starts first and goes on behind everything else.
+    await Promise.all([surfaces.update(scene, cameras), world.update(job.world)]);
+    this.background = await visibleBackground(gpu, this.context, world);
+    const grounded = job.ground && !isEmptyBox(surfaces.bounds);
+    this.ground = grounded ? new Ground(gpu, surfaces.bounds, scene.groundHeight, !job.world.visible) : undefined;
+    await this.updateVolumes(cameras[0]);
+
+    const volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
+    this.casters = new Casters(surfaces.table, [...volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
+    this.views = cameras.map((camera) => cameraView(camera, job, this.bounds));
+    await this.lights.update([...scene.lights.nodes, ...(world.sun ? [world.sun] : [])], this.bounds);
+    this.preExposure = guessPreExposure(
+      this.lights.list,
+      luminance(world.light.mean) * world.strength,
+      surfaces.bounds,
+    );
+    this.probes.arrange(scene.probes.nodes, job.quality, this.bounds, this.preExposure);
+    this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
+
+    const pose = JSON.stringify(cameras);
+    this.sight = pose === (this.firstCameras ??= pose) ? 'fixed' : 'moving';
+  }
+
+  /** Draws what every view of this moment shares. */
+  async drawSkyMaps(): Promise<void> {
+    await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job);
+  }
+
+  shadowInput(current: View, sample?: PlanInput['sample']): PlanInput {
+    const { shadows: limits, quality } = this.scene.job;
+    return { casters: this.casters, views: this.views, sight: this.sight, current, limits, quality, sample };
+  }
+
+  occlusionOf(view: View, label: string): Occlusion {
+    return this.skyMaps ? measureOcclusion(this.gpu, this.surfaces, this.skyMaps, view, label) : NO_OCCLUSION;
+  }
+
+  /** What the picture and the probes' faces have in common. Valid until the next submit. */
+  partsFor(view: View, occlusion: Occlusion, shadows: Shadows, probeRange?: [number, number]): ViewParts {
+    const { gpu, surfaces, volumes } = this;
+    const lighting = combineFeatures(
+      samplers(gpu),
+      this.lights.feature,
+      shadows.feature,
+      this.probes.feature(probeRange),
+    );
+    const sheen = surfaces.table.batches.some(({ material }) => materialFlags(material).SHEEN);
+    return {
+      surfaces,
+      lighting,
+      shading: combineFeatures(litTechnique(gpu, sheen), occlusion(), this.volumeShadows),
+      drawVolumes: volumes && ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality)),
+      behindGlass: [0, 0, 0],
+    };
+  }
+
+  get volumeShadows(): ShaderFeature | undefined {
+    return this.volumes && combineFeatures(WITH_VOLUMES, this.volumes.feature);
+  }
+
+  destroy(): void {
+    const { surfaces, lights, shadows, probes, kept } = this;
+    for (const manager of [surfaces, lights, shadows, probes, kept.skyMaps, kept.volumes]) manager?.destroy();
+  }
+
+  private async updateVolumes(camera: Camera): Promise<void> {
+    this.volumes = undefined;
+    if (this.scene.volumes.nodes.length === 0) return;
+    this.volumes = this.kept.volumes ??= new (await import('../volumes/volumes.js')).Volumes(this.gpu, this.context);
+    await this.volumes.update(this.scene, { width: this.scene.job.width, height: this.scene.job.height, camera });
+  }
+}

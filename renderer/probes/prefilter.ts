@@ -1,0 +1,41 @@
+import { mipCount } from '../gpu/formats.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { generateMipmaps } from '../gpu/mipmaps.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import { struct } from '../gpu/struct.js';
+import { samplers } from '../shading/common-features.js';
+import { combineFeatures, shaderFeature } from '../shading/feature.js';
+import { screenPass } from '../shading/screen-pass.js';
+import { levelRoughness, type Area } from './location-finder.js';
+
+const LOBE = struct('Lobe', { side: 'f32', alpha: 'f32', samples: 'f32' });
+const CODE = [LOBE, wgsl(import.meta.url, 'prefilter.wgsl')];
+/** By level: small areas can afford many. */
+const SAMPLES = [0, 16, 48, 128, 256, 256, 256];
+
+export const PROBE_FORMAT = 'rgba16float';
+
+/** Where the six faces of a probe of this resolution are drawn. */
+export function captureCube(gpu: Gpu, resolution: number): GPUTexture {
+  const side = Math.max(resolution / 2, 16);
+  return gpu.scratch.get('probe cube', { size: [side, side, 6], format: PROBE_FORMAT, mipLevelCount: mipCount(side) });
+}
+
+export function createProbeLayers(gpu: Gpu, side: number, layers: number): GPUTexture {
+  const { TEXTURE_BINDING, RENDER_ATTACHMENT, COPY_SRC, COPY_DST } = GPUTextureUsage;
+  const usage = TEXTURE_BINDING | RENDER_ATTACHMENT | COPY_SRC | COPY_DST;
+  return gpu.device.createTexture({ size: [side, side, layers], format: PROBE_FORMAT, usage });
+}
+
+/** Fills a probe's areas, one for each roughness level, from the first level of a cube. */
+export function prefilter(gpu: Gpu, cube: GPUTexture, atlas: GPUTexture, areas: Area[], effort = 1): void {
+  generateMipmaps(gpu, cube);
+  areas.forEach(({ x, y, side, layer }, level) => {
+    const lobe = gpu.uniforms(LOBE.pack({ side, alpha: levelRoughness(level) ** 2, samples: SAMPLES[level] * effort }));
+    const feature = combineFeatures(
+      samplers(gpu),
+      shaderFeature('prefilter', { code: CODE, resources: { cube, lobe } }),
+    );
+    screenPass(gpu, feature, { target: atlas, layer, viewport: { x, y, width: side, height: side } });
+  });
+}

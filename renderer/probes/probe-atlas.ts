@@ -1,0 +1,135 @@
+// One texture array for the world and every probe. With no probes it is the world's own, shared between jobs.
+import type { Job } from '../document/schema/job.js';
+import { BufferSet } from '../gpu/buffer-set.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import { struct } from '../gpu/struct.js';
+import { buildCellGrid, CELL_GRID, CELL_GRID_CODE } from '../lights/cell-grid.js';
+import { boxAround, type Box } from '../math/box.js';
+import { ceilPowerOfTwo, scale } from '../math/vector.js';
+import { JobError } from '../problems.js';
+import type { ProbeNode } from '../scene/nodes.js';
+import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
+import type { World } from '../world/world.js';
+import { levelSides, LocationFinder, ROUGHNESS_LEVELS, type Area } from './location-finder.js';
+import { createProbeLayers } from './prefilter.js';
+
+const AREAS = ['vec4f', ROUGHNESS_LEVELS] as const;
+/** Only the probes from `firstProbe` up to `endProbe` count. */
+const WORLD = struct('World', { areas: AREAS, turn: 'vec2f', scale: 'f32', firstProbe: 'u32', endProbe: 'u32' });
+const PROBE = struct('Probe', {
+  position: 'vec3f',
+  falloff: 'f32',
+  halfSize: 'vec3f',
+  isSphere: 'u32',
+  areas: AREAS,
+  scale: 'f32',
+});
+const CODE = [
+  WORLD,
+  PROBE,
+  ...CELL_GRID_CODE,
+  `const LAST_LEVEL = ${ROUGHNESS_LEVELS - 1}.0;`,
+  wgsl(import.meta.url, 'probe-lookup.wgsl'),
+];
+
+/** What probes with no resolution of their own share, in texels of their sharpest levels. */
+const TEXEL_BUDGET = { draft: 2 ** 17, standard: 2 ** 19, high: 2 ** 21 };
+const SHARPEST = { draft: 128, standard: 512, high: 1024 };
+const LARGEST_ATLAS_BYTES = 2 ** 31;
+
+export interface PlacedProbe {
+  node: ProbeNode;
+  areas: Area[];
+}
+
+const volumeOf = ({ halfSize: [x, y, z], shape }: ProbeNode): number => x * y * z * (shape === 'box' ? 8 : 4.19);
+
+export class ProbeAtlas {
+  /** Smallest first. */
+  placed: PlacedProbe[] = [];
+  texture?: GPUTexture;
+  private own?: { texture: GPUTexture; shape: string; worldMap?: GPUTexture };
+  private readonly buffers: BufferSet;
+
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly world: World,
+  ) {
+    this.buffers = new BufferSet(gpu);
+  }
+
+  /** @param preExposure What probes' radiance is stored times. */
+  arrange(nodes: readonly ProbeNode[], quality: Job['quality'], within: Box, preExposure: number): void {
+    const { map } = this.world;
+    this.texture = map.texture;
+    this.placed = [];
+    if (nodes.length === 0) return;
+
+    const fair = ceilPowerOfTwo(Math.sqrt(TEXEL_BUDGET[quality] / nodes.length)) / 2;
+    const sideOf = (node: ProbeNode): number => node.resolution ?? Math.min(Math.max(fair, 32), SHARPEST[quality]);
+    const finder = new LocationFinder(Math.max(map.texture.width, 1024, ...nodes.map(sideOf)));
+    // The world takes the same areas in a layer of any size, so its own texture can be copied in as it is.
+    for (const { side } of map.areas) finder.find(side);
+    const sorted = [...nodes].sort((a, b) => volumeOf(a) - volumeOf(b));
+    this.placed = sorted.map((node) => ({ node, areas: levelSides(sideOf(node)).map((side) => finder.find(side)) }));
+    this.texture = this.ownTexture(finder);
+
+    const reach = ({ position, halfSize, falloff }: ProbeNode): Box =>
+      boxAround(position, scale(halfSize, 1.04 + falloff));
+    const grid = buildCellGrid(
+      sorted.map((node, id) => ({ id, box: reach(node), touches: () => true })),
+      within,
+    );
+    const packable = ({ node, areas }: PlacedProbe): object => ({
+      ...node,
+      isSphere: Number(node.shape === 'sphere'),
+      areas: this.packAreas(areas),
+      scale: 1 / preExposure,
+    });
+    this.buffers.set('probes', PROBE.pack(this.placed.map(packable)));
+    this.buffers.set('probeGrid', CELL_GRID.pack(grid.shape));
+    this.buffers.set('probeCells', grid.cells);
+  }
+
+  /** Valid until the next submit. Only the probes with indices in the range are seen. */
+  feature([firstProbe, endProbe] = [0, this.placed.length]): ShaderFeature {
+    const { map, turn, strength, glows } = this.world;
+    const values = { areas: this.packAreas(map.areas), turn, scale: strength / map.preExposure, firstProbe, endProbe };
+    const PROBES = this.placed.length > 0;
+    return shaderFeature('probes', {
+      code: CODE,
+      flags: { PROBES, AMBIENT: PROBES || glows },
+      resources: { ...this.buffers.resources, probeAtlas: this.texture, world: this.gpu.uniforms(WORLD.pack(values)) },
+    });
+  }
+
+  destroy(): void {
+    this.gpu.retire(this.own?.texture);
+    this.buffers.destroy();
+  }
+
+  private packAreas(areas: Area[]): number[] {
+    const { width } = this.texture!;
+    return areas.flatMap(({ x, y, side, layer }) => [(x + 1) / width, (y + 1) / width, (side - 2) / width, layer]);
+  }
+
+  private ownTexture({ layerSide, layerCount }: LocationFinder): GPUTexture {
+    if (
+      layerCount > this.gpu.device.limits.maxTextureArrayLayers ||
+      layerCount * layerSide ** 2 * 8 > LARGEST_ATLAS_BYTES
+    ) {
+      const message = `The probes need ${layerCount} layers of ${layerSide}² texels, which is over the atlas limit of 2 GiB.`;
+      throw new JobError('limit-exceeded', `${message} Lower their "resolution".`, '/probes');
+    }
+    const worldMap = this.world.map.texture;
+    const shape = `${layerSide} ${layerCount}`;
+    if (this.own?.shape !== shape || this.own.worldMap !== worldMap) {
+      this.gpu.retire(this.own?.texture);
+      const texture = createProbeLayers(this.gpu, layerSide, layerCount);
+      this.gpu.encoder.copyTextureToTexture({ texture: worldMap }, { texture }, [worldMap.width, worldMap.height]);
+      this.own = { texture, shape, worldMap };
+    }
+    return this.own.texture;
+  }
+}

@@ -1,0 +1,111 @@
+// Reads the probe atlas, whose first entry is the world.
+#if AMBIENT
+@bind(pass) var probeAtlas: texture_2d_array<f32>;
+@bind(pass) var<uniform> world: World;
+
+// From 0 to 1 over an area, inside its border.
+fn octahedralUv(direction: vec3f) -> vec2f {
+  let p = direction.xz / (abs(direction.x) + abs(direction.y) + abs(direction.z) + 1e-20);
+  let folded = (1.0 - abs(p.yx)) * select(vec2f(-1.0), vec2f(1.0), p >= vec2f(0.0));
+  return select(p, folded, direction.y < 0.0) * 0.5 + 0.5;
+}
+
+// An area is its inner corner and size in the layer's coordinates, and the layer.
+fn sampleArea(area: vec4f, uv: vec2f) -> vec4f {
+  return textureSampleLevel(probeAtlas, bilinear, area.xy + uv * area.z, u32(area.w), 0.0);
+}
+
+struct LevelPair {
+  finer: u32,
+  blend: f32,
+}
+
+fn roughnessLevel(roughness: f32) -> LevelPair {
+  let level = LAST_LEVEL * roughness * (1.5 - 0.5 * roughness);
+  let finer = min(floor(level), LAST_LEVEL - 1.0);
+  return LevelPair(u32(finer), level - finer);
+}
+
+fn panoramaDirection(direction: vec3f) -> vec3f {
+  let around = turn2(direction.xz, world.turn);
+  return vec3f(around.x, direction.y, around.y);
+}
+
+fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {
+  let uv = octahedralUv(panoramaDirection(direction));
+  let level = roughnessLevel(roughness);
+  return mix(sampleArea(world.areas[level.finer], uv), sampleArea(world.areas[level.finer + 1u], uv), level.blend).rgb * world.scale;
+}
+
+// The cosine-weighted mean radiance: what a white matte surface reads. The roughest level is that very lobe.
+fn worldIrradiance(normal: vec3f) -> vec3f {
+  return sampleArea(world.areas[u32(LAST_LEVEL)], octahedralUv(panoramaDirection(normal))).rgb * world.scale;
+}
+#else
+fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {
+  return vec3f(0.0);
+}
+
+fn worldIrradiance(normal: vec3f) -> vec3f {
+  return vec3f(0.0);
+}
+#endif
+
+struct ProbeLight {
+  radiance: vec3f,
+  // What the probes leave to the world.
+  worldShare: f32,
+  // Zero inside a probe that sees no sky.
+  openness: f32,
+}
+
+#if PROBES
+@bind(pass) var<storage> probes: array<Probe>;
+@bind(pass) var<storage> probeCells: array<u32>;
+@bind(pass) var<uniform> probeGrid: CellGrid;
+
+// How far outside a probe's shape a surface is, in shares of its half size. One that faces away counts as much
+// further: it is the outside of the room.
+fn distanceOutside(index: u32, local: vec3f, normal: vec3f) -> f32 {
+  let half = probes[index].halfSize;
+  let p = local / half + normal * 0.01;
+  let beyondBox = sign(p) * max(abs(p) - 1.0, vec3f(0.0));
+  let beyond = select(beyondBox, unit(p) * max(length(p) - 1.0, 0.0), probes[index].isSphere != 0u);
+  return length(beyond) + 24.0 * max(dot(beyond, normal), 0.0);
+}
+
+// Where a ray leaves the probe's shape, from its centre (Lagarde and Zanuttini 2012).
+fn parallaxDirection(index: u32, local: vec3f, direction: vec3f) -> vec3f {
+  let half = probes[index].halfSize;
+  let toWalls = (half - local * sign(direction)) / max(abs(direction), vec3f(1e-6));
+  let along = dot(local, direction);
+  let toSphere = sqrt(max(square(along) - dot(local, local) + square(half.x), 0.0)) - along;
+  return local + direction * max(select(minOf(toWalls), toSphere, probes[index].isSphere != 0u), 0.0);
+}
+
+// Smaller probes come first in each cell, and each takes its share of what those before it left.
+fn probeRadiance(position: vec3f, normal: vec3f, direction: vec3f, roughness: f32) -> ProbeLight {
+  var light = ProbeLight(vec3f(0.0), 1.0, 1.0);
+  let level = roughnessLevel(roughness);
+  let cell = cellIndex(probeGrid, position);
+  for (var i = probeCells[cell]; i < probeCells[cell + 1u] && light.worldShare > 0.0; i++) {
+    let index = probeCells[i];
+    let probe = &probes[index];
+    let local = position - probe.position;
+    let outside = distanceOutside(index, local, normal);
+    let influence = 1.0 - smoothstep(0.0, max(probe.falloff, 0.02), outside);
+    if (influence > 0.0 && index >= world.firstProbe && index < world.endProbe) {
+      let uv = octahedralUv(parallaxDirection(index, local, direction));
+      let texel = mix(sampleArea(probe.areas[level.finer], uv), sampleArea(probe.areas[level.finer + 1u], uv), level.blend);
+      light.radiance += texel.rgb * (probe.scale * influence * light.worldShare);
+      light.openness *= mix(1.0, texel.a, light.worldShare * saturate(1.0 - outside * 50.0));
+      light.worldShare *= 1.0 - influence;
+    }
+  }
+  return light;
+}
+#else
+fn probeRadiance(position: vec3f, normal: vec3f, direction: vec3f, roughness: f32) -> ProbeLight {
+  return ProbeLight(vec3f(0.0), 1.0, 1.0);
+}
+#endif

@@ -1,0 +1,27 @@
+import type { Gpu } from '../gpu/gpu.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import { struct } from '../gpu/struct.js';
+import type { Vec3 } from '../math/vector.js';
+import { ALBEDO_TABLE_SIDE, albedoTable } from './albedo-table.js';
+import { shaderFeature, type ShaderFeature } from './feature.js';
+
+const GLASS = struct('Glass', { background: 'vec3f' });
+const CODE = [
+  GLASS,
+  `const ALBEDO_TABLE_SIDE = ${ALBEDO_TABLE_SIDE}.0;`,
+  ...['brdf', 'layers', 'ambient', 'transmission', 'lit'].map((name) => wgsl(import.meta.url, `${name}.wgsl`)),
+];
+
+/** The fragment stage that lights a surface. Combine it with the lighting and the world's visibility. */
+export const litTechnique = (gpu: Gpu, sheen: boolean): ShaderFeature =>
+  shaderFeature('lit', {
+    code: CODE,
+    resources: {
+      ggxAlbedoTable: albedoTable(gpu, 'ggx'),
+      sheenAlbedoTable: sheen ? albedoTable(gpu, 'sheen') : undefined,
+    },
+  });
+
+/** What transmissive surfaces need too. `background` is the pre-exposed colour expected where alpha is left. */
+export const glassFeature = (gpu: Gpu, backdrop: GPUTexture, background: Vec3): ShaderFeature =>
+  shaderFeature('glass', { code: [], resources: { backdrop, glass: gpu.uniforms(GLASS.pack({ background })) } });

@@ -1,0 +1,51 @@
+fn directLight(s: Layers, point: SurfacePoint) -> vec3f {
+  var radiance = vec3f(0.0);
+#if SUNS || LOCAL_LIGHTS
+  let receiver = Receiver(
+    point.position, s.normal, point.normal, point.faceNormal, pixelSizeAt(point.position), sampleNoise(point.pixel)
+  );
+  let span = lightsAt(point.position);
+  for (var i = 0u; i < span.count; i++) {
+    var light = incidentLight(span, i, receiver);
+    if (maxOf(light.irradiance) > 0.0) {
+#if VOLUMES
+      light.irradiance *= volumeTransmittance(point.position, light.direction, light.distance);
+#endif
+      radiance += reflectLight(s, light);
+    }
+  }
+#endif
+  return radiance;
+}
+
+@fragment
+fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @location(0) vec4f {
+  let point = surfacePoint(in, frontFacing);
+  let m = materialInputs(point);
+#if UNLIT && !GRAPH
+  let radiance = m.baseColor;
+#endif
+#if UNLIT && GRAPH || !UNLIT && !TRIANGLES && !NORMALS
+  let radiance = m.baseColor + m.emission;
+#endif
+#if !UNLIT && TRIANGLES || !UNLIT && NORMALS
+  let layers = stackLayers(point, m);
+  var radiance = m.emission + directLight(layers, point);
+#if CLEARCOAT
+  radiance -= m.emission * layers.coatAlbedo;
+#endif
+#if AMBIENT
+  radiance += reflectAmbient(layers, point, m.occlusion);
+#endif
+#endif
+
+#if TRANSMISSION && TRIANGLES
+  var color = withTransmission(radiance * view.preExposure, layers, point, m);
+#else
+  var color = vec4f(radiance * view.preExposure, 1.0) * m.alpha;
+#endif
+#if VOLUMES && ALPHA_BLEND && !TRANSMISSION
+  color = throughVolumes(color, point.position, point.pixel);
+#endif
+  return storable(color);
+}

@@ -1,0 +1,105 @@
+// Filters one tile for one receiver. Each texel is compared with the plane of the receiver at that texel, raised by
+// about a texel, so no bias is left for users to set and it holds at any scale.
+#if SUNS || LOCAL_LIGHTS
+@bind(pass, unfiltered) var nearest: sampler;
+@bind(pass) var<uniform> shadowSettings: ShadowSettings;
+
+// In texels: covers curvature within a texel, and the error of coarse casters.
+const SHADOW_LIFT = 0.9;
+// A plane that is steeper than this, as the light sees it, gets little of that light.
+const STEEPEST_SLOPE = 8.0;
+
+struct TilePoint {
+  texel: vec2f,
+  corner: vec2f,
+  side: f32,
+  depth: f32,
+  // The change in depth from one texel to the next, on the receiver's plane.
+  slope: vec2f,
+  // The radius in texels of the penumbra of a blocker, for each unit of depth that it is nearer the light.
+  spread: f32,
+  reach: f32,
+  // Whether texels are large enough in the picture to show as steps.
+  coarse: bool,
+  noise: f32,
+}
+
+// Raises the point. `depthStep` is the change in depth over the length of one texel towards the light.
+fn raised(given: TilePoint, depthStep: f32) -> TilePoint {
+  var point = given;
+  point.slope *= min(1.0, STEEPEST_SLOPE * depthStep / max(length(point.slope), 1e-30));
+  point.depth = max(point.depth + SHADOW_LIFT * length(vec3f(point.slope, depthStep)), 0.0);
+  return point;
+}
+
+struct Quad {
+  // By how much each of four texels is nearer the light than the receiver.
+  lead: vec4f,
+  weights: vec4f,
+}
+
+fn quadAt(atlas: texture_depth_2d, point: TilePoint, offset: vec2f) -> Quad {
+  let at = clamp(point.texel + offset, vec2f(1.0), vec2f(point.side - 1.0)) - 0.5;
+  let base = floor(at);
+  let depths = textureGather(atlas, nearest, (point.corner + base + 1.0) / vec2f(textureDimensions(atlas)));
+  let rise = dot(base + 0.5 - point.texel, point.slope) + vec4f(point.slope.y, point.slope.x + point.slope.y, point.slope.x, 0.0);
+  let f = at - base;
+  // The plane is not followed away from the light: behind a corner it would pass inside the wall.
+  let lead = depths - (point.depth + max(rise, vec4f(0.0)));
+  return Quad(lead, vec4f(1.0 - f.x, f.x, f.x, 1.0 - f.x) * vec4f(f.y, f.y, 1.0 - f.y, 1.0 - f.y));
+}
+
+const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
+
+// The penumbra's radius in texels, from the blockers that can hide part of the light (Fernando 2005). Negative if
+// there are none.
+fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f32 {
+  let taps = ceil(clamp(point.reach * 0.5, 3.0, shadowSettings.mostTaps * 0.67));
+  var direction = start;
+  var sum = 0.0;
+  var count = 0.0;
+  for (var i = 0.0; i < taps; i += 1.0) {
+    // Denser in the middle, where near blockers must be found.
+    let distance = point.reach * i / (taps - 0.5);
+    let radii = quadAt(atlas, point, direction * distance).lead * point.spread;
+    let blocks = vec4f(radii > vec4f(max(distance * 0.6 - 1.0, 0.0)));
+    sum += dot(blocks, min(radii, vec4f(point.reach)));
+    count += dot(blocks, vec4f(1.0));
+    direction = turn2(direction, GOLDEN_TURN);
+  }
+  return select(-1.0, sum / count, count > 0.0);
+}
+
+fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
+  // Four taps on the corners of a texel make a 3×3 tent.
+  let smooth4 = point.coarse || shadowSettings.alwaysSmooth != 0u;
+  var taps = select(1.0, 4.0, smooth4);
+  var radius = select(0.0, 0.7071, smooth4);
+  var direction = vec2f(0.7071);
+  var turn = vec2f(0.0, 1.0);
+  var growth = 0.0;
+
+  if (point.reach > 1.0) {
+    let start = vec2f(cos(2.0 * PI * point.noise), sin(2.0 * PI * point.noise));
+    let penumbra = penumbraRadius(atlas, point, start);
+    if (penumbra < 0.0) {
+      return 1.0;
+    }
+    if (penumbra > 1.2) {
+      taps = ceil(clamp(penumbra * 2.0, 5.0, shadowSettings.mostTaps));
+      radius = penumbra;
+      direction = start;
+      turn = GOLDEN_TURN;
+      growth = 1.0;
+    }
+  }
+
+  var lit = 0.0;
+  for (var i = 0.0; i < taps; i += 1.0) {
+    let quad = quadAt(atlas, point, direction * radius * mix(1.0, sqrt((i + 0.5) / taps), growth));
+    lit += dot(quad.weights, vec4f(quad.lead <= vec4f(0.0)));
+    direction = turn2(direction, turn);
+  }
+  return lit / taps;
+}
+#endif

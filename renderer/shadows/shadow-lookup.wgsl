@@ -1,0 +1,121 @@
+// Finds the tile and texel of a receiver.
+#if SUNS || LOCAL_LIGHTS
+@bind(pass) var<storage> shadows: array<Shadow>;
+@bind(pass) var<storage> shadowTiles: array<ShadowTile>;
+
+// Float32 positions are off by about this share of their size, however small a texel is.
+const POSITION_ERROR = 2e-6;
+
+fn shadowSpace(index: u32, v: vec3f) -> vec3f {
+  let right = shadows[index].right;
+  let forward = shadows[index].forward;
+  return vec3f(dot(v, right), dot(v, cross(forward, right)), dot(v, forward));
+}
+
+// Where light grazes a smooth surface, its facets would shadow each other in steps; this lifts the point clear.
+fn terminatorOffset(receiver: Receiver, toLight: vec3f) -> vec3f {
+  let curved = saturate(2000.0 * (1.0 - dot(receiver.smoothNormal, receiver.faceNormal)));
+  return receiver.smoothNormal * (1.5 * curved * square(saturate(1.0 - 3.0 * dot(receiver.smoothNormal, toLight))));
+}
+#endif
+
+#if LOCAL_LIGHTS
+@bind(pass) var localAtlas: texture_depth_2d;
+
+fn cubeFace(v: vec3f) -> u32 {
+  let size = abs(v);
+  let alongY = select(2u, 3u, v.y < 0.0);
+  let alongZ = select(5u, 4u, v.z < 0.0);
+  return select(select(alongZ, alongY, size.y >= size.z), select(0u, 1u, v.x < 0.0), size.x >= max(size.y, size.z));
+}
+
+// The axes of `cubePoses`.
+fn cubeSpace(face: u32, v: vec3f) -> vec3f {
+  let side = select(1.0, -1.0, (face & 1u) == 1u);
+  let alongYOrZ = select(vec3f(side * v.x, -v.y, -side * v.z), vec3f(v.x, -side * v.z, side * v.y), face < 4u);
+  return select(alongYOrZ, vec3f(side * v.z, -v.y, side * v.x), face < 2u);
+}
+
+fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32) -> f32 {
+  let shadow = &shadows[index];
+  let tileCount = shadow.tileCount;
+  if (tileCount == 0u) {
+    return 1.0;
+  }
+  let offset = receiver.position - shadow.origin;
+  let face = select(cubeFace(offset), 0u, tileCount == 1u);
+  let tile = shadowTiles[index * TILES_PER_LIGHT + face];
+  if (tile.side == 0.0) {
+    return 1.0;
+  }
+  let density = min(tile.focal.x, tile.focal.y);
+  let lifted = offset + terminatorOffset(receiver, toLight) * (distance / density);
+  var p = cubeSpace(face, lifted);
+  var n = cubeSpace(face, receiver.faceNormal);
+  if (tileCount == 1u) {
+    p = shadowSpace(index, lifted);
+    n = shadowSpace(index, receiver.faceNormal);
+  }
+  let near = shadow.near;
+  if (p.z <= near) {
+    return 1.0;
+  }
+
+  var point: TilePoint;
+  point.texel = tile.center + tile.focal * p.xy / p.z;
+  point.corner = tile.corner;
+  point.side = tile.side;
+  point.depth = near / p.z;
+  // Depth is near/z, which is linear in texels over a plane.
+  point.slope = near * n.xy / (tile.focal * min(dot(n, p), -1e-3 * p.z));
+  let softness = shadow.softness;
+  point.spread = softness * density / near;
+  point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
+  point.reach = max(point.reach, min(tile.filterReach, softness / p.z) * 0.5 * density);
+  point.coarse = p.z > receiver.footprint * density * 0.9 && receiver.footprint > 0.0;
+  point.noise = receiver.noise;
+  let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) / p.z + 1.0);
+  return filterTile(localAtlas, raised(point, point.depth * (1.0 / density + rounding)));
+}
+#endif
+
+#if SUNS
+@bind(pass) var sunAtlas: texture_depth_2d;
+
+// The share of a cascade, from its edge, over which it fades into the next.
+const CASCADE_FADE = 0.08;
+
+// Takes the first cascade that holds the receiver.
+fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
+  let shadow = &shadows[index];
+  let onSurface = shadowSpace(index, receiver.position);
+  let lift = shadowSpace(index, terminatorOffset(receiver, toLight));
+  let n = shadowSpace(index, receiver.faceNormal);
+  let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) + 1.0 / shadow.depthScale);
+  var blocked = 0.0;
+  var covered = 0.0;
+  for (var cascade = 0u; cascade < shadow.tileCount && covered < 1.0; cascade++) {
+    let tile = shadowTiles[index * TILES_PER_LIGHT + cascade];
+    let density = max(min(tile.focal.x, tile.focal.y), 1e-20);
+    let p = onSurface + lift / density;
+    var point: TilePoint;
+    point.texel = tile.center + tile.focal * p.xy;
+    let inset = min(min(point.texel.x, point.texel.y), tile.side - max(point.texel.x, point.texel.y));
+    if (inset > 0.0) {
+      point.corner = tile.corner;
+      point.side = tile.side;
+      let travelled = p.z - shadow.near;
+      point.depth = 1.0 - travelled * shadow.depthScale;
+      point.slope = shadow.depthScale * n.xy / (tile.focal * min(n.z, -1e-3));
+      point.spread = shadow.softness * density / shadow.depthScale;
+      point.reach = min(tile.filterReach, shadow.softness * travelled) * density;
+      point.coarse = 0.75 > receiver.footprint * density && receiver.footprint > 0.0;
+      point.noise = receiver.noise;
+      let weight = min(inset / (tile.side * CASCADE_FADE), 1.0) * (1.0 - covered);
+      blocked += weight * (1.0 - filterTile(sunAtlas, raised(point, shadow.depthScale * (1.0 / density + rounding))));
+      covered += weight;
+    }
+  }
+  return 1.0 - blocked / max(covered, 1e-20);
+}
+#endif

@@ -1,0 +1,61 @@
+// What planning the shadows takes and gives. Planning needs no GPU.
+import type { Job } from '../document/schema/job.js';
+import type { Box } from '../math/box.js';
+import { boxFaces, type Polygon } from '../math/polytope.js';
+import { visiblePart } from '../view/frustum.js';
+import type { Pose, View } from '../view/view.js';
+import type { Casters } from './casters.js';
+import type { Lens, Window } from './window.js';
+
+/** Who will look at the shadows. */
+export interface Audience {
+  views: View[];
+  /**
+   * `fixed`: tiles cover just what the views see. `moving`: a tile that is seen at all is whole, so that it lasts while
+   * the camera moves. `all-round`: the views stand for probes, which see in every direction.
+   */
+  sight: 'fixed' | 'moving' | 'all-round';
+}
+
+export interface PlanInput extends Audience {
+  casters: Casters;
+  /** The view that is about to be drawn. */
+  current: View;
+  limits: Job['shadows'];
+  quality: Job['quality'];
+  /** Of an accumulated picture: each sample sees its shadows from another point of each light. */
+  sample?: { index: number; count: number };
+}
+
+export interface TileRequest extends Lens {
+  /** A cube face or a cascade. */
+  slot: number;
+  window: Window;
+  /** How far a filter may reach, in the window's units. The window already has room for it. */
+  filterReach: number;
+  /** Texels wanted along a side. */
+  side: number;
+  casters: Uint32Array;
+}
+
+export interface LightShadow {
+  pose: Pose;
+  near: number;
+  far: number;
+  /** The radius that the filter stands for: metres, or a tangent for a sun. */
+  softness: number;
+  layout: 'cube' | 'single' | 'cascades';
+  tiles: TileRequest[];
+  /** False if the light reaches nothing that is seen. */
+  inView: boolean;
+}
+
+export const TILES_PER_LIGHT = 6;
+
+export function seenPart(sight: Audience['sight'], view: View, box: Box): Polygon[] {
+  return sight === 'all-round' ? boxFaces(box) : visiblePart(view, box);
+}
+
+/** The share of a light's radius that moving it between samples leaves to the filter. */
+export const filteredShare = (sample: PlanInput['sample']): number =>
+  sample ? Math.min(1, 1.25 / Math.sqrt(sample.count)) : 1;

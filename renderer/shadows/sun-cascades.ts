@@ -1,0 +1,133 @@
+// The tiles of a sun: one over all casters where that is sharp enough, else cascades along the view.
+import { lookAlong } from '../math/matrix.js';
+import { clipFaces, planeThrough } from '../math/polytope.js';
+import { addScaled, GOLDEN_ANGLE, scale, type Vec3 } from '../math/vector.js';
+import type { LightNode } from '../scene/nodes.js';
+import { pixelsPerMetre, visiblePart } from '../view/frustum.js';
+import { poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
+import { filteredShare, type LightShadow, type PlanInput } from './shadow-plan.js';
+import {
+  extentOfInstances,
+  intersectWindows,
+  isEmptyWindow,
+  padWindow,
+  windowOfPoints,
+  windowPlanes,
+  windowSize,
+  type Lens,
+  type Window,
+} from './window.js';
+
+const TEXELS_PER_PIXEL = { draft: 0.5, standard: 0.9, high: 2.5 };
+export const LARGEST_CASCADE = { draft: 1024, standard: 2048, high: 4096 };
+/** Each cascade ends this many times as far away as it starts, unless there would be too many. */
+const CASCADE_RATIO = 2.5;
+const MOST_CASCADES = 6;
+/** Cascades overlap, so that one can fade into the next. */
+const OVERLAP = 0.8;
+
+function sunPose(light: LightNode, sample: PlanInput['sample']): Pose {
+  const pose = { ...poseOf(light.worldFromLight), origin: [0, 0, 0] as Vec3 };
+  if (!sample || light.radius === 0) return pose;
+  const lean = Math.tan(Math.min(light.radius, 1.5) * Math.sqrt((sample.index + 0.5) / sample.count));
+  const turn = sample.index * GOLDEN_ANGLE;
+  const forward = addScaled(
+    addScaled(pose.forward, pose.right, lean * Math.cos(turn)),
+    pose.down,
+    lean * Math.sin(turn),
+  );
+  return poseOf(lookAlong(pose.origin, forward, scale(pose.down, -1)));
+}
+
+/** The corners of what a view sees of the space that casters can shadow. */
+function shadowedPoints(view: View, lens: Lens, shaded: Window, { casters }: PlanInput): Vec3[] {
+  return clipFaces(visiblePart(view, casters.receiverBounds), windowPlanes(lens, shaded)).flat();
+}
+
+/** How near the camera anything that is seen can be, and how far. */
+function depthsSeen(view: View, points: Vec3[]): [number, number] {
+  const depths = points.map((point) => toViewSpace(view, point)[2]);
+  const furthest = Math.max(...depths);
+  return [Math.max(Math.min(...depths), furthest / 1000), furthest];
+}
+
+export function planSun(light: LightNode, input: PlanInput): LightShadow {
+  const { casters, limits, quality, current } = input;
+  const { table } = casters;
+  const lens = { pose: sunPose(light, input.sample), perspective: false };
+  const among = casters.seenFrom(scale(lens.pose.forward, -1), 0);
+  const softness = Math.tan(Math.min(light.radius, 1.3)) * filteredShare(input.sample);
+  const shadow: LightShadow = {
+    pose: lens.pose,
+    near: 0,
+    far: 1,
+    softness,
+    layout: 'cascades',
+    tiles: [],
+    inView: true,
+  };
+  if (among.length === 0) return shadow;
+
+  const all = extentOfInstances(lens, table, among);
+  const extent = Math.max(...windowSize(all.window));
+  const slack = Math.max(all.furthest - all.nearest, extent) * 0.01 + 1e-9;
+  [shadow.near, shadow.far] = [all.nearest - slack, all.furthest + slack];
+  const widestPenumbra = Math.min(softness * Math.max(shadow.far - shadow.near, extent) * 1.5, extent / 2);
+  const shaded = padWindow(all.window, widestPenumbra);
+  const add = (window: Window, filterReach: number, side: number): void => {
+    const inside = table.cull(windowPlanes(lens, padWindow(window, windowSize(window)[0] * 0.05)), among);
+    shadow.tiles.push({
+      ...lens,
+      slot: shadow.tiles.length,
+      window,
+      filterReach,
+      side: limits.cascadeSize ?? side,
+      casters: inside,
+    });
+  };
+
+  const largest = limits.cascadeSize ?? LARGEST_CASCADE[quality];
+  if (input.sight === 'all-round') {
+    add(shaded, widestPenumbra, largest / 2);
+    return shadow;
+  }
+  const seen = input.views
+    .map((view) => ({ view, points: shadowedPoints(view, lens, shaded, input) }))
+    .filter(({ points }) => points.length);
+  if (seen.length === 0) return shadow;
+  const density = (view: View, depth: number): number => pixelsPerMetre(view, depth) * TEXELS_PER_PIXEL[quality];
+  const sharpest = Math.max(
+    ...seen.map(({ view, points }) => {
+      const [nearest, furthest] = depthsSeen(view, points);
+      return density(view, Math.min(nearest * 1.5, (nearest + furthest) / 2));
+    }),
+  );
+  if ((limits.cascades ?? 1) === 1 && extent * sharpest <= largest * 1.4) {
+    add(shaded, widestPenumbra, extent * sharpest);
+    return shadow;
+  }
+
+  const points = shadowedPoints(current, lens, shaded, input);
+  if (points.length === 0) return shadow;
+  const [nearest, furthest] = depthsSeen(current, points);
+  const natural = current.perspective ? Math.ceil(Math.log(furthest / nearest) / Math.log(CASCADE_RATIO)) : 1;
+  const count = limits.cascades ?? Math.min(Math.max(natural, 1), MOST_CASCADES);
+  const split = (index: number): number => nearest * (furthest / nearest) ** (index / count);
+  const faces = visiblePart(current, casters.receiverBounds);
+  for (let index = 0; index < count; index++) {
+    const [start, end] = [
+      index === 0 ? 0 : split(index) * OVERLAP,
+      index === count - 1 ? furthest * 2 : split(index + 1),
+    ];
+    const slab = [
+      planeThrough(addScaled(current.origin, current.forward, start), current.forward),
+      planeThrough(addScaled(current.origin, current.forward, end), scale(current.forward, -1)),
+    ];
+    const slice = windowOfPoints(lens, clipFaces(faces, slab).flat());
+    const reach = Math.min(widestPenumbra, Math.max(...windowSize(slice)) * 0.1);
+    const window = intersectWindows(padWindow(slice, reach), shaded);
+    if (!isEmptyWindow(window))
+      add(window, reach, Math.max(...windowSize(window)) * density(current, split(index)) * 1.5);
+  }
+  return shadow;
+}

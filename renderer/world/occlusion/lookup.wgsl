@@ -1,0 +1,29 @@
+// The share of the world's light that reaches a surface: for a matte one (x), and for a reflection (y).
+#if OCCLUSION
+@bind(pass) var occlusion: texture_2d<f32>;
+
+fn worldVisibility(point: SurfacePoint) -> vec2f {
+  let uv = pictureUv(point.pixel);
+  let depth = depthOf(point.position) * occlusionDepthScale.x;
+  let tolerance = depthTolerance(depth);
+  let filtered = textureSampleLevel(occlusion, bilinear, uv, 0.0);
+  if (abs(filtered.z - depth) < tolerance) {
+    return filtered.xy;
+  }
+  // At an edge, the texels on this surface count and those on others hardly do.
+  let size = vec2f(textureDimensions(occlusion));
+  let corner = uv * size - 0.5;
+  var sum = vec3f(0.0);
+  for (var i = 0u; i < 4u; i++) {
+    let at = floor(corner) + vec2f(f32(i & 1u), f32(i >> 1u));
+    let texel = textureLoad(occlusion, vec2u(clamp(at, vec2f(0.0), size - 1.0)), 0);
+    let nearness = 1.05 - abs(corner - at);
+    sum += vec3f(texel.xy, 1.0) * (nearness.x * nearness.y / (1.0 + square(min(abs(texel.z - depth) / tolerance, 1e4))));
+  }
+  return sum.xy / sum.z;
+}
+#else
+fn worldVisibility(point: SurfacePoint) -> vec2f {
+  return vec2f(1.0);
+}
+#endif

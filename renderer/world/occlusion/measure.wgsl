@@ -1,0 +1,100 @@
+// For each texel of a small copy of the view: the share of the world's light that arrives, for a matte surface (x) and
+// for a reflection (y), with the depth that it was measured at (z).
+@bind(pass) var<storage> skyMaps: array<SkyMap>;
+@bind(pass) var<uniform> sky: Sky;
+@bind(pass) var skyAtlas: texture_depth_2d;
+@bind(pass) var compare: sampler_comparison;
+
+// A map's texel and depth.
+fn mapPoint(index: u32, position: vec3f) -> vec3f {
+  let rows = skyMaps[index].rows;
+  return vec4f(position, 1.0) * mat3x4f(rows[0], rows[1], rows[2]);
+}
+
+// A map's border is empty, so whatever lies outside it is lit.
+fn atlasTexel(index: u32, texel: vec2f) -> vec2f {
+  return skyMaps[index].corner + clamp(texel, vec2f(0.5), vec2f(sky.side - 0.5));
+}
+
+fn litFrom(index: u32, point: vec3f) -> f32 {
+  let uv = atlasTexel(index, point.xy) / vec2f(textureDimensions(skyAtlas));
+  return textureSampleCompareLevel(skyAtlas, compare, uv, max(point.z, 0.0));
+}
+
+#if GROUND
+// Each direction stands for a cone of the sky, so its shadow blurs with the distance to what casts it.
+fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
+  let point = mapPoint(index, position);
+  let turn = 2.0 * PI * noise + f32(index) * GOLDEN_ANGLE;
+  let cone = 2.6 * inverseSqrt(f32(sky.count)) * skyMaps[index].depthRange / skyMaps[index].texelSize;
+  let lean = vec2f(cos(turn), sin(turn)) * sqrt(fract(noise * 7.0 + f32(index) * 0.7548777)) * cone;
+  // Follows the leaning ray to the depth of what the straight one, or failing that a far part of itself, meets.
+  let straight = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy)), 0);
+  let aside = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy + lean * max(0.5 - point.z, 0.1))), 0);
+  let blocker = select(aside, straight, straight > max(point.z, 0.0));
+  return litFrom(index, vec3f(point.xy + lean * max(blocker - point.z, 0.0), point.z));
+}
+
+@fragment
+fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
+  let ray = viewRay(in.pixel.xy);
+  let position = ray.origin + ray.direction * (ground.height - ray.origin.y) / min(ray.direction.y, -1e-6);
+  var sum = vec2f(1e-9);
+  if (distance(position.xz, ground.center) < ground.radius) {
+    for (var i = 0u; i < sky.count; i++) {
+      let weight = skyMaps[i].weight * skyMaps[i].toLight.y;
+      if (weight > 0.0) {
+        sum += vec2f(softlyLitFrom(i, position, pixelNoise(in.pixel.xy)), 1.0) * weight;
+      }
+    }
+  }
+  return vec4f(vec2f(sum.x / sum.y), 1.0, 0.0);
+}
+#else
+@bind(pass) var normals: texture_2d<f32>;
+@bind(pass) var depths: texture_depth_2d;
+
+// In texels of a map: clears the surface itself, and its coarse stand-in.
+const SKY_LIFT = 1.6;
+
+// Whether the picture shows something at a point, or a little in front of it. This finds what is too fine for a map.
+fn hiddenOnScreen(position: vec3f, thickness: f32) -> bool {
+  let pixel = clamp(pixelOf(position), vec2f(0.0), view.size - 1.0);
+  let lead = depthOf(position) - linearDepth(textureLoad(depths, vec2u(pixel), 0));
+  return lead > 0.0 && lead < thickness;
+}
+
+@fragment
+fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
+  let depth = textureLoad(depths, vec2u(in.pixel.xy), 0);
+  if (depth == 0.0) {
+    return vec4f(1.0, 1.0, NOTHING_THERE, 0.0);
+  }
+  let position = positionAt(in.pixel.xy, depth);
+  let normal = unit(textureLoad(normals, vec2u(in.pixel.xy), 0).xyz * 2.0 - 1.0);
+  let mirror = reflect(viewRay(in.pixel.xy).direction, normal);
+  let pixelSize = pixelSizeAt(position);
+  let noise = pixelNoise(in.pixel.xy);
+
+  // Lit and total weight, for both lobes.
+  var sums = vec4f(0.0);
+  for (var i = 0u; i < sky.count; i++) {
+    let toLight = skyMaps[i].toLight;
+    let cosine = dot(normal, toLight);
+    if (cosine > 0.0) {
+      let texelSize = skyMaps[i].texelSize;
+      var lit = litFrom(i, mapPoint(i, position + normal * (texelSize * SKY_LIFT)));
+      if (texelSize > 4.0 * pixelSize) {
+        let reach = min(3.0 * texelSize, 0.12 * view.size.y * pixelSize) * square(0.2 + 0.8 * fract(noise + f32(i) * 0.618034));
+        lit *= f32(!hiddenOnScreen(position + toLight * reach + normal * (1.5 * pixelSize), 2.0 * reach));
+      }
+      let lobe = pow(max(dot(mirror, toLight), 1e-4), sky.lobeSharpness) * min(cosine * 4.0, 1.0);
+      sums += vec4f(lit * cosine, cosine, lit * lobe, lobe) * skyMaps[i].weight;
+    }
+  }
+  let matte = select(1.0, sums.x / sums.y, sums.y > 0.0);
+  // A lobe that few directions fall in leans on the wider measure.
+  let doubt = 0.25 / f32(sky.count);
+  return vec4f(matte, (sums.z + matte * doubt) / (sums.w + doubt), depthOf(position) * occlusionDepthScale.x, 0.0);
+}
+#endif

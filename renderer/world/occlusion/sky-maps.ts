@@ -1,0 +1,150 @@
+// Small depth maps of the scene from directions that are drawn from the world's light. They serve every view.
+import type { Job } from '../../document/schema/job.js';
+import { BufferSet } from '../../gpu/buffer-set.js';
+import type { Gpu } from '../../gpu/gpu.js';
+import { struct } from '../../gpu/struct.js';
+import { boxRadius } from '../../math/box.js';
+import { lookAlong } from '../../math/matrix.js';
+import { planeThrough } from '../../math/polytope.js';
+import { luminance, scale, type Vec3 } from '../../math/vector.js';
+import type { Surfaces } from '../../meshes/surfaces.js';
+import { surfaceKind } from '../../shading/material-features.js';
+import { shaderFeature, type ShaderFeature } from '../../shading/feature.js';
+import { casterFingerprints } from '../../shadows/caster-fingerprints.js';
+import type { Casters } from '../../shadows/casters.js';
+import { DepthAtlas, tileView, type DepthTile } from '../../shadows/depth-atlas.js';
+import { extentOfInstances, windowSize } from '../../shadows/window.js';
+import { poseOf, type View } from '../../view/view.js';
+import type { WarmCache } from '../../warm-cache.js';
+import { gradePanorama } from '../sources/panorama.js';
+import { resizePanorama } from '../sources/resize-panorama.js';
+import { sampleDirections, type DirectionSample } from '../sources/sample-directions.js';
+import type { World } from '../world.js';
+
+/** The rows take a position to a texel of the map and to a depth. */
+const SKY_MAP = struct('SkyMap', {
+  rows: ['vec4f', 3],
+  toLight: 'vec3f',
+  weight: 'f32',
+  corner: 'vec2f',
+  /** Both in metres. */
+  texelSize: 'f32',
+  depthRange: 'f32',
+});
+const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32' });
+
+/** The maps lie in a square of `across` by `across`. The ground shows each direction's shadow plainly, and needs more. */
+const EFFORT = {
+  draft: { across: 4, acrossWithGround: 7, side: 64, lobeSharpness: 2 },
+  standard: { across: 6, acrossWithGround: 10, side: 128, lobeSharpness: 4 },
+  high: { across: 16, acrossWithGround: 16, side: 384, lobeSharpness: 16 },
+};
+/** Scenes of very many instances get fewer directions, so that their time stays in proportion. */
+const INSTANCES_FOR_ALL_DIRECTIONS = 10_000;
+const FEWEST_ACROSS = 3;
+/** Some directions go to the dim parts of the sky too, or a surface that faces them would have none. */
+const EVEN_SHARE = 0.25;
+
+function loadDirections(cache: WarmCache, { light }: World, count: number): Promise<DirectionSample[]> {
+  const create = (): DirectionSample[] => {
+    const panorama = resizePanorama(light.ambient, 128, 64);
+    gradePanorama(panorama, [1, 1, 1], scale(light.mean, EVEN_SHARE));
+    return sampleDirections(panorama, count);
+  };
+  return cache.get(`directions ${count} ${light.key}`, create, { bytes: () => count * 200 });
+}
+
+export class SkyMaps {
+  private readonly atlas: DepthAtlas;
+  private readonly buffers: BufferSet;
+
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly cache: WarmCache,
+  ) {
+    this.atlas = new DepthAtlas(gpu, 'sky maps', { pixels: 0.9, views: 16 });
+    this.buffers = new BufferSet(gpu);
+  }
+
+  get feature(): ShaderFeature {
+    const compare = this.gpu.sampler({ magFilter: 'linear', minFilter: 'linear', compare: 'greater-equal' });
+    const resources = { ...this.buffers.resources, skyAtlas: this.atlas.texture, compare };
+    return shaderFeature('sky maps', { code: [SKY_MAP, SKY], resources });
+  }
+
+  async update(world: World, surfaces: Surfaces, casters: Casters, job: Job): Promise<void> {
+    const effort = EFFORT[job.quality];
+    const { side } = effort;
+    const blockersOf = blockerLists(casters, side);
+    const crowding = Math.sqrt(Math.max(blockersOf([0, 1, 0]).length / INSTANCES_FOR_ALL_DIRECTIONS, 1));
+    const across = Math.max(
+      Math.round((job.ground ? effort.acrossWithGround : effort.across) / crowding),
+      FEWEST_ACROSS,
+    );
+    const directions = await loadDirections(this.cache, world, across * across);
+    const total = directions.reduce((sum, { weight }) => sum + luminance(weight), 0);
+    const fingerprint = casterFingerprints(surfaces);
+
+    const tiles = directions.map(({ direction }, index): DepthTile => {
+      const toLight = world.turned(direction);
+      const blockers = blockersOf(toLight);
+      const view = viewOfBlockers(casters, blockers, toLight, side);
+      const square = { x: (index % across) * side, y: Math.floor(index / across) * side, side };
+      return { square, view, casters: blockers, signature: `${Object.values(view)} ${fingerprint(blockers)}` };
+    });
+    await this.atlas.draw(surfaces, across * side, tiles);
+    const maps = tiles.map((tile, index) => ({
+      ...packable(tile),
+      weight: luminance(directions[index].weight) / total,
+    }));
+    this.buffers.set('skyMaps', SKY_MAP.pack(maps));
+    this.buffers.set('sky', SKY.pack({ ...effort, count: maps.length }));
+  }
+
+  destroy(): void {
+    this.buffers.destroy();
+  }
+}
+
+/** Gives the solid casters that are no smaller than a texel, for light from a direction. */
+function blockerLists(casters: Casters, side: number): (toLight: Vec3) => Uint32Array {
+  const { table } = casters;
+  const solid = table.batches.map(({ material }) => surfaceKind(material) === 'opaque');
+  const lists = new Map<Uint32Array, Uint32Array>();
+  return (toLight) => {
+    const all = casters.seenFrom(toLight, 0);
+    if (!lists.has(all)) {
+      const smallest = (boxRadius(table.boundsOf(all)) / side) * 0.5;
+      const { boxes, batchOf } = table;
+      const counts = (i: number): boolean =>
+        solid[batchOf[i]] && Math.max(boxes[i * 6 + 3], boxes[i * 6 + 4], boxes[i * 6 + 5]) >= smallest;
+      lists.set(all, all.filter(counts));
+    }
+    return lists.get(all)!;
+  };
+}
+
+function viewOfBlockers({ table }: Casters, blockers: Uint32Array, toLight: Vec3, side: number): View {
+  const lens = { pose: poseOf(lookAlong([0, 0, 0], scale(toLight, -1))), perspective: false };
+  if (blockers.length === 0) return tileView(lens, [0, 0, 1e-6, 1e-6], side, 0, 1);
+  const { window, nearest, furthest } = extentOfInstances(lens, table, blockers);
+  const slack = Math.max(furthest - nearest, ...windowSize(window)) * 0.01 + 1e-9;
+  return tileView(lens, window, side, nearest - slack, furthest + slack);
+}
+
+function packable({ view, square }: DepthTile): object {
+  const depthRange = view.far - view.near;
+  const row = (axis: Vec3, factor: number, offset: number): number[] =>
+    planeThrough(view.origin, scale(axis, factor)).map((value, i) => (i === 3 ? value + offset : value));
+  return {
+    rows: [
+      row(view.right, view.fx, view.cx),
+      row(view.down, view.fy, view.cy),
+      row(view.forward, -1 / depthRange, view.far / depthRange),
+    ].flat(),
+    toLight: scale(view.forward, -1),
+    corner: [square.x, square.y],
+    texelSize: 1 / Math.min(view.fx, view.fy),
+    depthRange,
+  };
+}
