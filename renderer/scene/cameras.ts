@@ -78,7 +78,7 @@ export class ViewCamera {
     private readonly view: number,
     private readonly start: State,
     private readonly rigs: readonly Rig[],
-    private readonly cloud: () => readonly number[],
+    private readonly cloud: () => Float64Array,
     private readonly sweep: FramingRequest['sweep'],
   ) {
     const { name } = camerasOf(start.job)[view];
@@ -91,7 +91,7 @@ export class ViewCamera {
   }
 
   /** How much of the picture these points take, leaving zoom aside; 0 if any is out of view. */
-  filledBy(cloud: readonly number[]): number {
+  filledBy(cloud: Float64Array): number {
     const { job } = this.start;
     const lens = lensOf({ ...camerasOf(job)[this.view], zoom: 1 }, job, undefined, () => this.framing().height);
     return filledBy(cloud, { worldFromCamera: this.frameIn(this.start), ...lens }, job);

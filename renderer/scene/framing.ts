@@ -67,7 +67,7 @@ function centreInPerspective(points: Vec3[], axis: number, distance: number): nu
 }
 
 /** @param cloud Packed xyz triples. With none, the camera frames a unit sphere. */
-export function frame(cloud: readonly number[], request: FramingRequest): Framing {
+export function frame(cloud: Float64Array, request: FramingRequest): Framing {
   const { orientation, orthographic, target, sweep } = request;
   const window = request.window.map((half) => half * FILL);
   const bounds = boxOfPositions(cloud);
@@ -102,7 +102,7 @@ export function frame(cloud: readonly number[], request: FramingRequest): Framin
 }
 
 /** How much of the picture's width or height the points take, whichever is more; 0 if any is out of view. */
-export function filledBy(cloud: readonly number[], camera: Camera, size: { width: number; height: number }): number {
+export function filledBy(cloud: Float64Array, camera: Camera, size: { width: number; height: number }): number {
   const cameraFromWorld = mat4d.inverse(camera.worldFromCamera);
   const pixels: number[] = [];
   for (let i = 0; i < cloud.length; i += 3) {

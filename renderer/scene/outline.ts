@@ -1,12 +1,14 @@
 // Framing needs only the outermost points of a scene, so meshes are thinned to those before anything else is done.
 import { boxCorners, boxOfPositions, isEmptyBox, type Box } from '../math/box.js';
 import type { Mat4 } from '../math/matrix.js';
+import type { Vec3 } from '../math/vector.js';
 import type { Geometry } from './geometry.js';
 import { TRANSFORM_FLOATS } from './nodes.js';
-import { readRows } from './transform.js';
+import { IDENTITY, readRows } from './transform.js';
 
 const MESH_CELLS = 24;
 const SCENE_CELLS = 64;
+const MOST_COORDINATES = 600_000;
 /** Past this many instances of one mesh, only the outermost are looked at. */
 const MANY_INSTANCES = 8192;
 
@@ -36,24 +38,32 @@ function outermost(points: ArrayLike<number>, { min, max }: Box, cells: number, 
   return found;
 }
 
-function pick(points: ArrayLike<number>, indices: Set<number>): number[] {
-  const picked = [];
-  for (const point of indices) picked.push(points[point * 3], points[point * 3 + 1], points[point * 3 + 2]);
+function pick(points: ArrayLike<number>, indices: Set<number>): Float64Array {
+  const picked = new Float64Array(indices.size * 3);
+  let at = 0;
+  for (const point of indices) for (let axis = 0; axis < 3; axis++) picked[at++] = points[point * 3 + axis];
   return picked;
 }
 
-const outlines = new WeakMap<Geometry, { fine?: number[]; corners: number[] }>();
+const outlines = new WeakMap<Geometry, { vertices: Float64Array; corners: Float64Array }>();
 
-/** At most `budget` points around a geometry, or else the corners of its box. */
-function outlineOf(geometry: Geometry, budget: number): number[] {
-  const { positions, indices, bounds } = geometry;
-  let outline = outlines.get(geometry);
-  if (!outline) outlines.set(geometry, (outline = { corners: isEmptyBox(bounds) ? [] : boxCorners(bounds).flat() }));
-  outline.fine ??= pick(
-    positions,
-    indices.length < 256 ? new Set(indices) : outermost(positions, bounds, MESH_CELLS, indices),
-  );
-  return outline.fine.length <= Math.max(budget, 8) * 3 ? outline.fine : outline.corners;
+function outlineOf(geometry: Geometry): { vertices: Float64Array; corners: Float64Array } {
+  if (!outlines.has(geometry)) {
+    const { positions, indices, bounds } = geometry;
+    const kept = indices.length < 256 ? new Set(indices) : outermost(positions, bounds, MESH_CELLS, indices);
+    const corners = Float64Array.from(isEmptyBox(bounds) ? [] : boxCorners(bounds).flat());
+    outlines.set(geometry, { vertices: pick(positions, kept), corners });
+  }
+  return outlines.get(geometry)!;
+}
+
+function lowestOf(points: Float64Array, m: Mat4): number {
+  let lowest = Infinity;
+  for (let i = 0; i < points.length; i += 3) {
+    const y = m[1] * points[i] + m[5] * points[i + 1] + m[9] * points[i + 2] + m[13];
+    if (y < lowest) lowest = y;
+  }
+  return lowest;
 }
 
 function outermostInstances(transforms: Float32Array): Iterable<number> {
@@ -66,41 +76,58 @@ function outermostInstances(transforms: Float32Array): Iterable<number> {
 
 /** Collects points in the job's world space, keeping only those on the outside. */
 export class PointCloud {
-  private coordinates: number[] = [];
+  /** The height of the lowest vertex, even of meshes that were taken by their boxes. */
+  lowest = Infinity;
+  private buffer = new Float64Array(3 * 256);
+  private used = 0;
 
   /** Packed xyz triples. */
-  get points(): readonly number[] {
-    if (this.coordinates.length > SCENE_CELLS ** 2 * 18) this.thin();
-    return this.coordinates;
+  get points(): Float64Array {
+    if (this.used > SCENE_CELLS ** 2 * 18) this.thin();
+    return this.buffer.subarray(0, this.used);
   }
 
-  addPoints(points: readonly number[], m: Mat4): void {
-    for (let i = 0; i < points.length; i += 3) {
-      const x = m[0] * points[i] + m[4] * points[i + 1] + m[8] * points[i + 2] + m[12];
-      const y = m[1] * points[i] + m[5] * points[i + 1] + m[9] * points[i + 2] + m[13];
-      const z = m[2] * points[i] + m[6] * points[i + 1] + m[10] * points[i + 2] + m[14];
-      if (Number.isFinite(x + y + z)) this.coordinates.push(x, y, z);
+  addPoints(points: Float64Array, m: Mat4): void {
+    if (this.used > MOST_COORDINATES) this.thin();
+    if (this.used + points.length > this.buffer.length) {
+      const full = this.buffer;
+      this.buffer = new Float64Array((this.used + points.length) * 2);
+      this.buffer.set(full.subarray(0, this.used));
     }
-    if (this.coordinates.length > 1_500_000) this.thin();
+    const { buffer } = this;
+    let at = this.used;
+    for (let i = 0; i < points.length; i += 3) {
+      buffer[at] = m[0] * points[i] + m[4] * points[i + 1] + m[8] * points[i + 2] + m[12];
+      buffer[at + 1] = m[1] * points[i] + m[5] * points[i + 1] + m[9] * points[i + 2] + m[13];
+      buffer[at + 2] = m[2] * points[i] + m[6] * points[i + 1] + m[10] * points[i + 2] + m[14];
+      if (Number.isFinite(buffer[at] + buffer[at + 1] + buffer[at + 2])) at += 3;
+    }
+    this.used = at;
   }
 
   /** @param budget How many points this mesh may cost. One among many is small, and its box will do. */
   addMesh(geometry: Geometry, worldFromGeometry: Mat4, budget: number): void {
-    this.addPoints(outlineOf(geometry, budget), worldFromGeometry);
+    const { vertices, corners } = outlineOf(geometry);
+    this.addPoints(vertices.length <= Math.max(budget, 8) * 3 ? vertices : corners, worldFromGeometry);
+    if (lowestOf(corners, worldFromGeometry) >= this.lowest) return;
+    this.lowest = Math.min(this.lowest, lowestOf(vertices, worldFromGeometry));
   }
 
-  /** @param transforms As `MeshNode.transforms`, in the space that `worldFromParent` places. */
-  addInstances(geometry: Geometry, transforms: Float32Array, worldFromParent: Mat4, budget: number): void {
+  /** @param transforms As `MeshNode.transforms`, in the scene space at `origin`. */
+  addInstances(geometry: Geometry, transforms: Float32Array, origin: Vec3, budget: number): void {
     const instances = [...outermostInstances(transforms)];
-    const local = new PointCloud();
+    const frame = IDENTITY.slice();
     for (const instance of instances) {
-      local.addMesh(geometry, readRows(transforms, instance * TRANSFORM_FLOATS), budget / instances.length);
+      readRows(transforms, instance * TRANSFORM_FLOATS, frame);
+      for (let axis = 0; axis < 3; axis++) frame[12 + axis] += origin[axis];
+      this.addMesh(geometry, frame, budget / instances.length);
     }
-    this.addPoints(local.points, worldFromParent);
   }
 
   private thin(): void {
-    const all = this.coordinates;
-    this.coordinates = pick(all, outermost(all, boxOfPositions(all), SCENE_CELLS));
+    const all = this.buffer.subarray(0, this.used);
+    const kept = pick(all, outermost(all, boxOfPositions(all), SCENE_CELLS));
+    this.buffer.set(kept);
+    this.used = kept.length;
   }
 }

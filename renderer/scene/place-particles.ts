@@ -16,7 +16,6 @@ import { instanceFrames, Poser, type Part } from './poser.js';
 import { hierarchyOf, nameNodes, UniqueNames, type Rig } from './rig.js';
 import type { Scene } from './scene.js';
 import { firstId, Slots } from './slots.js';
-import { compose } from './transform.js';
 
 const PARTS_PER_PARTICLE = 8;
 
@@ -96,9 +95,8 @@ export class ParticlePlacer {
 
   addTo(cloud: PointCloud, job: Job, time: number | undefined, budget: number): void {
     const state = this.stateAt(job, time);
-    const worldFromScene = compose(this.scene.origin, [0, 0, 0]);
     for (const part of this.parts) {
-      cloud.addInstances(part.geometry, this.transforms(state, part), worldFromScene, budget / this.parts.length);
+      cloud.addInstances(part.geometry, this.transforms(state, part), this.scene.origin, budget / this.parts.length);
     }
   }
 

@@ -13,26 +13,30 @@ export interface Owner {
  */
 export class NodeSet<T> {
   private readonly slots = new Map<number, { owner: Owner; node: T }>();
+  private order?: { node: T }[];
   private list?: T[];
   revision = 0;
 
   /** In order of their ids, so the order does not depend on what was added or removed before. */
   get nodes(): readonly T[] {
-    this.list ??= [...this.slots].sort(([a], [b]) => a - b).map(([, slot]) => slot.node);
+    this.order ??= [...this.slots].sort(([a], [b]) => a - b).map(([, slot]) => slot);
+    this.list ??= this.order.map((slot) => slot.node);
     return this.list;
   }
 
   /** Creates the node with this id, or replaces it. */
   set(owner: Owner, id: number, node: T): void {
-    if (this.ownedSlot(owner, id)?.node === node) return;
-    this.slots.set(id, { owner, node });
-    this.tag();
+    const slot = this.ownedSlot(owner, id);
+    if (slot?.node === node) return;
+    if (slot) slot.node = node;
+    else this.slots.set(id, { owner, node });
+    this.tag(!slot);
   }
 
   delete(owner: Owner, id: number): void {
     if (!this.ownedSlot(owner, id)) return;
     this.slots.delete(id);
-    this.tag();
+    this.tag(true);
   }
 
   private ownedSlot(owner: Owner, id: number): { node: T } | undefined {
@@ -41,7 +45,8 @@ export class NodeSet<T> {
     return slot;
   }
 
-  private tag(): void {
+  private tag(reordered: boolean): void {
+    if (reordered) this.order = undefined;
     this.list = undefined;
     this.revision++;
   }

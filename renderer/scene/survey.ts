@@ -7,13 +7,14 @@ import { PointCloud } from './outline.js';
 import { volumeFrame } from './place-fixtures.js';
 import { partTransforms } from './place-objects.js';
 import type { ParticlePlacer } from './place-particles.js';
-import type { Pose, Poser } from './poser.js';
+import type { Part, Poser } from './poser.js';
+import { isSame } from './same.js';
 import { shapeGeometry } from './shapes.js';
 import type { State } from './state.js';
-import { compose, IDENTITY, writeRows } from './transform.js';
+import { IDENTITY, writeRows } from './transform.js';
 
 const ZERO: Vec3 = [0, 0, 0];
-/** Points that one look at the scene may cost. */
+/** Points that the first look at a scene may cost. Each later moment gets an eighth of it. */
 const POINT_BUDGET = 500_000;
 /** A scene this many of its own radii from the origin has lost five of float32's 24 bits. */
 const FAR = 32;
@@ -49,14 +50,17 @@ export function emitterTimes({ emitter }: ParticleSettings): number[] {
   return [0.3, 0.65, 0.98].map((share) => Math.max(0, emitter.start + life * share));
 }
 
+const wasSeen = (part: Part, before: Part | undefined): boolean =>
+  !!before?.visible && before.geometry === part.geometry && isSame(before.worldFromGeometry, part.worldFromGeometry, 1);
+
 /** The outermost points of the scene, in the job's world, over any number of moments. */
 export class Survey {
   private readonly solids = new PointCloud();
   private readonly effects = new PointCloud();
-  private readonly seen: (Pose | undefined)[] = [];
-  private merged?: readonly number[];
+  private readonly seen: Part[][] = [];
+  private merged?: Float64Array;
 
-  get points(): readonly number[] {
+  get points(): Float64Array {
     if (this.merged) return this.merged;
     if (this.effects.points.length === 0) return this.solids.points;
     const all = new PointCloud();
@@ -70,22 +74,22 @@ export class Survey {
 
   /** Under the objects. Sparks may fall through the floor, so particles and volumes count only if there are none. */
   get floor(): number {
-    const bounds = this.solids.points.length > 0 ? boxOfPositions(this.solids.points) : this.bounds;
-    return isEmptyBox(bounds) ? 0 : bounds.min[1];
+    return [this.solids.lowest, this.effects.lowest].find(Number.isFinite) ?? 0;
   }
 
   add(state: State, poser: Poser, origin: Vec3): this {
-    const poses = poser.rigs.map((_, object) => poser.poseIn(state, object));
-    const budget = POINT_BUDGET / poses.reduce((count, { parts }) => count + parts.length, 0);
-    const worldFromScene = compose(origin, ZERO);
-    for (const [object, pose] of poses.entries()) {
-      if (this.seen[object] === pose) continue;
-      this.seen[object] = pose;
-      for (const part of pose.parts.filter(({ visible }) => visible)) {
-        if (part.instances)
-          this.solids.addInstances(part.geometry, partTransforms(part, origin), worldFromScene, budget);
-        else this.solids.addMesh(part.geometry, part.worldFromGeometry, budget);
-      }
+    const fresh: Part[] = [];
+    const isFirst = this.seen.length === 0;
+    for (let object = 0; object < poser.rigs.length; object++) {
+      const [before, { parts }] = [this.seen[object], poser.poseIn(state, object)];
+      if (parts === before) continue;
+      this.seen[object] = parts;
+      for (const [i, part] of parts.entries()) if (part.visible && !wasSeen(part, before?.[i])) fresh.push(part);
+    }
+    const budget = (isFirst ? POINT_BUDGET : POINT_BUDGET / 8) / fresh.length;
+    for (const part of fresh) {
+      if (part.instances) this.solids.addInstances(part.geometry, partTransforms(part, origin), origin, budget);
+      else this.solids.addMesh(part.geometry, part.worldFromGeometry, budget);
     }
     for (const volume of state.job.volumes) {
       if (volume.visible) this.effects.addMesh(shapeGeometry('box'), volumeFrame(volume), budget);

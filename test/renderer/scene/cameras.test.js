@@ -264,3 +264,12 @@ t.test('cameras that contradict themselves are refused', async (t) => {
   await refuses(t, { objects, camera: { name: 'Main' } }, '/camera/name', /no model/);
   await refuses(t, { objects, camera: {}, views: [{}] }, '/camera', /not both/);
 });
+
+t.test('the ground touches the lowest vertex, even of one turned mesh among thousands', async (t) => {
+  const balls = Array.from({ length: 2000 }, (_, i) => ({
+    shape: 'sphere',
+    position: [i, 3, 0],
+    rotation: [i, 30, 40],
+  }));
+  near(t, (await stageOf({ objects: balls, ground: true })).scene.groundHeight, 2.5, 'height', 1e-3);
+});
