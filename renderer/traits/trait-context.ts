@@ -38,6 +38,7 @@ function entityOf(owner: OwnerId, around: Surroundings): Entity {
   const { job } = around.draft.tree;
   return {
     kind: owner.kind,
+    path: ownerPath(job, owner).join('.'),
     name: valueAt(job, [...ownerPath(job, owner), owner.kind === 'camera' ? 'label' : 'name']) as string | undefined,
     // Copies, so that a trait that changes one in place cannot reach the job.
     get position(): Vec3 {

@@ -17,6 +17,8 @@ export interface Located {
 export interface Entity extends Located {
   readonly kind: OwnerKind;
   readonly name: string | undefined;
+  /** What the paths of its properties start with, such as `lights.2`. Empty for the scene. */
+  readonly path: string;
   position: Vec3;
   /** Reads as a quaternion, and may be set to one or to degrees about X, Y and Z. */
   get rotation(): Vec4;

@@ -1,4 +1,4 @@
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import t from 'tap';
 import { parseJob } from '#renderer/document/parse-job.js';
 import { listTraits, loadTraits } from '#renderer/traits/library.js';
@@ -107,4 +107,11 @@ t.test("a faulty module is the operator's error", async (t) => {
   await t.rejects(loadTraits(`${root}/taken`), { message: /already a trait "spin"/ });
   await t.rejects(loadTraits(`${root}/mistyped`), { message: /props\/n\/default: expected a number/ });
   await t.rejects(loadTraits(`${root}/absent`), { message: /cannot be read/ });
+});
+
+t.test('the example module dims its own light', async (t) => {
+  const lights = [{ type: 'point', intensity: 10, traits: [{ type: 'lights.flicker', depth: 0.5 }] }];
+  const options = { traitsFolder: fileURLToPath(new URL('../../../examples/traits', import.meta.url)) };
+  const { scene } = await stageOf({ objects: [{ shape: 'box' }], lights }, {}, options);
+  near(t, scene.lights.nodes[0].intensity, [7.5, 7.5, 7.5], 'half of the depth at time zero');
 });
