@@ -44,7 +44,12 @@ fn withTransmission(reflected: vec3f, s: Layers, point: SurfacePoint, m: Materia
   // Alpha can pass only grey. The rest of the tint is painted in, as it would look over the expected background.
   let clear = minOf(passed);
   let empty = 1.0 - behind.a;
-  let color = vec4f(reflected + passed * behind.rgb + (passed - clear) * empty * glass.background, 1.0 - clear * empty);
+  var color = vec4f(reflected + passed * behind.rgb + (passed - clear) * empty * glass.background, 1.0 - clear * empty);
+#if VOLUMES
+  // The backdrop already holds the fog in front of the glass, which the glass must not tint.
+  let front = volumesInFront(point.position, point.pixel);
+  color += vec4f(front.rgb * (1.0 - passed) - reflected * (1.0 - front.a), 0.0);
+#endif
 #if ALPHA_BLEND
   return mix(backdropAt(pictureUv(point.pixel), 0.0), color, m.alpha);
 #else

@@ -27,7 +27,7 @@ fn marchMedia(ray: Ray, hull: vec2f, jitter: f32) -> Passage {
       medium = mediumAt(stretch, position);
       // Whole steps are skipped, so the samples after them lie where they would have anyway.
       if (isEmptyMedium(medium)) {
-        k += floor(min(clearanceAt(stretch, position), span) / step);
+        k += floor(min(clearanceAt(stretch, position, ray.direction), span) / step);
       }
 #endif
       let depth = medium.density * piece;

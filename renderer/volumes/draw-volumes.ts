@@ -107,7 +107,7 @@ export function drawVolumes(gpu: Gpu, { view, color, depth }: VolumeTarget, draw
   const scatters = records.some((record) => record.scatters);
   // Volumes that only absorb and emit multiply whatever this holds by zero, so it is never drawn to.
   const incident = scatters ? buffer('volume light') : buffer('no volume light', [1, 1]);
-  const VARYING_MEDIA = records.some(({ step }) => step);
+  const VARYING_MEDIA = records.some(({ varies }) => varies);
   if (scatters) {
     const flags = { MULTISAMPLED, GATHER_LIGHT: true, BAKED_MEDIA: true };
     const gather = shaderFeature('volume light', { code: LIGHT_PASS, flags });
@@ -120,7 +120,7 @@ export function drawVolumes(gpu: Gpu, { view, color, depth }: VolumeTarget, draw
     screenPass(gpu, bind(filter, halfway, { filterAxis: [0, 1] }), { target: incident });
   }
 
-  const BAKED_MEDIA = records.some(({ step, graph }) => step && !graph);
+  const BAKED_MEDIA = records.some(({ varies, graph }) => varies && !graph);
   const flags = { MULTISAMPLED, VARYING_MEDIA, BAKED_MEDIA, BAKED_EMISSION: BAKED_MEDIA };
   const composite = combineFeatures(exact, shaderFeature('volumes', { code: COMPOSITE, flags }));
   const where = { target: color, blend: BLEND_OVER, viewport: covered.viewport };

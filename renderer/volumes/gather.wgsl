@@ -1,6 +1,6 @@
 // Single scattering along a view ray. The ray is cut into steps that shorten near lights, where the inverse square
 // changes fastest. In each, light is gathered at one point, drawn in proportion to how much of it the camera would see.
-#if GATHER_LIGHT || ALPHA_BLEND
+#if GATHER_LIGHT || ALPHA_BLEND || TRANSMISSION
 @bind(pass) var<uniform> gathering: Gathering;
 
 // Stratified numbers in [0, 1).
@@ -60,7 +60,7 @@ fn shadowWithin(position: vec3f, direction: vec3f, distance: f32, jitter: f32) -
       continue;
     }
     depth += volumes.list[i].density * length;
-    if (volumes.list[i].step > 0.0) {
+    if (volumes.list[i].varies != 0u) {
       let steps = gathering.shadowSteps;
       for (var k = jitter; k < steps && depth < OPAQUE_DEPTH; k += 1.0) {
         let share = k / steps;
@@ -140,7 +140,7 @@ fn gatherLight(ray: Ray, hull: vec2f, pixel: vec2f, given: Dither) -> Gathered {
     }
     let start = inner.origin + ray.direction * at;
     if (stretch.last > 0u && isEmptyMedium(stretch.constant)) {
-      let clearance = clearanceAt(stretch, start);
+      let clearance = clearanceAt(stretch, start, ray.direction);
       if (clearance > 3.0 * stretch.cell) {
         at = min(at + max(clearance, 1e-6 * at), stretch.end);
         continue;

@@ -14,8 +14,8 @@ export interface MediumSource {
   node: VolumeNode;
   /** Absent if all its inputs are constants. */
   graph?: VolumeGraph;
-  /** Metres between samples, if it varies. */
-  step: number;
+  /** Samples along each axis. Absent if it is the same everywhere. */
+  steps?: Vec3;
   /** As `Volume.graph`. */
   slot: number;
 }
@@ -57,12 +57,12 @@ function blockTexture(gpu: Gpu, bakedSize: Vec3, requests: BakeRequest[], survey
 
 /** Bakes the volumes that have expressions, finds their empty space, and uploads the table of all. */
 export async function buildMedia(gpu: Gpu, sources: MediumSource[]): Promise<Media> {
-  const wanted = sources.flatMap(({ node, graph, step }) => {
+  const wanted = sources.flatMap(({ node, graph, steps }) => {
     if (!graph) return [];
-    const { size, emission } = node.settings;
+    const { emission } = node.settings;
     const glows = typeof emission === 'string' || Math.max(...emission) > 0;
     // A uniform volume is baked only to read its values back, so one block will do.
-    return { node, graph, size, glows, step: graph.uniform ? Infinity : step };
+    return { node, graph, glows, steps: steps ?? ([1, 1, 1] as Vec3) };
   });
   const plan = planGrids(wanted);
   const requests = wanted.map((request, i) => ({ ...request, ...plan.places[i] }));
@@ -70,10 +70,9 @@ export async function buildMedia(gpu: Gpu, sources: MediumSource[]): Promise<Med
   const bakedMedia = gpu.device.createTexture({ dimension: '3d', format: 'rgba16float', size: plan.size, usage });
   const surveys = await bakeVolumes(gpu, bakedMedia, requests);
 
-  const records = sources.flatMap(({ node, graph, slot }) => {
+  const records = sources.flatMap(({ node, steps, slot }) => {
     const i = requests.findIndex((request) => request.node === node);
-    const record =
-      !graph || graph.uniform ? uniformRecord(node, surveys[i]) : varyingRecord(node, requests[i], surveys[i]);
+    const record = steps ? varyingRecord(node, requests[i], surveys[i]) : uniformRecord(node, surveys[i]);
     return record ? { ...record, graph: slot } : [];
   });
   const owned = {

@@ -11,7 +11,7 @@ fn volumeTransmittance(position: vec3f, toLight: vec3f, distance: f32) -> vec3f 
     }
     depth += volumes.list[i].density * length;
 #if VARYING_MEDIA
-    if (volumes.list[i].step > 0.0) {
+    if (volumes.list[i].varies != 0u) {
       let entry = crossing.origin + crossing.direction * crossing.enter;
       // Two cells along the ray, however flat the cells are.
       let step = 2.0 / maxOf(abs(crossing.direction) * volumes.list[i].cells);
@@ -29,7 +29,7 @@ fn blurredDepth(index: u32, crossing: Crossing, jitter: f32) -> f32 {
   let length = crossing.leave - crossing.enter;
   var density = volumes.list[index].density;
 #if VARYING_MEDIA
-  if (volumes.list[index].step > 0.0) {
+  if (volumes.list[index].varies != 0u) {
     const STEPS = 3.0;
     let perCell = 1.0 / vec3f(textureDimensions(bakedMedia));
     for (var k = jitter; k < STEPS; k += 1.0) {
@@ -62,7 +62,7 @@ fn volumeWorldTransmittance(position: vec3f, normal: vec3f) -> vec3f {
     // A frame has to flip somewhere. About this skew direction it does so at one point, and along no seam.
     let across = unit(cross(axis, vec3f(0.31, -0.17, 0.93)));
     let other = cross(axis, across);
-    let count = select(24.0, 8.0, volume.step > 0.0);
+    let count = select(24.0, 8.0, volume.varies != 0u);
     var turn = vec2f(cos(2.0 * PI * shift.x), sin(2.0 * PI * shift.x));
     var hidden = 0.0;
     for (var k = shift.y; k < count; k += 1.0) {
@@ -82,14 +82,19 @@ fn volumeWorldTransmittance(position: vec3f, normal: vec3f) -> vec3f {
   return vec3f(through);
 }
 
-#if ALPHA_BLEND
-// A blended surface is drawn over a picture that already has the volumes. It hides its share of what they added in
-// front of it too, so it brings that share back. Colours are premultiplied and pre-exposed.
-fn throughVolumes(color: vec4f, position: vec3f, pixel: vec2f) -> vec4f {
+#if ALPHA_BLEND || TRANSMISSION
+// The pre-exposed radiance that volumes add between the camera and a position, and their transmittance.
+fn volumesInFront(position: vec3f, pixel: vec2f) -> vec4f {
   let ray = viewRay(pixel);
   let hull = volumeHull(ray, distanceToDepth(ray, 1.0), dot(position - ray.origin, ray.direction));
   let front = gatherLight(ray, hull, pixel, pixelDither(pixel));
-  let added = (front.radiance + front.emission) * view.preExposure;
-  return vec4f(color.rgb * front.transmittance + added * color.a, color.a);
+  return vec4f((front.radiance + front.emission) * view.preExposure, front.transmittance);
+}
+
+// A blended surface is drawn over a picture that already has the volumes. It hides its share of what they added in
+// front of it too, so it brings that share back. Colours are premultiplied and pre-exposed.
+fn throughVolumes(color: vec4f, position: vec3f, pixel: vec2f) -> vec4f {
+  let front = volumesInFront(position, pixel);
+  return vec4f(color.rgb * front.a + front.rgb * color.a, color.a);
 }
 #endif

@@ -17,7 +17,7 @@ struct Stretch {
   // The varying ones have indices in [first, last).
   first: u32,
   last: u32,
-  // The finest of those volumes' steps and baked cells, in metres.
+  // The finest of those volumes' steps and baked cells, in metres along the ray.
   step: f32,
   cell: f32,
   cutoff: f32,
@@ -50,13 +50,13 @@ fn stretchFrom(ray: Ray, start: f32, limit: f32) -> Stretch {
     stretch.occupied = true;
     stretch.cutoff = min(stretch.cutoff, volume.cutoff);
     stretch.anisotropy = vec2f(min(stretch.anisotropy.x, volume.anisotropy), max(stretch.anisotropy.y, volume.anisotropy));
-    if (volume.step == 0.0) {
+    if (volume.varies == 0u) {
       addMedium(&constant, i, volume.scattering, volume.density, volume.emission);
     } else {
       stretch.first = min(stretch.first, i);
       stretch.last = i + 1u;
-      stretch.step = min(stretch.step, volume.step);
-      stretch.cell = min(stretch.cell, volume.longestCell);
+      stretch.step = min(stretch.step, 1.0 / length(crossing.direction * volume.steps));
+      stretch.cell = min(stretch.cell, 1.0 / length(crossing.direction * volume.cells));
     }
   }
   stretch.constant = constant;
@@ -64,7 +64,7 @@ fn stretchFrom(ray: Ray, start: f32, limit: f32) -> Stretch {
 }
 
 fn variesOver(stretch: Stretch, index: u32) -> bool {
-  return index >= stretch.first && index < stretch.last && volumes.list[index].step > 0.0;
+  return index >= stretch.first && index < stretch.last && volumes.list[index].varies != 0u;
 }
 
 fn mediumAt(stretch: Stretch, position: vec3f) -> Medium {
@@ -100,15 +100,16 @@ fn isEmptyMedium(medium: Medium) -> bool {
   return medium.density == 0.0 && maxOf(medium.emission) == 0.0;
 }
 
-// Metres from a position within which the stretch's varying volumes are known to be empty.
-fn clearanceAt(stretch: Stretch, position: vec3f) -> f32 {
+// Metres along a ray for which the stretch's varying volumes are known to be empty.
+fn clearanceAt(stretch: Stretch, position: vec3f, direction: vec3f) -> f32 {
   var clearance = VOLUME_FAR;
   for (var i = 0u; i < volumes.count; i++) {
     if (variesOver(stretch, i)) {
       let block = vec3u(bakedCell(i, intoVolume(i, vec4f(position, 1.0)), 0.5)) / BLOCK_CELLS;
       // The position may be at the edge of its block, and matter may reach a cell out of an occupied one.
       let cells = (textureLoad(mediaBlocks, block, 0).x - 1.0) * BLOCK_CELLS - 1.0;
-      clearance = min(clearance, max(cells, 0.0) * volumes.list[i].shortestCell);
+      let cellsPerMetre = maxOf(abs(intoVolume(i, vec4f(direction, 0.0))) * volumes.list[i].cells);
+      clearance = min(clearance, max(cells, 0.0) / cellsPerMetre);
     }
   }
   return clearance;

@@ -8,7 +8,7 @@ import { clamp, scale, type Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { Survey } from './bake.js';
 import { occupiedBox } from './blocks.js';
-import { BLOCK_CELLS, type GridPlace } from './grid-plan.js';
+import { BLOCK_CELLS, type GridPlace, type GridRequest } from './grid-plan.js';
 
 /** They must fit one uniform buffer, which is much faster than storage on a software adapter. */
 export const MOST_VOLUMES = 256;
@@ -32,11 +32,9 @@ const FIELDS = {
   /** Of a varying volume's baked grid. */
   cells: 'vec3f',
   firstSlice: 'f32',
-  /** Metres between samples of the inputs; zero for a uniform volume. */
-  step: 'f32',
-  /** The shortest and longest side of a baked cell, in metres. */
-  shortestCell: 'f32',
-  longestCell: 'f32',
+  /** Samples of its inputs along each axis. */
+  steps: 'vec3f',
+  varies: 'u32',
   /** Turns a baked value into one per metre. */
   perMetre: 'f32',
   /** Whether a grid of emission follows the first. */
@@ -84,7 +82,7 @@ export function uniformRecord(node: VolumeNode, survey?: Survey): VolumeRecord |
 /** Undefined if the bake found nothing in it. */
 export function varyingRecord(
   node: VolumeNode,
-  { cells, firstSlice, step, glows }: GridPlace & { step: number; glows: boolean },
+  { cells, firstSlice, steps, glows }: GridPlace & GridRequest,
   survey: Survey,
 ): VolumeRecord | undefined {
   const blocks = occupiedBox(survey.occupied, survey.blocks);
@@ -92,12 +90,9 @@ export function varyingRecord(
   const local = (corner: Vec3, margin: number): Vec3 =>
     corner.map((block, axis) => clamp((block * BLOCK_CELLS + margin) / cells[axis], 0, 1) - 0.5) as Vec3;
   const { size, color } = node.settings;
-  const cell = size.map((side, axis) => side / cells[axis]);
   return {
     ...placement(node, { min: local(blocks.min, -MARGIN), max: local(blocks.max, MARGIN) }),
-    ...{ cells, firstSlice, step, glows: Number(glows) },
-    shortestCell: Math.min(...cell),
-    longestCell: Math.max(...cell),
+    ...{ cells, firstSlice, steps, varies: 1, glows: Number(glows) },
     perMetre: 1 / Math.max(...size),
     scatters: typeof color === 'string' || Math.max(...color) > 0,
   };

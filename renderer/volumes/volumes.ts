@@ -17,7 +17,7 @@ import type { VolumeGraphs } from '../shading/graph/volume-graph.js';
 import { gridTexture } from '../textures/grid-texture.js';
 import { drawVolumes, type VolumeTarget } from './draw-volumes.js';
 import { packGathering } from './gathering.js';
-import { stepFor } from './grid-plan.js';
+import { stepsFor } from './grid-plan.js';
 import { buildMedia, type Media, type MediumSource } from './media.js';
 import { exactMedia, GATHER_CODE, graphPrefix, MEDIA_CODE, volumeWgsl } from './volume-code.js';
 import { VOLUME_QUALITY } from './volume-quality.js';
@@ -49,7 +49,7 @@ export class Volumes {
   /** For surface shaders: `volumeTransmittance`, `volumeWorldTransmittance` and `throughVolumes`. */
   get feature(): ShaderFeature {
     const { records, resources } = this.media!;
-    const VARYING_MEDIA = records.some(({ step }) => step);
+    const VARYING_MEDIA = records.some(({ varies }) => varies);
     return shaderFeature('volumes on surfaces', {
       code: ON_SURFACES,
       flags: { VARYING_MEDIA, BAKED_MEDIA: VARYING_MEDIA, BAKED_EMISSION: VARYING_MEDIA },
@@ -60,7 +60,7 @@ export class Volumes {
   async update(scene: Scene, picture: Picture): Promise<void> {
     const sources = await this.sourcesOf(scene, picture);
     const stamp = JSON.stringify(
-      sources.map(({ node, graph, step }) => [[...node.worldFromVolume], node.settings, graph?.stamp, step]),
+      sources.map(({ node, graph, steps }) => [[...node.worldFromVolume], node.settings, graph?.stamp, steps]),
     );
     if (!this.media || stamp !== this.stamp) {
       this.media?.destroy();
@@ -69,7 +69,7 @@ export class Volumes {
       this.stamp = stamp;
     }
     const { records, coarsened } = this.media;
-    if (coarsened && records.some(({ step, graph }) => step && !graph)) {
+    if (coarsened && records.some(({ varies, graph }) => varies && !graph)) {
       const message = 'The volumes with expressions need more cells than fit in memory together, so some are blurred.';
       this.context.warn('coarse-volumes', `${message} Lower the "resolution" of those that can spare it.`);
     }
@@ -120,13 +120,14 @@ export class Volumes {
 
   private async sourceOf(node: VolumeNode, scene: Scene, picture: Picture): Promise<MediumSource> {
     const { density, color, emission, size, resolution } = node.settings;
-    if (![density, color, emission].some(isExpression)) return { node, step: 0, slot: 0 };
+    if (![density, color, emission].some(isExpression)) return { node, slot: 0 };
     this.graphs ??= new (await import('../shading/graph/volume-graph.js')).VolumeGraphs(this.gpu, this.context);
     const graph = await this.graphs.graphFor(node, scene, picture);
+    if (graph.uniform) return { node, graph, slot: 0 };
     let detail = Infinity;
     for (const name of graph.textures.filter((texture) => scene.job.textures[texture].type !== 'image')) {
       detail = Math.min(detail, (await gridTexture(this.gpu, this.context, scene, name)).detail);
     }
-    return { node, graph, step: stepFor(size, VOLUME_QUALITY[scene.job.quality].cells, detail, resolution), slot: 0 };
+    return { node, graph, steps: stepsFor(size, VOLUME_QUALITY[scene.job.quality].cells, detail, resolution), slot: 0 };
   }
 }

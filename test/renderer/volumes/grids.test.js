@@ -30,8 +30,8 @@ t.test('blurring keeps the total', async (t) => {
 });
 
 t.test('any volumes fit one texture without overlap', async (t) => {
-  const metres = fc.double({ min: 0.01, max: 100, noNaN: true });
-  const request = fc.record({ size: triple(metres), step: metres, glows: fc.boolean() });
+  const steps = triple(fc.double({ min: 1, max: 800, noNaN: true }));
+  const request = fc.record({ steps, glows: fc.boolean() });
   const fits = fc.property(fc.array(request, { minLength: 1, maxLength: 256, size: 'max' }), (requests) => {
     const { size, places } = planGrids(requests);
     const inside = places.every(({ cells, firstSlice }, i) => {
