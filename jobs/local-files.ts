@@ -2,6 +2,7 @@ import type { Job } from '../renderer/document/schema/job.js';
 import { JobError, type Warning } from '../renderer/problems.js';
 import type { TaskFile } from './render/messages.js';
 import type { LocalOptions } from './render-locally.js';
+import { failIfStrict } from './strict.js';
 
 export interface LocalSources {
   /** Where the job's relative names start. With it the job may name any file of this machine; without it, none. */
@@ -33,8 +34,7 @@ export async function localFiles(
 
   const { downloadToMemory } = await import('./network/download-files.js');
   const downloads = await downloadToMemory(urls, options, signal);
-  if (job.strict && downloads.warnings[0])
-    throw new JobError('download-failed', downloads.warnings[0].message, '/strict');
+  failIfStrict(job, downloads.warnings);
   for (const [name, bytes] of downloads.files) if (!files.has(name)) files.set(name, { bytes });
   return { files, warnings: downloads.warnings };
 }

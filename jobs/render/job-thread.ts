@@ -1,6 +1,5 @@
 // The job thread: it owns the device, renders what it is given, and talks to nobody but its manager.
 import { parentPort, workerData } from 'node:worker_threads';
-import { JobError } from '../../renderer/problems.js';
 import type { Output, Renderer, RendererOptions, RenderReport } from '../../renderer/render-types.js';
 import { createRenderer } from '../../renderer/renderer.js';
 import { packError, type Command, type Notice, type RenderTask } from './messages.js';
@@ -28,17 +27,14 @@ async function deliver(id: number, output: Output): Promise<void> {
   post({ type: 'output', id, output: { ...output, bytes: compact(output.bytes) } });
 }
 
-async function render(renderer: Renderer, id: number, task: RenderTask): Promise<RenderReport> {
-  const report = await renderer.render(task.job, taskFiles(task), {
+function render(renderer: Renderer, id: number, task: RenderTask): Promise<RenderReport> {
+  return renderer.render(task.job, taskFiles(task), {
     frames: task.frames,
     output: (output) => deliver(id, output),
     shouldStop: () => state.stopRequested,
     progress: (progress) => state.setProgress(progress),
     preview: task.previews ? (png) => post({ type: 'preview', id, png: compact(png) }) : undefined,
   });
-  const [warning] = report.warnings;
-  if (task.job.strict && warning) throw new JobError(warning.code, warning.message, '/strict');
-  return report;
 }
 
 function serve(renderer: Renderer): void {

@@ -36,6 +36,7 @@ export async function storeFile({ backend, stored }: Attempt, name: string, cont
 
 interface RenderSteps {
   frames?: number[];
+  previews: boolean;
   progress(progress: Progress | { stage: 'fetching'; fraction: number }): void;
   stored(output: StoredOutput): Promise<void> | void;
 }
@@ -60,7 +61,7 @@ export async function renderAndStore(attempt: Attempt, steps: RenderSteps): Prom
     timings.store += performance.now() - start;
   }
 
-  const task = { job, files, frames: steps.frames, previews: true };
+  const task = { job, files, frames: steps.frames, previews: steps.previews };
   const report = await attempt.process.run(task, {
     output,
     progress: steps.progress,
@@ -73,6 +74,7 @@ export async function renderAndStore(attempt: Attempt, steps: RenderSteps): Prom
 export async function renderStill(attempt: Attempt): Promise<Result> {
   const outputs: StoredOutput[] = [];
   const report = await renderAndStore(attempt, {
+    previews: true,
     progress: attempt.reporter.progress,
     stored: (output) => void outputs.push(output),
   });

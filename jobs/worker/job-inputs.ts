@@ -1,6 +1,6 @@
 import { json } from 'node:stream/consumers';
 import type { Job } from '../../renderer/document/schema/job.js';
-import { JobError, type Warning } from '../../renderer/problems.js';
+import type { Warning } from '../../renderer/problems.js';
 import type { Backend } from '../backend.js';
 import { fileReferences } from '../file-references.js';
 import { mapLimited } from '../map-limited.js';
@@ -10,6 +10,7 @@ import type { StoredJob } from '../records/stored-job.js';
 import type { TaskFile } from '../render/messages.js';
 import { hashOfAssetId } from '../storage/assets.js';
 import { assetKey } from '../storage/storage.js';
+import { failIfStrict } from '../strict.js';
 
 export interface FetchedFiles {
   files: Map<string, TaskFile>;
@@ -46,8 +47,7 @@ export class JobInputs {
   /** URLs are fetched once for a job, into assets. */
   async downloads(stored: StoredJob, job: Job, signal: AbortSignal): Promise<Downloads<string>> {
     const downloads = stored.downloads ?? (await this.downloadOnce(stored, job, signal));
-    const [warning] = downloads.warnings;
-    if (job.strict && warning) throw new JobError(warning.code, warning.message, '/strict');
+    failIfStrict(job, downloads.warnings);
     return downloads;
   }
 

@@ -1,13 +1,16 @@
 import { buffer } from 'node:stream/consumers';
 import { sequenceOf } from '../../renderer/animation/moments.js';
 import { streamAnimatedWebp } from '../../renderer/film/encode/animated-webp.js';
+import { newCounters } from '../../renderer/gpu/counters.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import type { StoredOutput } from '../records/record-types.js';
 import { outputKey } from '../storage/storage.js';
 import { storeFile, type Attempt, type Result } from './attempt.js';
 
-/** Statistics that count work, and so add up over chunks. The others describe the scene, and are the last chunk's. */
-const COUNTS_WORK = /(Compiled|Drawn|Redrawn|Uploaded|Captured|Rendered|Decoded)$/;
+/** These count work, and so add up over chunks. The other statistics describe the scene, and are the last chunk's. */
+const COUNTERS = new Set(Object.keys(newCounters()));
+/** As many frames as the renderer itself lists in its statistics. */
+const FRAMES_LISTED = 64;
 
 export function mergeReports(reports: RenderReport[]): RenderReport {
   const [timings, stats]: [RenderReport['timings'], RenderReport['stats']] = [{}, {}];
@@ -16,9 +19,9 @@ export function mergeReports(reports: RenderReport[]): RenderReport {
       timings[stage] = (timings[stage] ?? 0) + milliseconds;
     for (const [name, value] of Object.entries(report.stats)) {
       const before = stats[name];
-      if (typeof value === 'number' && typeof before === 'number' && COUNTS_WORK.test(name))
-        stats[name] = before + value;
-      else stats[name] = name === 'frames' && Array.isArray(before) ? before.concat(value) : value;
+      if (typeof value === 'number' && typeof before === 'number' && COUNTERS.has(name)) stats[name] = before + value;
+      else
+        stats[name] = name === 'frames' && Array.isArray(before) ? before.concat(value).slice(0, FRAMES_LISTED) : value;
     }
   }
   const warnings = new Map(

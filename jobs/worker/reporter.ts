@@ -24,6 +24,8 @@ function newestOnly<T>(send: (value: T) => Promise<unknown>): (value: T) => void
 export interface Reporter {
   progress(progress: JobProgress): void;
   preview(png: Uint8Array): void;
+  /** A sequence's newest finished frame serves as its preview. */
+  frameFinished(): void;
 }
 
 /** Passes a running job's progress and previews on to whoever watches it. */
@@ -38,9 +40,10 @@ export function reporterFor(
       alsoTell?.(progress),
     ]);
   });
+  const announce = (): Promise<unknown> => jobs.update(id, { event: { type: 'preview', id } });
   const preview = newestOnly(async (png: Uint8Array) => {
     await scratch.lend(png, (file) => storage.adopt(previewKey(folder), file));
-    await jobs.update(id, { event: { type: 'preview', id } });
+    await announce();
   });
-  return { progress, preview };
+  return { progress, preview, frameFinished: () => void announce().catch(() => {}) };
 }

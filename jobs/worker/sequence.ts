@@ -20,37 +20,46 @@ export function chunksOf(job: Job, size: number): Chunk[] {
   return Array.from({ length: count }, (_, chunk) => [boundary(chunk), boundary(chunk + 1) - 1]);
 }
 
+const isOneFileAFrame = ({ views, layers, passes, showShadowAtlas, showProbeAtlas }: Job): boolean =>
+  !views && !layers && passes.length === 0 && !showShadowAtlas && !showProbeAtlas;
+
 /** Renders those frames of a chunk that are not finished yet. */
 export async function renderChunk(attempt: Attempt, chunk: Chunk): Promise<void> {
-  const { backend, stored, part } = attempt;
+  const { backend, stored, job, part } = attempt;
   const finished = await backend.jobs.finishedFrames(stored.id);
   const frames = framesIn(chunk).filter((frame) => !finished.has(frame));
   if (frames.length === 0) return;
 
   const frameCount = stored.frameCount!;
+  // A browser cannot show an EXR, and a frame of many samples is long in coming.
+  const framesArePreviews = job.format !== 'exr' && job.quality !== 'high';
   let framesDone = finished.size;
   let current = { frame: frames[0], outputs: [] as StoredOutput[] };
   let step: Pick<JobProgress, 'stage' | 'frame' | 'sample'> = { stage: 'loading' };
   const report = (): void =>
     attempt.reporter.progress({ ...step, fraction: framesDone / frameCount, framesDone, frameCount });
   async function keepCurrent(): Promise<void> {
-    framesDone = await backend.jobs.keepFrame(stored.id, part, current.frame, current.outputs);
+    if (current.outputs.length === 0) return;
+    framesDone = await backend.jobs.keepFrame(stored.id, part, current.frame, current.outputs.splice(0));
     report();
+    if (framesArePreviews) attempt.reporter.frameFinished();
   }
 
   const chunkReport = await renderAndStore(attempt, {
     frames,
+    previews: !framesArePreviews,
     progress(progress) {
       step = progress;
       report();
     },
-    // A frame has as many files as the job has views, layers and passes. It is whole once the next one begins.
+    // A frame of several files is known to be whole only when the next one begins.
     async stored(output) {
       if (output.frame !== undefined && output.frame !== current.frame) {
         await keepCurrent();
         current = { frame: output.frame, outputs: [] };
       }
       current.outputs.push(output);
+      if (isOneFileAFrame(job) && current.frame !== frames.at(-1)) await keepCurrent();
     },
   });
   // The report goes first: once every frame is kept, the sequence may be joined.
