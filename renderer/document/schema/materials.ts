@@ -6,11 +6,28 @@ const { Optional } = Type;
 
 type InputSchemas = Record<MaterialInput, Type.TOptional<Type.TUnsafe<number | Color>>>;
 
+/** Where glTF's name or unit does not tell the whole story. */
+const NOTES: Record<string, string | undefined> = {
+  emission: 'Radiance: it may exceed 1.',
+  alpha: 'Shadows follow it.',
+  thickness: 'Of the volume behind a transmissive surface.',
+  attenuationDistance: 'Metres; 0 is unlimited.',
+  iridescenceThickness: 'Nanometres.',
+  iridescenceThicknessMin: 'Nanometres, where a thickness texture is black.',
+  anisotropyRotation: 'Degrees.',
+} satisfies Partial<Record<MaterialInput, string>>;
+
+const describe = (key: string, kind: string): { description: string } => ({
+  description: `${kind} or an expression. ${NOTES[key] ?? 'As in glTF.'}`,
+});
+
 // No input has a default here: one that is left out keeps the value of the model's material of the same name.
 const inputs = Object.fromEntries(
   Object.entries(MATERIAL_INPUTS).map(([key, input]) => [
     key,
-    Optional('range' in input ? scalarInput(input.range) : colorInput()),
+    Optional(
+      'range' in input ? scalarInput(input.range, describe(key, 'A number')) : colorInput(describe(key, 'A colour')),
+    ),
   ]),
 ) as InputSchemas;
 
@@ -18,7 +35,11 @@ export const material = fields({
   nodes: Optional(named(Type.String(), { description: 'Named expressions that inputs and other nodes can use.' })),
   ...inputs,
   normal: Optional(Type.String({ description: 'An expression for the world-space shading normal, such as bump().' })),
-  alphaMode: Optional(oneOf(['opaque', 'mask', 'blend'], { description: '"blend" by default once "alpha" is given.' })),
+  alphaMode: Optional(
+    oneOf(['opaque', 'mask', 'blend'], {
+      description: 'By default "mask" with an "alphaCutoff", else "blend" with an "alpha".',
+    }),
+  ),
   doubleSided: Optional(Type.Boolean()),
   unlit: Optional(Type.Boolean()),
   replace: Optional(Type.Boolean({ description: "Start afresh, not from the model's material of the same name." })),

@@ -23,6 +23,9 @@ const SURFACE_WGSL: Record<SurfaceName | 'scenePosition', string> = {
   vertexColor: 'point.color',
 };
 
+/** What decides how much light a surface lets through. */
+const SHADOW_INPUTS = new Set(['alpha', 'alphaCutoff', 'transmission', 'metallic', 'baseColor']);
+
 /** An expression's result is held to the range that the job's schema sets for a constant. */
 function inRange(input: string, value: string): string {
   if (input === 'normal') return `graphNormal(${value}, (*inputs).normal)`;
@@ -39,7 +42,7 @@ export class MaterialGraph implements ShaderFeature {
   addTo!: ShaderFeature['addTo'];
   /** Changes when a value or a texture that it reads does. */
   stamp = '';
-  /** The same, for what decides its alpha. */
+  /** The same, for what decides its shadow. */
   alphaStamp = '';
   /** The names that `point.custom` must hold, in order. */
   readonly geometryAttributes: string[] = [];
@@ -62,7 +65,7 @@ export class MaterialGraph implements ShaderFeature {
       ([input, value]) => `  (*inputs).${input} = ${inRange(input, value)};\n`,
     );
     this.code = `fn applyMaterialGraph(point: SurfacePoint, inputs: ptr<function, MaterialInputs>) {\n${body}${results.join('')}}`;
-    const alphas = Object.entries(program.outputs).filter(([input]) => input === 'alpha' || input === 'alphaCutoff');
+    const alphas = Object.entries(program.outputs).filter(([input]) => SHADOW_INPUTS.has(input));
     this.alphaPart = programFor(program.steps, Object.fromEntries(alphas));
   }
 

@@ -1,4 +1,5 @@
 // The same programs on the CPU and on the real device.
+/* global GPUBufferUsage, GPUTextureUsage */
 import fc from 'fast-check';
 import t from 'tap';
 import { openDevice } from '#renderer/gpu/open-device.js';

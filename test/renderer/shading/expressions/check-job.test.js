@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
 import { parseJob } from '#renderer/document/parse-job.js';
 import { JobError } from '#renderer/problems.js';
 import { compileMaterial } from '#renderer/shading/expressions/check-job.js';
+import { FUNCTION_NAMES } from '#renderer/shading/expressions/library/builtins.js';
 import { materialScope } from '#renderer/shading/expressions/scopes.js';
 import { toWgsl } from '#renderer/shading/expressions/to-wgsl.js';
 
@@ -187,5 +189,20 @@ t.test("the job's own names come before built-in ones", async (t) => {
   t.same(
     steps.map(({ kind }) => kind),
     ['read', 'sample', 'apply'],
+  );
+});
+
+t.test('the manual names every function, value and input', async (t) => {
+  const manual = readFileSync(new URL('../../../../docs/materials.md', import.meta.url), 'utf8');
+  const { names } = materialScope({});
+  const all = [
+    ...FUNCTION_NAMES,
+    ...names([]),
+    ...names(['original']),
+    ...names(['particle']).map((name) => `particle.${name}`),
+  ];
+  t.same(
+    all.filter((name) => !new RegExp(`\`${name}[\`(.]`).test(manual)),
+    [],
   );
 });
