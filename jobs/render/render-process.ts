@@ -50,7 +50,8 @@ export class RenderProcess {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       // With more arenas, glibc holds on to what the decoders' and the driver's many threads have freed.
-      env: { MALLOC_ARENA_MAX: '2', ...process.env },
+      // The process never uses TLS, and reading extra certificates would add 40 ms to its start.
+      env: { MALLOC_ARENA_MAX: '2', ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
     this.child.stderr!.setEncoding('utf8').on('data', (text: string) => {
       this.stderr = (this.stderr + text).slice(-KEPT_STDERR_CHARACTERS);

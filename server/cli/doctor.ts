@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { LocalRenderer } from '../../jobs/render-locally.js';
 import { parseJob } from '../../renderer/document/parse-job.js';
+import { loadSharp } from '../../renderer/images/load-sharp.js';
 import { startLocalRenderer } from '../local-renderer.js';
 import { resolveSettings, type Settings } from '../settings.js';
 import { parseOptions } from './arguments.js';
@@ -58,7 +59,7 @@ async function testRender(renderer: LocalRenderer): Promise<string> {
   const job = await parseJob({ objects: [{ shape: 'sphere' }], width: side, height: side, timeoutSeconds: 120 });
   const pictures: Uint8Array[] = [];
   await renderer.render(job, { output: ({ bytes }) => void pictures.push(bytes) });
-  const pixels = await (await import('sharp')).default(pictures[0]).ensureAlpha().raw().toBuffer();
+  const pixels = await loadSharp()(pictures[0]).ensureAlpha().raw().toBuffer();
   const centre = 4 * ((side * (side + 1)) / 2);
   if (pixels[3] !== 0 || pixels[centre + 3] !== 255 || pixels[centre] === 0) {
     throw new Error('The adapter drew something other than a lit sphere. Update or change the graphics driver.');

@@ -1,3 +1,4 @@
+import { loadSharp } from '../../images/load-sharp.js';
 import { JobError } from '../../problems.js';
 import { encodePng } from './png.js';
 
@@ -30,7 +31,7 @@ export async function encodeImage(image: RgbaImage, encoding: ImageEncoding): Pr
     const message = `A WebP holds at most ${LARGEST_WEBP_SIDE} pixels a side, not ${width}×${height}. Use PNG.`;
     throw new JobError('limit-exceeded', message, '/format');
   }
-  const { default: sharp } = await import('sharp');
+  const sharp = loadSharp();
   const pipeline = sharp(samples, { raw: { width, height, channels }, limitInputPixels: false }).withIccProfile('srgb');
   // Renders have sharp coloured edges, which halved chroma smears.
   if (format === 'jpeg') pipeline.jpeg({ quality, chromaSubsampling: quality >= 90 ? '4:4:4' : '4:2:0' });
