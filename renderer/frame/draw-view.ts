@@ -21,6 +21,8 @@ export interface ViewParts {
   lighting: ShaderFeature;
   /** The fragment stage of surfaces, with the world's occlusion. */
   shading: ShaderFeature;
+  /** All of them, unless this says otherwise. */
+  opaque?: Uint32Array;
   background?: ShaderFeature;
   ground?: ShaderFeature;
   drawVolumes?(target: SceneTarget): void;
@@ -44,8 +46,14 @@ export function sceneTarget(
   };
 }
 
-/** @param until `backdrop` stops before the glass and returns what it would show. */
-export function drawView(gpu: Gpu, view: View, target: SceneTarget, parts: ViewParts, until?: 'backdrop'): GPUTexture {
+/** @param until `opaque` stops after those surfaces. `backdrop` stops before the glass and returns what it would show. */
+export function drawView(
+  gpu: Gpu,
+  view: View,
+  target: SceneTarget,
+  parts: ViewParts,
+  until?: 'opaque' | 'backdrop',
+): GPUTexture {
   const { surfaces, lighting, background, ground } = parts;
   const { format, sampleCount } = target.color;
   const everywhere = combineFeatures(lighting, storableIn(format));
@@ -63,7 +71,8 @@ export function drawView(gpu: Gpu, view: View, target: SceneTarget, parts: ViewP
   // Nothing is below the ground, so it goes down first, like the world, and surfaces simply cover it.
   if (background) screenPass(gpu, onScreen(background), { target: target.color });
   if (ground) screenPass(gpu, onScreen(ground), { target: target.color, blend: background && BLEND_OVER });
-  drawSurfaces(surfaces.instancesOf('opaque'), {}, { depth: true, color: !background && !ground });
+  drawSurfaces(parts.opaque ?? surfaces.instancesOf('opaque'), {}, { depth: true, color: !background && !ground });
+  if (until === 'opaque') return target.color;
   // Volumes end at opaque surfaces. Blended ones apply the fog in front of them themselves.
   parts.drawVolumes?.(target);
   if (behindGlass.length > 0) drawSurfaces(behindGlass, { blended: true });

@@ -37,7 +37,8 @@ export class Outputs {
     private readonly hooks: RenderHooks,
   ) {
     this.nameOf = pictureNamer(job);
-    if (job.format === 'webp' && sequenceOf(job) && !hooks.frames) this.animations = new Map();
+    const isAnimated = job.format === 'webp' && sequenceOf(job) && (job.frames?.animated ?? true);
+    if (isAnimated && !hooks.frames) this.animations = new Map();
   }
 
   /** Resolves once the shot before this one is delivered. */

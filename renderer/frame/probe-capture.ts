@@ -74,16 +74,23 @@ export class ProbeCapture {
 
   /** @param probeRange The probes that surfaces reflect. */
   private capture(index: number, probeRange: [number, number]): void {
-    const { gpu, probes } = this.scenery;
+    const { gpu, probes, surfaces } = this.scenery;
     const probe = probes.placed[index];
-    const cube = captureCube(gpu, probe.areas[0].side);
+    const inside = Uint32Array.from(probe.contents, ({ instance }) => instance).sort();
+    const rest = surfaces.instancesOf('opaque').filter((instance) => !inside.includes(instance));
+    const [walls, contents] = ['probe walls', 'probe contents'].map((name) =>
+      captureCube(gpu, name, probe.areas[0].side),
+    );
     this.facesOf(probe).forEach((view, layer) => {
       const occlusion = this.scenery.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
       const parts = this.scenery.partsFor(view, occlusion, this.shadows, probeRange);
       const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT);
-      const texture = drawView(gpu, view, target, { ...parts, background: probeBackground(gpu)() });
-      resolve(gpu, { texture, samples: 1 }, { target: cube, layer });
+      const keep = (texture: GPUTexture, cube: GPUTexture): void =>
+        resolve(gpu, { texture, samples: 1 }, { target: cube, layer });
+      keep(drawView(gpu, view, target, { ...parts, opaque: rest, background: probeBackground(gpu)() }), walls);
+      if (inside.length > 0) keep(drawView(gpu, view, target, { ...parts, opaque: inside }, 'opaque'), contents);
     });
-    prefilter(gpu, cube, probes.texture!, probe.areas, 0.5);
+    prefilter(gpu, walls, probes.texture!, probe.areas);
+    if (inside.length > 0) prefilter(gpu, contents, probes.texture!, probe.contentAreas, 'coverage');
   }
 }

@@ -87,7 +87,7 @@ export class Scenery {
       luminance(world.light.mean) * world.strength,
       surfaces.bounds,
     );
-    this.probes.arrange(scene.probes.nodes, job.quality, this.bounds, this.preExposure);
+    this.probes.arrange(scene.probes.nodes, surfaces.table, job.quality, this.bounds, this.preExposure);
     this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
 
     const pose = JSON.stringify(cameras);
@@ -96,7 +96,7 @@ export class Scenery {
 
   /** Draws what every view of this moment shares. */
   async drawSkyMaps(): Promise<void> {
-    await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job);
+    await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views);
   }
 
   shadowInput(current: View, sample?: PlanInput['sample']): PlanInput {

@@ -11,13 +11,13 @@ struct Receiver {
   shadingNormal: vec3f,
   smoothNormal: vec3f,
   faceNormal: vec3f,
-  // Metres that a pixel spans here.
-  footprint: f32,
+  // How the position changes with a step of one pixel to the right, and one down.
+  perPixel: mat2x3f,
   noise: f32,
 }
 
 fn pointReceiver(position: vec3f, pixel: vec2f) -> Receiver {
-  return Receiver(position, vec3f(0.0), vec3f(0.0), vec3f(0.0), 0.0, sampleNoise(pixel));
+  return Receiver(position, vec3f(0.0), vec3f(0.0), vec3f(0.0), mat2x3f(), sampleNoise(pixel));
 }
 
 // The lights that may reach a position: those that reach everywhere, then its cell's list.
@@ -83,9 +83,12 @@ fn sunLight(index: u32, receiver: Receiver) -> IncidentLight {
 }
 
 #if LOCAL_LIGHTS
-fn coneFactor(index: u32, cosine: f32) -> f32 {
+// A sphere's cone has a softer edge than a point's; `sinRadius` widens it by as much, about its middle.
+fn coneFactor(index: u32, cosine: f32, sinRadius: f32) -> f32 {
   let scale = lights[index].coneScale;
-  let t = saturate((cosine - lights[index].cosOuter) * abs(scale));
+  let width = 1.0 / abs(scale);
+  let widened = sqrt(square(width) + 5.0 * square(sinRadius) * max(1.0 - square(cosine), 0.0));
+  let t = saturate((cosine - lights[index].cosOuter + (widened - width) / 2.0) / widened);
   return t * t * select(3.0 - 2.0 * t, 1.0, scale < 0.0);
 }
 
@@ -101,7 +104,7 @@ fn sampledConeFactor(index: u32, outward: vec3f, sinRadius: f32, noise: f32) -> 
   let local = vec3f(vec2f(cos(turn), sin(turn)) * sqrt(drop * (2.0 - drop)), 1.0 - drop);
   let direction = basisAround(select(outward, forward, fromSpot)) * local;
   let hitsSphere = dot(direction, outward) >= 1.0 - sphereCap;
-  return coneFactor(index, dot(direction, forward)) * select(1.0, f32(hitsSphere) * spotCap / sphereCap, fromSpot);
+  return coneFactor(index, dot(direction, forward), 0.0) * select(1.0, f32(hitsSphere) * spotCap / sphereCap, fromSpot);
 }
 
 fn goboColor(index: u32, offset: vec3f, footprint: f32) -> vec3f {
@@ -129,14 +132,14 @@ fn localLight(index: u32, receiver: Receiver) -> IncidentLight {
     if (view.sampleCount >= 16u && radius > 0.0 && lamp.cosOuter > -1.0) {
       strength *= sampledConeFactor(index, -light.direction, light.sinRadius, receiver.noise);
     } else {
-      strength *= coneFactor(index, -dot(light.direction, lamp.forward));
+      strength *= coneFactor(index, -dot(light.direction, lamp.forward), light.sinRadius);
     }
   }
   if (strength > 0.0) {
     light.irradiance = lamp.intensity * strength;
     light.shadowColor = lamp.shadowColor;
     if (lamp.gobo != 0u) {
-      light.irradiance *= goboColor(index, offset, receiver.footprint);
+      light.irradiance *= goboColor(index, offset, length(receiver.perPixel[0]));
     }
     light.visibility = localVisibility(index, receiver, light.direction, light.distance);
   }

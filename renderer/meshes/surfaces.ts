@@ -169,7 +169,7 @@ export class Surfaces {
     });
 
     const cullMode = options.bothSides || batch.material.doubleSided ? 'none' : 'back';
-    const frontFace = batch.mirrored && !depthOnly ? 'cw' : 'ccw';
+    const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';
     const pipeline = program.renderPipeline({
       targets,
       sampleCount,

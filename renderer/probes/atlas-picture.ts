@@ -22,7 +22,10 @@ export async function probeAtlasPicture(
   const canvas = new Canvas(width * across * zoom, width * Math.ceil(layers / across) * zoom);
   const entries = [
     { name: 'world', areas: world.map.areas, gain: (world.strength * preExposure) / world.map.preExposure },
-    ...atlas.placed.map(({ node, areas }) => ({ name: node.name, areas, gain: 1 })),
+    ...atlas.placed.flatMap(({ node, areas, contentAreas }) => [
+      { name: node.name, areas, gain: 1 },
+      { name: `${node.name} contents`, areas: contentAreas, gain: 1 },
+    ]),
   ];
   for (let layer = 0; layer < layers; layer++) {
     const texels = new Uint16Array(await readTexture(gpu, texture, { width, height: width, layer }));

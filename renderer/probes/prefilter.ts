@@ -8,7 +8,7 @@ import { combineFeatures, shaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
 import { levelRoughness, type Area } from './location-finder.js';
 
-const LOBE = struct('Lobe', { side: 'f32', alpha: 'f32', samples: 'f32' });
+const LOBE = struct('Lobe', { side: 'f32', alpha: 'f32', samples: 'f32', keepsCoverage: 'u32' });
 const CODE = [LOBE, wgsl(import.meta.url, 'prefilter.wgsl')];
 /** By level: small areas can afford many. */
 const SAMPLES = [0, 16, 48, 128, 256, 256, 256];
@@ -16,9 +16,9 @@ const SAMPLES = [0, 16, 48, 128, 256, 256, 256];
 export const PROBE_FORMAT = 'rgba16float';
 
 /** Where the six faces of a probe of this resolution are drawn. */
-export function captureCube(gpu: Gpu, resolution: number): GPUTexture {
+export function captureCube(gpu: Gpu, label: string, resolution: number): GPUTexture {
   const side = Math.max(resolution / 2, 16);
-  return gpu.scratch.get('probe cube', { size: [side, side, 6], format: PROBE_FORMAT, mipLevelCount: mipCount(side) });
+  return gpu.scratch.get(label, { size: [side, side, 6], format: PROBE_FORMAT, mipLevelCount: mipCount(side) });
 }
 
 export function createProbeLayers(gpu: Gpu, side: number, layers: number): GPUTexture {
@@ -28,10 +28,23 @@ export function createProbeLayers(gpu: Gpu, side: number, layers: number): GPUTe
 }
 
 /** Fills a probe's areas, one for each roughness level, from the first level of a cube. */
-export function prefilter(gpu: Gpu, cube: GPUTexture, atlas: GPUTexture, areas: Area[], effort = 1): void {
+export function prefilter(
+  gpu: Gpu,
+  cube: GPUTexture,
+  atlas: GPUTexture,
+  areas: Area[],
+  alpha: 'openness' | 'coverage' = 'openness',
+): void {
   generateMipmaps(gpu, cube);
   areas.forEach(({ x, y, side, layer }, level) => {
-    const lobe = gpu.uniforms(LOBE.pack({ side, alpha: levelRoughness(level) ** 2, samples: SAMPLES[level] * effort }));
+    const lobe = gpu.uniforms(
+      LOBE.pack({
+        side,
+        alpha: levelRoughness(level) ** 2,
+        samples: SAMPLES[level],
+        keepsCoverage: Number(alpha === 'coverage'),
+      }),
+    );
     const feature = combineFeatures(
       samplers(gpu),
       shaderFeature('prefilter', { code: CODE, resources: { cube, lobe } }),

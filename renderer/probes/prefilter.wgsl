@@ -17,10 +17,10 @@ fn texelDirection(uv: vec2f) -> vec3f {
 }
 
 // The cube's faces are drawn by right-handed cameras, and a cube texture is left-handed.
-fn radianceTowards(direction: vec3f, solidAngle: f32) -> vec3f {
+fn radianceTowards(direction: vec3f, solidAngle: f32) -> vec4f {
   let texelAngle = 4.0 * PI / (6.0 * square(f32(textureDimensions(cube).x)));
   let level = max(0.5 * log2(solidAngle / texelAngle), 0.0);
-  return textureSampleLevel(cube, trilinear, direction * vec3f(1.0, 1.0, -1.0), level).rgb;
+  return textureSampleLevel(cube, trilinear, direction * vec3f(1.0, 1.0, -1.0), level);
 }
 
 // 0 if the probe sees no sky at all, and 1 as soon as it sees a little.
@@ -33,19 +33,24 @@ fn openness() -> f32 {
   return saturate(open * 100.0);
 }
 
+fn withAlpha(color: vec4f) -> vec4f {
+  return vec4f(color.rgb, select(openness(), color.a, lobe.keepsCoverage != 0u));
+}
+
 // Each sample reads a level as coarse as the angle that it stands for (Křivánek and Colbert 2008).
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let axis = texelDirection(in.uv);
   let texelAngle = 4.0 * PI / square(lobe.side);
   if (lobe.samples == 0.0) {
-    return vec4f(radianceTowards(axis, texelAngle * 0.5), openness());
+    return withAlpha(radianceTowards(axis, texelAngle * 0.5));
   }
   let basis = basisAround(axis);
   let a2 = square(lobe.alpha);
   // At alpha 1, GGX around its own axis is the cosine lobe. Halves past this share would reflect below the horizon.
   let useful = 1.0 / (1.0 + a2);
   var sum = vec4f(0.0);
+  var weight = 0.0;
   var around = vec2f(1.0, 0.0);
   for (var i = 0.5; i < lobe.samples; i += 1.0) {
     let share = useful * i / lobe.samples;
@@ -53,8 +58,9 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     let cosLight = 2.0 * cosHalfSquared - 1.0;
     let density = a2 / (4.0 * PI * square(cosHalfSquared * (a2 - 1.0) + 1.0));
     let direction = basis * vec3f(around * sqrt(saturate(1.0 - square(cosLight))), cosLight);
-    sum += vec4f(radianceTowards(direction, 2.0 * useful / (lobe.samples * density)), 1.0) * cosLight;
+    sum += radianceTowards(direction, 2.0 * useful / (lobe.samples * density)) * cosLight;
+    weight += cosLight;
     around = turn2(around, vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE)));
   }
-  return vec4f(sum.rgb / sum.a, openness());
+  return withAlpha(sum / weight);
 }

@@ -7,10 +7,12 @@ import { struct } from '../gpu/struct.js';
 import { buildCellGrid, CELL_GRID, CELL_GRID_CODE } from '../lights/cell-grid.js';
 import { boxAround, type Box } from '../math/box.js';
 import { ceilPowerOfTwo, scale } from '../math/vector.js';
+import type { InstanceTable } from '../meshes/instance-table.js';
 import { JobError } from '../problems.js';
 import type { ProbeNode } from '../scene/nodes.js';
 import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { World } from '../world/world.js';
+import { contentsOf, MOST_CONTENTS, type Content } from './contents.js';
 import { levelSides, LocationFinder, ROUGHNESS_LEVELS, type Area } from './location-finder.js';
 import { createProbeLayers } from './prefilter.js';
 
@@ -22,7 +24,11 @@ const PROBE = struct('Probe', {
   falloff: 'f32',
   halfSize: 'vec3f',
   isSphere: 'u32',
-  areas: AREAS,
+  /** Those of its walls, then those of its contents. */
+  areas: ['vec4f', 2 * ROUGHNESS_LEVELS],
+  /** For each, its centre with 1 if it is round, and its half size. */
+  contents: ['vec4f', 2 * MOST_CONTENTS],
+  contentCount: 'u32',
   scale: 'f32',
 });
 const CODE = [
@@ -31,6 +37,7 @@ const CODE = [
   ...CELL_GRID_CODE,
   `const LAST_LEVEL = ${ROUGHNESS_LEVELS - 1}.0;`,
   wgsl(import.meta.url, 'probe-lookup.wgsl'),
+  wgsl(import.meta.url, 'contents.wgsl'),
 ];
 
 /** What probes with no resolution of their own share, in texels of their sharpest levels. */
@@ -41,6 +48,9 @@ const LARGEST_ATLAS_BYTES = 2 ** 31;
 export interface PlacedProbe {
   node: ProbeNode;
   areas: Area[];
+  contents: Content[];
+  /** Empty if there are no contents. */
+  contentAreas: Area[];
 }
 
 const volumeOf = ({ halfSize: [x, y, z], shape }: ProbeNode): number => x * y * z * (shape === 'box' ? 8 : 4.19);
@@ -60,7 +70,13 @@ export class ProbeAtlas {
   }
 
   /** @param preExposure What probes' radiance is stored times. */
-  arrange(nodes: readonly ProbeNode[], quality: Job['quality'], within: Box, preExposure: number): void {
+  arrange(
+    nodes: readonly ProbeNode[],
+    table: InstanceTable,
+    quality: Job['quality'],
+    within: Box,
+    preExposure: number,
+  ): void {
     const { map } = this.world;
     this.texture = map.texture;
     this.placed = [];
@@ -72,7 +88,11 @@ export class ProbeAtlas {
     // The world takes the same areas in a layer of any size, so its own texture can be copied in as it is.
     for (const { side } of map.areas) finder.find(side);
     const sorted = [...nodes].sort((a, b) => volumeOf(a) - volumeOf(b));
-    this.placed = sorted.map((node) => ({ node, areas: levelSides(sideOf(node)).map((side) => finder.find(side)) }));
+    const find = (resolution: number): Area[] => levelSides(resolution).map((side) => finder.find(side));
+    this.placed = sorted.map((node) => {
+      const contents = contentsOf(node, table);
+      return { node, contents, areas: find(sideOf(node)), contentAreas: contents.length > 0 ? find(sideOf(node)) : [] };
+    });
     this.texture = this.ownTexture(finder);
 
     const reach = ({ position, halfSize, falloff }: ProbeNode): Box =>
@@ -81,10 +101,12 @@ export class ProbeAtlas {
       sorted.map((node, id) => ({ id, box: reach(node), touches: () => true })),
       within,
     );
-    const packable = ({ node, areas }: PlacedProbe): object => ({
+    const packable = ({ node, areas, contents, contentAreas }: PlacedProbe): object => ({
       ...node,
       isSphere: Number(node.shape === 'sphere'),
-      areas: this.packAreas(areas),
+      areas: this.packAreas([...areas, ...contentAreas]),
+      contents: contents.flatMap(({ center, round, halfSize }) => [...center, Number(round), ...halfSize, 0]),
+      contentCount: contents.length,
       scale: 1 / preExposure,
     });
     this.buffers.set('probes', PROBE.pack(this.placed.map(packable)));

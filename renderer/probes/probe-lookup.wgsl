@@ -74,19 +74,29 @@ fn distanceOutside(index: u32, local: vec3f, normal: vec3f) -> f32 {
   return length(beyond) + 24.0 * max(dot(beyond, normal), 0.0);
 }
 
-// Where a ray leaves the probe's shape, from its centre (Lagarde and Zanuttini 2012).
-fn parallaxDirection(index: u32, local: vec3f, direction: vec3f) -> vec3f {
+// How far a ray goes before it leaves the probe's shape (Lagarde and Zanuttini 2012).
+fn distanceToWalls(index: u32, local: vec3f, direction: vec3f) -> f32 {
   let half = probes[index].halfSize;
-  let toWalls = (half - local * sign(direction)) / max(abs(direction), vec3f(1e-6));
+  let toFaces = (half - local * sign(direction)) / max(abs(direction), vec3f(1e-6));
   let along = dot(local, direction);
   let toSphere = sqrt(max(square(along) - dot(local, local) + square(half.x), 0.0)) - along;
-  return local + direction * max(select(minOf(toWalls), toSphere, probes[index].isSphere != 0u), 0.0);
+  return max(select(minOf(toFaces), toSphere, probes[index].isSphere != 0u), 0.0);
+}
+
+// What a probe saw where a ray ends. `first` is the first area of its walls or of its contents.
+fn sampleProbe(index: u32, first: u32, local: vec3f, ray: vec3f, roughness: f32) -> vec4f {
+  let end = local + ray;
+  // The lobe's footprint there looks larger or smaller from the probe than from the surface.
+  let nearness = clamp(length(ray) / max(length(end), 1e-9), 0.25, 2.0);
+  let level = roughnessLevel(min(roughness * mix(sqrt(nearness), 1.0, roughness), 1.0));
+  let uv = octahedralUv(end);
+  let finer = sampleArea(probes[index].areas[first + level.finer], uv);
+  return mix(finer, sampleArea(probes[index].areas[first + level.finer + 1u], uv), level.blend);
 }
 
 // Smaller probes come first in each cell, and each takes its share of what those before it left.
 fn probeRadiance(position: vec3f, normal: vec3f, direction: vec3f, roughness: f32) -> ProbeLight {
   var light = ProbeLight(vec3f(0.0), 1.0, 1.0);
-  let level = roughnessLevel(roughness);
   let cell = cellIndex(probeGrid, position);
   for (var i = probeCells[cell]; i < probeCells[cell + 1u] && light.worldShare > 0.0; i++) {
     let index = probeCells[i];
@@ -95,9 +105,14 @@ fn probeRadiance(position: vec3f, normal: vec3f, direction: vec3f, roughness: f3
     let outside = distanceOutside(index, local, normal);
     let influence = 1.0 - smoothstep(0.0, max(probe.falloff, 0.02), outside);
     if (influence > 0.0 && index >= world.firstProbe && index < world.endProbe) {
-      let uv = octahedralUv(parallaxDirection(index, local, direction));
-      let texel = mix(sampleArea(probe.areas[level.finer], uv), sampleArea(probe.areas[level.finer + 1u], uv), level.blend);
-      light.radiance += texel.rgb * (probe.scale * influence * light.worldShare);
+      let texel = sampleProbe(index, 0u, local, direction * distanceToWalls(index, local, direction), roughness);
+      var radiance = texel.rgb;
+      let hit = hitContents(index, position, direction, square(roughness));
+      if (hit.cover > 0.0) {
+        let content = sampleProbe(index, u32(LAST_LEVEL) + 1u, local, direction * hit.distance, roughness);
+        radiance = mix(radiance, content.rgb / max(content.a, 1e-3), hit.cover * saturate(content.a * 4.0));
+      }
+      light.radiance += radiance * (probe.scale * influence * light.worldShare);
       light.openness *= mix(1.0, texel.a, light.worldShare * saturate(1.0 - outside * 50.0));
       light.worldShare *= 1.0 - influence;
     }

@@ -57,7 +57,7 @@ fn stackLayers(point: SurfacePoint, m: MaterialInputs) -> Layers {
   s.normal = facingCamera(m.normal, s.toView);
   s.cosView = clamp(dot(s.normal, s.toView), 1e-4, 1.0);
   s.mirror = reflect(-s.toView, s.normal);
-  s.roughness = filteredRoughness(m.roughness, point.normal);
+  s.roughness = filteredRoughness(m.roughness, m.normal);
 #if SPECULAR_GLOSSINESS
   let metallic = 0.0;
   let strength = 1.0;
@@ -87,7 +87,7 @@ fn stackLayers(point: SurfacePoint, m: MaterialInputs) -> Layers {
 #if CLEARCOAT
   s.coat = saturate(m.clearcoat);
   s.coatNormal = facingCamera(m.clearcoatNormal, s.toView);
-  s.coatRoughness = filteredRoughness(m.clearcoatRoughness, point.normal);
+  s.coatRoughness = filteredRoughness(m.clearcoatRoughness, m.clearcoatNormal);
   s.coatAlbedo = s.coat * dot(ggxAlbedo(saturate(dot(s.coatNormal, s.toView)), s.coatRoughness), vec2f(COAT_F0, 1.0));
   s.underCoat *= 1.0 - s.coatAlbedo;
 #if SHEEN

@@ -1,9 +1,8 @@
 fn directLight(s: Layers, point: SurfacePoint) -> vec3f {
   var radiance = vec3f(0.0);
 #if SUNS || LOCAL_LIGHTS
-  let receiver = Receiver(
-    point.position, s.normal, point.normal, point.faceNormal, pixelSizeAt(point.position), sampleNoise(point.pixel)
-  );
+  let perPixel = mat2x3f(dpdx(point.position), dpdy(point.position));
+  let receiver = Receiver(point.position, s.normal, point.normal, point.faceNormal, perPixel, sampleNoise(point.pixel));
   let span = lightsAt(point.position);
   for (var i = 0u; i < span.count; i++) {
     var light = incidentLight(span, i, receiver);

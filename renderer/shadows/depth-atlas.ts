@@ -34,6 +34,8 @@ export function tileView({ pose, perspective }: Lens, window: Window, side: numb
 
 export class DepthAtlas {
   texture?: GPUTexture;
+  /** Whether the back of a single-sided surface blocks light too. */
+  bothSides = true;
   private drawn = new Set<string>();
 
   constructor(
@@ -44,7 +46,8 @@ export class DepthAtlas {
 
   /** Brings the atlas up to date, and returns how many tiles that took. `pause` is awaited between passes. */
   async draw(surfaces: Surfaces, side: number, tiles: DepthTile[], pause?: () => Promise<void>): Promise<number> {
-    const signatureOf = ({ square, signature }: DepthTile): string => `${square.x} ${square.y} ${signature}`;
+    const signatureOf = ({ square, signature }: DepthTile): string =>
+      `${square.x} ${square.y} ${this.bothSides} ${signature}`;
     const changed = tiles.filter((tile) => !this.drawn.has(signatureOf(tile)));
     const startAfresh = !this.texture || this.texture.width !== side;
     const wanted = startAfresh ? tiles : changed;
@@ -72,7 +75,7 @@ export class DepthAtlas {
       technique: CASTER,
       targets: [],
       needs: 'depth',
-      bothSides: true,
+      bothSides: this.bothSides,
       coarse: this.coarse,
     });
     for (const { square, view, casters } of tiles) {

@@ -55,7 +55,7 @@ export function planLocalLight(light: LightNode, input: PlanInput): LightShadow 
   const lit = casters.receiversIn(reachBox(light));
   const softness = light.radius * filteredShare(sample);
   // Seen from another point of the sphere, the cone lands a little to one side.
-  const angle = halfAngleOf(light) + (sample && light.radius > 0 ? 0.2 : 0);
+  const angle = halfAngleOf(light) + (light.radius > 0 ? 0.15 : 0);
   const single = angle <= WIDEST_SINGLE_TILE;
   // A bulb's own glass lies inside the radius, and casts nothing.
   const near = Math.max(light.radius * 0.6, isEmptyBox(lit) ? 1 : ceilPowerOfTwo(boxRadius(lit) * 1e-6 + 1e-9));

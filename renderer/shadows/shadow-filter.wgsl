@@ -19,8 +19,10 @@ struct TilePoint {
   // The radius in texels of the penumbra of a blocker, for each unit of depth that it is nearer the light.
   spread: f32,
   reach: f32,
-  // Whether texels are large enough in the picture to show as steps.
-  coarse: bool,
+  // Texels need not be square: lengths are counted in their longer side, and this turns those into texels.
+  aspect: vec2f,
+  // The texels that a step of one pixel to the right, and one down, move by.
+  perPixel: mat2x2f,
   noise: f32,
 }
 
@@ -61,7 +63,7 @@ fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f3
   for (var i = 0.0; i < taps; i += 1.0) {
     // Denser in the middle, where near blockers must be found.
     let distance = point.reach * i / (taps - 0.5);
-    let radii = quadAt(atlas, point, direction * distance).lead * point.spread;
+    let radii = quadAt(atlas, point, direction * distance * point.aspect).lead * point.spread;
     let blocks = vec4f(radii > vec4f(max(distance * 0.6 - 1.0, 0.0)));
     sum += dot(blocks, min(radii, vec4f(point.reach)));
     count += dot(blocks, vec4f(1.0));
@@ -70,36 +72,54 @@ fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f3
   return select(-1.0, sum / count, count > 0.0);
 }
 
-fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
-  // Four taps on the corners of a texel make a 3×3 tent.
-  let smooth4 = point.coarse || shadowSettings.alwaysSmooth != 0u;
-  var taps = select(1.0, 4.0, smooth4);
-  var radius = select(0.0, 0.7071, smooth4);
-  var direction = vec2f(0.7071);
-  var turn = vec2f(0.0, 1.0);
-  var growth = 0.0;
+fn litAt(atlas: texture_depth_2d, point: TilePoint, offset: vec2f) -> f32 {
+  let quad = quadAt(atlas, point, offset);
+  return dot(quad.weights, vec4f(quad.lead <= vec4f(0.0)));
+}
 
+// Averages over the pixel, so that a shadow's edge is as smooth as a mesh's. Where a pixel is smaller than a texel,
+// the taps move out to a texel's corners instead and make a 3×3 tent.
+fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint) -> f32 {
+  let extent = abs(point.perPixel[0]) + abs(point.perPixel[1]);
+  let longest = max(extent.x, extent.y);
+  if (longest == 0.0 || (view.sampleCount > 4u && min(extent.x, extent.y) > 1.0 && shadowSettings.alwaysSmooth == 0u)) {
+    return litAt(atlas, point, vec2f(0.0));
+  }
+  let tent = select(saturate(1.5 - extent), vec2f(1.0), shadowSettings.alwaysSmooth != 0u) * 0.5;
+  let overPixel = f32(view.sampleCount <= 4u) * (1.0 - 2.0 * min(tent.x, tent.y));
+  let taps = select(4u, 8u, longest > 5.0);
+  var corner = vec2f(1.0);
+  var lit = 0.0;
+  for (var i = 0u; i < taps; i++) {
+    // A rotated grid, and a second one between its points.
+    let inPixel = turn2(corner, select(vec2f(0.25, 0.125), vec2f(0.25, -0.1875), i >= 4u));
+    lit += litAt(atlas, point, point.perPixel * inPixel * overPixel + corner * tent);
+    // Two opposite taps cover a small footprint, and most pixels are far from any edge.
+    if (i == 1u && longest < 3.0 && shadowSettings.alwaysSmooth == 0u && (lit < 1e-4 || lit > 1.9999)) {
+      return lit / 2.0;
+    }
+    corner = select(-corner, vec2f(-corner.y, corner.x), (i & 1u) == 1u);
+  }
+  return lit / f32(taps);
+}
+
+fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
   if (point.reach > 1.0) {
-    let start = vec2f(cos(2.0 * PI * point.noise), sin(2.0 * PI * point.noise));
-    let penumbra = penumbraRadius(atlas, point, start);
-    if (penumbra < 0.0) {
+    var direction = vec2f(cos(2.0 * PI * point.noise), sin(2.0 * PI * point.noise));
+    let radius = penumbraRadius(atlas, point, direction);
+    if (radius < 0.0) {
       return 1.0;
     }
-    if (penumbra > 1.2) {
-      taps = ceil(clamp(penumbra * 2.0, 5.0, shadowSettings.mostTaps));
-      radius = penumbra;
-      direction = start;
-      turn = GOLDEN_TURN;
-      growth = 1.0;
+    if (radius > 1.2) {
+      let taps = ceil(clamp(radius * 2.5, 5.0, shadowSettings.mostTaps));
+      var lit = 0.0;
+      for (var i = 0.5; i < taps; i += 1.0) {
+        lit += litAt(atlas, point, direction * point.aspect * (radius * sqrt(i / taps)));
+        direction = turn2(direction, GOLDEN_TURN);
+      }
+      return lit / taps;
     }
   }
-
-  var lit = 0.0;
-  for (var i = 0.0; i < taps; i += 1.0) {
-    let quad = quadAt(atlas, point, direction * radius * mix(1.0, sqrt((i + 0.5) / taps), growth));
-    lit += dot(quad.weights, vec4f(quad.lead <= vec4f(0.0)));
-    direction = turn2(direction, turn);
-  }
-  return lit / taps;
+  return filterOverPixel(atlas, point);
 }
 #endif

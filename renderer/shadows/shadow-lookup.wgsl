@@ -6,10 +6,11 @@
 // Float32 positions are off by about this share of their size, however small a texel is.
 const POSITION_ERROR = 2e-6;
 
-fn shadowSpace(index: u32, v: vec3f) -> vec3f {
+// Right, down and forward.
+fn shadowAxes(index: u32) -> mat3x3f {
   let right = shadows[index].right;
   let forward = shadows[index].forward;
-  return vec3f(dot(v, right), dot(v, cross(forward, right)), dot(v, forward));
+  return mat3x3f(right, cross(forward, right), forward);
 }
 
 // Where light grazes a smooth surface, its facets would shadow each other in steps; this lifts the point clear.
@@ -29,11 +30,12 @@ fn cubeFace(v: vec3f) -> u32 {
   return select(select(alongZ, alongY, size.y >= size.z), select(0u, 1u, v.x < 0.0), size.x >= max(size.y, size.z));
 }
 
-// The axes of `cubePoses`.
-fn cubeSpace(face: u32, v: vec3f) -> vec3f {
+// Those of `cubePoses`.
+fn cubeAxes(face: u32) -> mat3x3f {
   let side = select(1.0, -1.0, (face & 1u) == 1u);
-  let alongYOrZ = select(vec3f(side * v.x, -v.y, -side * v.z), vec3f(v.x, -side * v.z, side * v.y), face < 4u);
-  return select(alongYOrZ, vec3f(side * v.z, -v.y, side * v.x), face < 2u);
+  let on = vec3f(vec3u(face >> 1u) == vec3u(0u, 1u, 2u));
+  let right = vec3f(on.y + on.z * side, 0.0, on.x * side);
+  return mat3x3f(right, vec3f(0.0, on.y - 1.0, -on.y * side), on * vec3f(side, side, -side));
 }
 
 fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32) -> f32 {
@@ -50,12 +52,12 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
   }
   let density = min(tile.focal.x, tile.focal.y);
   let lifted = offset + terminatorOffset(receiver, toLight) * (distance / density);
-  var p = cubeSpace(face, lifted);
-  var n = cubeSpace(face, receiver.faceNormal);
+  var axes = cubeAxes(face);
   if (tileCount == 1u) {
-    p = shadowSpace(index, lifted);
-    n = shadowSpace(index, receiver.faceNormal);
+    axes = shadowAxes(index);
   }
+  let p = lifted * axes;
+  let n = receiver.faceNormal * axes;
   let near = shadow.near;
   if (p.z <= near) {
     return 1.0;
@@ -72,7 +74,11 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
   point.spread = softness * density / near;
   point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
   point.reach = max(point.reach, min(tile.filterReach, softness / p.z) * 0.5 * density);
-  point.coarse = p.z > receiver.footprint * density * 0.9 && receiver.footprint > 0.0;
+  point.aspect = tile.focal / density;
+  let right = receiver.perPixel[0] * axes;
+  let down = receiver.perPixel[1] * axes;
+  let across = p.xy / p.z;
+  point.perPixel = mat2x2f((right.xy - across * right.z) * tile.focal, (down.xy - across * down.z) * tile.focal) * (1.0 / p.z);
   point.noise = receiver.noise;
   let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) / p.z + 1.0);
   return filterTile(localAtlas, raised(point, point.depth * (1.0 / density + rounding)));
@@ -88,9 +94,10 @@ const CASCADE_FADE = 0.08;
 // Takes the first cascade that holds the receiver.
 fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
   let shadow = &shadows[index];
-  let onSurface = shadowSpace(index, receiver.position);
-  let lift = shadowSpace(index, terminatorOffset(receiver, toLight));
-  let n = shadowSpace(index, receiver.faceNormal);
+  let axes = shadowAxes(index);
+  let onSurface = receiver.position * axes;
+  let lift = terminatorOffset(receiver, toLight) * axes;
+  let n = receiver.faceNormal * axes;
   let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) + 1.0 / shadow.depthScale);
   var blocked = 0.0;
   var covered = 0.0;
@@ -109,7 +116,8 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
       point.slope = shadow.depthScale * n.xy / (tile.focal * min(n.z, -1e-3));
       point.spread = shadow.softness * density / shadow.depthScale;
       point.reach = min(tile.filterReach, shadow.softness * travelled) * density;
-      point.coarse = 0.75 > receiver.footprint * density && receiver.footprint > 0.0;
+      point.aspect = tile.focal / density;
+      point.perPixel = mat2x2f((receiver.perPixel[0] * axes).xy * tile.focal, (receiver.perPixel[1] * axes).xy * tile.focal);
       point.noise = receiver.noise;
       let weight = min(inset / (tile.side * CASCADE_FADE), 1.0) * (1.0 - covered);
       blocked += weight * (1.0 - filterTile(sunAtlas, raised(point, shadow.depthScale * (1.0 / density + rounding))));

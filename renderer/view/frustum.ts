@@ -27,7 +27,7 @@ export function visiblePart(view: View, box: Box): Polygon[] {
 export const pixelsPerMetre = (view: View, distance: number): number =>
   Math.max(view.fx, view.fy) / (view.perspective ? Math.max(distance, view.near) : 1);
 
-/** In the order of a cube texture's layers, when that is sampled with z negated. `cubeSpace` in WGSL agrees. */
+/** In the order of a cube texture's layers, when that is sampled with z negated. `cubeAxes` in WGSL agrees. */
 const CUBE_FACES: [right: Vec3, down: Vec3, forward: Vec3][] = [
   [[0, 0, 1], [0, -1, 0], [1, 0, 0]],
   [[0, 0, -1], [0, -1, 0], [-1, 0, 0]],

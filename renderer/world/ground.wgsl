@@ -13,10 +13,11 @@ const EDGE_FADE = 0.06;
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let ray = viewRay(in.pixel.xy);
+  let position = ray.origin + ray.direction * (ground.height - ray.origin.y) / min(ray.direction.y, -1e-6);
+  let perPixel = mat2x3f(dpdx(position), dpdy(position));
   if (ray.direction.y >= 0.0 || ray.origin.y <= ground.height) {
     return vec4f(0.0);
   }
-  let position = ray.origin + ray.direction * (ground.height - ray.origin.y) / ray.direction.y;
   let uv = pictureUv(in.pixel.xy);
   let inset = min(uv, 1.0 - uv) / EDGE_FADE + vec2f(1.0 - ground.fadesAtEdges);
   let edges = smoothstep(vec2f(0.0), vec2f(1.0), inset);
@@ -34,7 +35,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   light.x *= dot(volumeWorldTransmittance(position, UP), LUMINANCE);
 #endif
 #if SUNS || LOCAL_LIGHTS
-  let receiver = Receiver(position, UP, UP, UP, pixelSizeAt(position), sampleNoise(in.pixel.xy));
+  let receiver = Receiver(position, UP, UP, UP, perPixel, sampleNoise(in.pixel.xy));
   let span = lightsAt(position);
   for (var i = 0u; i < span.count; i++) {
     let incident = incidentLight(span, i, receiver);

@@ -40,7 +40,7 @@ function prefilterWorld(gpu: Gpu, { ambient, peak }: WorldLight): WorldMap {
 
   const panorama = panoramaTexture(gpu, ambient, preExposure);
   gpu.retire(panorama);
-  const cube = captureCube(gpu, resolution);
+  const cube = captureCube(gpu, 'probe walls', resolution);
   cubeViews([0, 0, 0], cube.width, 1).forEach((view, layer) => {
     screenPass(gpu, combineFeatures(FACE, viewFeature(gpu, view), panoramaFeature(gpu, panorama)), {
       target: cube,

@@ -5,7 +5,7 @@ import type { Gpu } from '../../gpu/gpu.js';
 import { struct } from '../../gpu/struct.js';
 import { boxRadius } from '../../math/box.js';
 import { lookAlong } from '../../math/matrix.js';
-import { planeThrough } from '../../math/polytope.js';
+import { boxPlanes, heightAbove, planeThrough } from '../../math/polytope.js';
 import { luminance, scale, type Vec3 } from '../../math/vector.js';
 import type { Surfaces } from '../../meshes/surfaces.js';
 import { surfaceKind } from '../../shading/material-features.js';
@@ -72,7 +72,11 @@ export class SkyMaps {
     return shaderFeature('sky maps', { code: [SKY_MAP, SKY], resources });
   }
 
-  async update(world: World, surfaces: Surfaces, casters: Casters, job: Job): Promise<void> {
+  async update(world: World, surfaces: Surfaces, casters: Casters, job: Job, views: View[]): Promise<void> {
+    // From outside, the camera looks through the backs of a room's single-sided walls, and so does the sky.
+    const sides = boxPlanes(surfaces.bounds);
+    this.atlas.bothSides = views.some(({ origin }) => sides.every((side) => heightAbove(side, origin) >= 0));
+
     const effort = EFFORT[job.quality];
     const { side } = effort;
     const blockersOf = blockerLists(casters, side);
