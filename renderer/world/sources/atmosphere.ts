@@ -4,8 +4,8 @@
 
 /** At the zenith, for the wavelength that stands for each of red, green and blue. */
 const BANDS = [
-  { micrometres: 0.62, ozoneDepth: 0.04 },
-  { micrometres: 0.535, ozoneDepth: 0.024 },
+  { micrometres: 0.62, ozoneDepth: 0.036 },
+  { micrometres: 0.535, ozoneDepth: 0.034 },
   { micrometres: 0.45, ozoneDepth: 0.002 },
 ];
 /** Of the haze: the share of the light that it scatters and does not absorb, and how strongly forwards. */

@@ -18,17 +18,17 @@ export interface Daylight {
 
 const WIDTH = 1024;
 const SUN_RADIUS = radians(0.27);
-const GROUND_ALBEDO: Vec3 = [0.2, 0.2, 0.19];
+const GROUND_ALBEDO: Vec3 = [0.25, 0.245, 0.23];
 /** Below the horizon, haze gives way to ground over about this angle. */
 const HAZE_ANGLE = radians(2.5);
 /** Once the sun has set, the sky dims by a factor of e with each such angle. */
 const TWILIGHT_ANGLE = radians(3);
 /** Sun and sky together on a clear day, as a share of the light above the air. It is scaled so that a white surface in them reads 1. */
-const FULL_DAYLIGHT = 0.9;
+const FULL_DAYLIGHT = 0.8;
 /** Makes midday white, as a camera's daylight setting does. */
 const WHITE_BALANCE: Vec3 = [0.97, 1, 1.06];
-/** The eye sees more in shadows, and a brighter sky, than a linear picture shows. */
-const SKY_LIFT = 1.8;
+/** The eye sees more in shadows, and a brighter sky, than a linear picture shows. The sun's glow needs no help. */
+const SKY_LIFT = 3;
 /** Like a camera, the scale makes up for most of the dimming towards evening, but not for all. */
 const ADAPTATION = 0.75;
 
@@ -69,7 +69,7 @@ function paintSky(bands: AtmosphereBand[], [sunX, sunY, sunZ]: Vec3): Panorama {
     const air = airPhase(cosSun);
     const haze = hazePhase(cosSun);
     const ring = rings[Math.floor(at / (3 * WIDTH))];
-    for (let i = 0; i < 3; i++) rgb[at + i] = SKY_LIFT * (ring[i].air * air + ring[i].haze * haze + ring[i].diffuse);
+    for (let i = 0; i < 3; i++) rgb[at + i] = SKY_LIFT * (ring[i].air * air + ring[i].diffuse) + ring[i].haze * haze;
   };
   forEachTexel(panorama, paint, 0, height / 2);
   return panorama;
@@ -94,7 +94,7 @@ function withSunDisc(ambient: Panorama, sun: WorldSun): Panorama {
   let integral = 0;
   forEachTexelNear(panorama, sun.direction, reach, (at, x, y, z, solidAngle) => {
     const angle = Math.acos(Math.min(1, x * sun.direction[0] + y * sun.direction[1] + z * sun.direction[2]));
-    const strength = (1 - angle / reach) ** 2 / (1 + (angle / SUN_RADIUS) ** 2) ** 2.5;
+    const strength = (1 - angle / reach) ** 2 / (1 + (angle / SUN_RADIUS) ** 2) ** 3;
     glare.push([at, strength]);
     integral += strength * solidAngle;
   });

@@ -13,6 +13,8 @@ interface SoftBox {
   width: number;
   height: number;
   radiance: number;
+  /** The share of its half size over which its edge fades. */
+  feather: number;
 }
 
 /** Every light is white, so that a product's colours stay true. */
@@ -30,31 +32,56 @@ const box = (azimuth: number, elevation: number, width: number, height: number, 
   width,
   height,
   radiance,
+  feather: 0.22,
+});
+
+/** A pool of light on the floor. An upright surface seen from above mirrors the floor: without these, a can looks flat. */
+const pool = (azimuth: number, width: number, radiance: number): SoftBox => ({
+  ...box(azimuth, -22, width, 70, radiance),
+  feather: 0.9,
 });
 
 // The default camera stands at azimuth 35, so a key light at -15 is to its left and a fill at 100 to its right.
 // prettier-ignore
 const SET_UPS: Record<StudioName, Studio> = {
   soft: {
-    room: [[-90, 0.5], [-30, 0.55], [-8, 0.42], [4, 0.2], [30, 0.28], [90, 0.4]],
+    room: [[-90, 0.42], [-45, 0.36], [-12, 0.26], [4, 0.2], [30, 0.3], [90, 0.45]],
     boxes: [
-      box(-12, 32, 44, 40, 4.6), // key
-      box(96, 16, 30, 52, 2.7), // fill
-      box(165, 24, 16, 56, 4.2), // rim, right
-      box(-122, 20, 20, 56, 3.2), // rim, left
-      box(215, 76, 46, 34, 1.9), // overhead
+      box(-10, 34, 44, 40, 4.8), // key
+      box(94, 20, 30, 46, 2.6), // fill
+      box(168, 26, 14, 52, 4), // rim, right
+      box(-125, 24, 18, 52, 3.4), // rim, left
+      box(215, 78, 46, 34, 2.2), // overhead
+      pool(-25, 44, 1.6),
+      pool(115, 48, 1.3),
+      pool(255, 40, 1),
     ],
     card: 0.88,
   },
   bright: {
-    room: [[-90, 0.85], [-20, 0.85], [3, 0.55], [35, 0.7], [90, 0.8]],
-    boxes: [box(-15, 28, 54, 48, 2.4), box(90, 22, 44, 52, 1.8), box(215, 70, 60, 44, 1.4), box(-125, 18, 30, 56, 2), box(165, 18, 24, 56, 2)],
+    room: [[-90, 0.8], [-20, 0.62], [3, 0.5], [35, 0.7], [90, 0.8]],
+    boxes: [
+      box(-15, 32, 54, 44, 2.8), // key
+      box(90, 24, 44, 48, 1.6), // fill
+      box(165, 22, 22, 52, 2), // rim, right
+      box(-125, 22, 26, 52, 2), // rim, left
+      box(215, 76, 56, 40, 1.4), // overhead
+      pool(-25, 50, 1.5),
+      pool(115, 50, 1.1),
+      pool(255, 44, 0.9),
+    ],
     card: 1.1,
   },
   dramatic: {
-    room: [[-90, 0.05], [-15, 0.06], [5, 0.02], [90, 0.03]],
-    boxes: [box(-28, 36, 26, 26, 20), box(168, 20, 10, 56, 14), box(-112, 16, 8, 50, 7), box(100, 8, 30, 40, 0.5)],
-    card: 0.6,
+    room: [[-90, 0.06], [-15, 0.07], [5, 0.03], [90, 0.06]],
+    boxes: [
+      box(-28, 36, 26, 26, 20), // key
+      box(100, 8, 30, 40, 0.6), // fill
+      box(168, 14, 9, 64, 11), // rim, right
+      box(-112, 12, 8, 60, 5), // rim, left
+      pool(-35, 22, 1.8),
+    ],
+    card: 0.65,
   },
   // The standard overcast sky, three times as bright overhead as at the horizon, over pale ground.
   overcast: {
@@ -65,8 +92,6 @@ const SET_UPS: Record<StudioName, Studio> = {
 };
 
 const WIDTH = 512;
-/** The share of a box's half size over which its edge fades. */
-const FEATHER = 0.22;
 /** How much dimmer a box is at its edges than at its centre, as real ones are. It shades their reflections. */
 const FALLOFF = 0.25;
 
@@ -89,7 +114,7 @@ function roomRadiance(room: Studio['room'], elevation: number): number {
   return below + (above - below) * smooth((elevation - from) / (to - from));
 }
 
-function paintBox(panorama: Panorama, { azimuth, elevation, width, height, radiance }: SoftBox): void {
+function paintBox(panorama: Panorama, { azimuth, elevation, width, height, radiance, feather }: SoftBox): void {
   const axis = directionAt(azimuth, elevation);
   const side = normalize(cross([0, 1, 0], axis));
   const [halfWidth, halfHeight] = [width, height].map((angle) => Math.tan(radians(angle / 2)));
@@ -100,7 +125,7 @@ function paintBox(panorama: Panorama, { azimuth, elevation, width, height, radia
     const depth = x * axis[0] + y * axis[1] + z * axis[2];
     const u = Math.abs(x * right[0] + y * right[1] + z * right[2]) / depth;
     const v = Math.abs(x * up[0] + y * up[1] + z * up[2]) / depth;
-    const value = radiance * smooth((1 - u) / FEATHER) * smooth((1 - v) / FEATHER) * (1 - FALLOFF * (u * u + v * v));
+    const value = radiance * smooth((1 - u) / feather) * smooth((1 - v) / feather) * (1 - FALLOFF * (u * u + v * v));
     rgb[at] = rgb[at + 1] = rgb[at + 2] = rgb[at] + value;
   });
 }
