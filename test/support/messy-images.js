@@ -1,6 +1,7 @@
 // One picture, saved in the ways that people's tools save it.
-import { crc32, deflateSync } from 'node:zlib';
+import { deflateSync } from 'node:zlib';
 import sharp from 'sharp';
+import { crc32 } from '#renderer/film/encode/checksums.js';
 import { paint } from './gltf.js';
 
 export const SIDE = 32;
@@ -22,7 +23,7 @@ function withPngChunk(png, type, content) {
   const body = Buffer.concat([Buffer.from(type), content]);
   const chunk = Buffer.concat([Buffer.alloc(4), body, Buffer.alloc(4)]);
   chunk.writeUInt32BE(content.length);
-  chunk.writeUInt32BE(crc32(body), chunk.length - 4);
+  chunk.writeUInt32BE(crc32(body, 0), chunk.length - 4);
   return Buffer.concat([png.subarray(0, 33), chunk, png.subarray(33)]);
 }
 

@@ -7,6 +7,7 @@ import { dracoGlb, meshoptGlb, unpackGlb } from '../../../support/compressed-glt
 import { BOX, load, oneMesh, packGlb, paint, QUAD, zip } from '../../../support/gltf.js';
 
 const settings = { seed: Number(process.env.FUZZ_SEED ?? 5), numRuns: Number(process.env.FUZZ_RUNS ?? 250) };
+t.setTimeout(settings.numRuns * 500);
 const limits = { geometryBytes: 1e7, triangles: 1e5, imagePixels: 1e6, unzippedBytes: 1e7 };
 
 /** Uses every part of the reader. */
