@@ -1,4 +1,5 @@
 import { mat4d } from 'wgpu-matrix';
+import { invalidAt } from '../document/conform.js';
 import type { Job } from '../document/schema/job.js';
 import { boxCenter, boxOfPositions, isEmptyBox } from '../math/box.js';
 import { column, lookAlong, transformDirection, transformPoint, type Mat4 } from '../math/matrix.js';
@@ -82,7 +83,15 @@ export class ViewCamera {
     private readonly sweep: FramingRequest['sweep'],
   ) {
     const { name } = camerasOf(start.job)[view];
-    if (name !== undefined) this.mount = findMount(start, rigs, name, view);
+    if (name === undefined) return;
+    this.mount = findMount(start, rigs, name, view);
+    const { fx, fy } = lensOf(camerasOf(start.job)[view], start.job, this.ownCamera(start), () => 1);
+    if (!(fx > 0 && fy < 1e15)) {
+      throw invalidAt(
+        [...cameraPath(start.job, view), 'name'],
+        'this camera has no usable lens. Give "fov" or "height".',
+      );
+    }
   }
 
   /** Whether it is fitted to the scene from one fixed direction. */

@@ -169,6 +169,10 @@ t.test("a model's cameras go by their name, their node's, or their index", async
   t.match(cameras[1], { projection: 'orthographic', fy: 256, far: 9 });
   t.same(cameras[2], cameras[0]);
   await refuses(t, { model: 'a.glb', camera: { name: 'Wdie' } }, '/camera/name', /Did you mean "Wide"/, files);
+  model.json.cameras[wide].perspective.yfov = 0;
+  await refuses(t, { model: 'a.glb', camera: { name: 'Wide' } }, '/camera/name', /no usable lens/, {
+    'a.glb': model.glb(),
+  });
 });
 
 t.test('framing and ground hold still, cover all the motion, and ignore the range of frames', async (t) => {
