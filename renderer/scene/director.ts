@@ -3,6 +3,7 @@ import type { Motion, Timeline } from '../animation/timeline.js';
 import { boxCenter } from '../math/box.js';
 import type { Vec3 } from '../math/vector.js';
 import { ViewCamera } from './cameras.js';
+import { once } from './once.js';
 import type { ParticlePlacer } from './place-particles.js';
 import { Poser } from './poser.js';
 import { camerasOf } from './state.js';
@@ -10,11 +11,6 @@ import { emitterTimes, Survey } from './survey.js';
 
 /** A still keeps the framing of its sequence unless that leaves it smaller than this in the picture. */
 const LEAST_FILL = 0.7;
-
-function once<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => (made ??= make());
-}
 
 /**
  * Decides what the cameras frame: everything that the job's motion reaches, whichever of its frames are rendered.

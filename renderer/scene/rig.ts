@@ -91,3 +91,9 @@ export function nameNodes(
   const shown = order.filter((node) => hasMesh(node) || model.nodes[node].light !== undefined);
   return new Map(shown.map((node) => [node, nameOf(node)]));
 }
+
+/** The names of an object's meshes, shown or not. */
+export function meshNames({ name, nodeNames }: Rig, model: Model | undefined, isShape: boolean): string[] {
+  if (!model) return isShape ? [name] : [];
+  return [...nodeNames!].filter(([node]) => model.nodes[node].primitives.length > 0).map(([, own]) => own);
+}

@@ -68,6 +68,8 @@ export class Scene {
   groundHeight = 0;
   time = 0;
   frame = 0;
+  /** Of every mesh that any moment or layer can show, in the order of `meshes`, with repeats. */
+  objectNames = (): readonly string[] => this.meshes.nodes.map(({ name }) => name);
 
   /** @param job The job at this moment, after animation: the source of the world, textures and picture settings. */
   constructor(public job: Job) {}

@@ -12,7 +12,9 @@ import { MaterialLibrary } from './material-library.js';
 import type { ImageSource } from './material.js';
 import { FixturePlacer } from './place-fixtures.js';
 import { ObjectPlacer } from './place-objects.js';
+import { once } from './once.js';
 import type { Poser } from './poser.js';
+import { meshNames } from './rig.js';
 import { keepSame } from './same.js';
 import type { Scene } from './scene.js';
 import type { Moment, Stage } from './stage-types.js';
@@ -52,6 +54,10 @@ export class LoadedStage implements Stage {
     this.materials = new MaterialLibrary(job.materials);
     this.objects = new ObjectPlacer(scene, poser, 1);
     this.fixtures = new FixturePlacer(scene, lightTextures, () => director.whole().bounds);
+    scene.objectNames = once(() => [
+      ...job.objects.flatMap(({ shape }, object) => meshNames(poser.rigs[object], models[object], shape !== undefined)),
+      ...director.particles.map(({ name }) => name),
+    ]);
     this.cameras = director.cameras();
     if (job.ground) scene.groundHeight = director.whole().floor - scene.origin[1];
     this.timeline = director.play(this.cameras);

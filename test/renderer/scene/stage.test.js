@@ -158,6 +158,7 @@ t.test('layers hide and override, and leave the rest untouched', async (t) => {
   at(0, 1);
   t.same([scene.meshes, scene.lights, scene.volumes].map(namesIn), [['desk/Base'], [], []]);
   t.equal(scene.meshes.nodes[0], before[2]);
+  t.same(scene.objectNames(), ['desk/Arm', 'desk/Shade', 'desk/Base']);
   t.ok(
     at(0, 0).meshes.nodes.every((node, i) => node === before[i]),
     'nodes come back as they were, in order',
