@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { jobSchemaText } from '../../renderer/document/json-schema.js';
-import { describeTraits } from '../../renderer/traits/library.js';
+import { listTraits } from '../../renderer/traits/library.js';
 import type { ApiContext } from '../api-context.js';
 import type { OpenApi } from '../docs/reference-page.js';
 import { answer, list, object, text } from '../http/schemas.js';
@@ -46,6 +46,6 @@ export function traitRoute(app: FastifyInstance, { settings }: ApiContext): void
     response: { 200: answer("The bundled traits and the operator's.", object({ traits: list(trait) })) },
   };
   app.get('/v1/traits', { schema }, async () => {
-    return { traits: await describeTraits(settings.renderer.traitsFolder) };
+    return { traits: await listTraits(settings.renderer.traitsFolder) };
   });
 }
