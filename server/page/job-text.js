@@ -22,6 +22,15 @@ export function formatJob(value, indent = '', taken = 0) {
   return `${isList ? '[' : '{'}\n${lines.join(',\n')}\n${indent}${isList ? ']' : '}'}`;
 }
 
+const keepingStrings = (pattern) => new RegExp(String.raw`("(?:\\.|[^"\\])*")|${pattern.source}`, 'gs');
+const blank = (text, string) => string ?? text.replace(/[^\n]/g, ' ');
+
+/** As the service reads a job: comments and trailing commas are allowed. They are blanked, so errors keep their place. */
+export const readJob = (text) =>
+  JSON.parse(
+    text.replace(keepingStrings(/\/\/[^\n]*|\/\*.*?\*\//), blank).replace(keepingStrings(/,(?=\s*[\]}])/), blank),
+  );
+
 const forShell = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 const forForm = (text) => `"${text.replace(/["\\]/g, '\\$&')}"`;
 

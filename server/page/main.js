@@ -2,7 +2,7 @@ import { hasToken, storeAsset } from './api.js';
 import { byId, element } from './dom.js';
 import { namedFiles, watchDrops } from './dropped-files.js';
 import { EXAMPLES } from './examples.js';
-import { curlCommand, formatJob } from './job-text.js';
+import { curlCommand, formatJob, readJob } from './job-text.js';
 import { orbitCamera, watchGestures } from './orbit.js';
 import { refreshRecentJobs } from './recent-jobs.js';
 import { render, sketch } from './renders.js';
@@ -15,7 +15,7 @@ let assets = {};
 function editedJob() {
   if (editor.value.trim() === '') throw new Error('Drop a model, pick an example or write a job.');
   try {
-    return JSON.parse(editor.value);
+    return readJob(editor.value);
   } catch (error) {
     throw new Error(`The job is not valid JSON: ${error.message}`, { cause: error });
   }

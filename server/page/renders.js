@@ -38,6 +38,7 @@ async function follow(record, signal, onEvent) {
 }
 
 async function renderInFull(job, signal) {
+  showProblems({});
   showStatus('Queued…');
   const submitted = await submit(job);
   refreshRecentJobs();

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import sharp from 'sharp';
 import t from 'tap';
-import { formatJob } from '#server/page/job-text.js';
+import { formatJob, readJob } from '#server/page/job-text.js';
 import { DEFAULT_VIEW, orbitCamera } from '#server/page/orbit.js';
 import { CAMERA_DEFAULTS } from '#renderer/scene/cameras.js';
 import { launchBrowser } from '../../support/browser.js';
@@ -23,6 +23,10 @@ t.test('an orbit starts from the view that was shown', async (t) => {
   t.has(CAMERA_DEFAULTS, DEFAULT_VIEW);
   const { position } = orbitCamera({ position: [1, 0, 4], target: [1, 0, 0] }, { azimuth: 90, elevation: 0, zoom: 2 });
   t.ok(Math.hypot(position[0] - 3, position[1], position[2]) < 1e-6);
+});
+
+t.test('the editor writes and reads jobs without changing them', async (t) => {
+  t.strictSame(readJob('{"a": "//\\",}", /* "b" */ "c": [1,], // d\n}'), { a: '//",}', c: [1] });
   const job = { a: [], b: { c: Array(40).fill(1.5), d: 'x": [1,2]', e: null } };
   t.strictSame(JSON.parse(formatJob(job)), job);
 });
