@@ -26,7 +26,7 @@ export function cryptomatteLayers(type: string, names: readonly string[], sample
     (y) => ranks.at(y)[index],
   ]);
 
-  const manifest = JSON.stringify(Object.fromEntries([...ids].map(([name, id]) => [name, hex(id)])));
+  const manifest = `{${Array.from(ids, ([name, id]) => `${JSON.stringify(name)}:"${hex(id)}"`).join()}}`;
   const key = `cryptomatte/${hex(cryptomatteId(type)).slice(0, 7)}`;
   return {
     channels: Object.fromEntries(channels),

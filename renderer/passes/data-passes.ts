@@ -49,7 +49,7 @@ export async function renderDataPasses(
     }
   }
 
-  const objectIds = passes.includes('objectId') ? numberObjects(nodes.map(({ name }) => name)) : undefined;
+  const objectIds = passes.includes('objectId') ? numberObjects(scene.objectNames(), nodes) : undefined;
   const data: PassData = { camera, origin: scene.origin, nodes, centers, objectIds, coverage };
   return {
     objects: objectIds?.names,

@@ -1,3 +1,5 @@
+import type { MeshNode } from '../scene/nodes.js';
+
 export interface ObjectIds {
   /** Indexed as `PixelCenters.nodes` is, so the first entry is the background's 0. */
   ofNode: Uint32Array;
@@ -5,14 +7,15 @@ export interface ObjectIds {
   count: number;
 }
 
-/** Numbers the distinct names from 1, in the scene's order, which is the same for every view. */
-export function numberObjects(nodeNames: readonly string[]): ObjectIds {
+/** Numbers the distinct `objectNames` from 1. They include what is hidden, so ids hold across layers and frames. */
+export function numberObjects(objectNames: readonly string[], nodes: readonly Pick<MeshNode, 'name'>[]): ObjectIds {
   const ids = new Map<string, number>();
   const names: ObjectIds['names'] = {};
-  const ofNode = new Uint32Array(nodeNames.length + 1);
-  nodeNames.forEach((name, node) => {
+  const idOf = (name: string): number => {
     if (!ids.has(name)) names[ids.set(name, ids.size + 1).size] = name;
-    ofNode[node + 1] = ids.get(name)!;
-  });
+    return ids.get(name)!;
+  };
+  objectNames.forEach(idOf);
+  const ofNode = Uint32Array.from([0, ...nodes.map(({ name }) => idOf(name))]);
   return { ofNode, names, count: ids.size };
 }

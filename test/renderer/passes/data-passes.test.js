@@ -245,10 +245,22 @@ t.test('each PNG decodes to what the EXR holds', async (t) => {
   );
 });
 
+t.test('hiding an object renumbers no other', async (t) => {
+  const layers = [{ name: 'bare', hide: ['bunny'] }];
+  const { image, outputs } = await render({ ...STILL_LIFE, passes: ['objectId'], layers });
+  t.same([...new Set(image.channels['bare.ObjectId.X'])].sort(), [0, 2, 3]);
+  t.same(outputs[0].objects, { 1: 'bunny', 2: 'ball', 3: 'floor' });
+  t.same(JSON.parse(image.attributes['bare.ObjectId/names']), outputs[0].objects);
+});
+
 t.test('a PNG holds ids past 65,535', async (t) => {
   const centers = new PixelCenters(3, 1, ['objectId']);
   centers.nodes.set([0, 65536, 70000]);
-  const objectIds = numberObjects(Array.from({ length: 70000 }, (_, i) => `part ${i}`));
+  const names = Array.from({ length: 70000 }, (_, i) => `part ${i}`);
+  const objectIds = numberObjects(
+    names,
+    names.map((name) => ({ name })),
+  );
   const { bytes, encoding } = await passFile({ centers, objectIds }, 'objectId');
   const { R, G } = (await readImage(bytes)).channels;
   const ids = [0, 1, 2].map(
