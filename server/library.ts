@@ -18,6 +18,8 @@ export interface RenderOptions {
   folder?: string | null;
   /** Files by name, as bytes or text. They are found before those on disk. */
   files?: Record<string, Uint8Array | string>;
+  /** A folder of your own trait modules. */
+  traitsFolder?: string;
   /** Stops the render, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
@@ -28,7 +30,8 @@ export interface RenderResult extends RenderReport {
   outputs: Output[];
 }
 
-let warm: LocalRenderer | undefined;
+/** By folder of traits, which a renderer is given for life. */
+const warm = new Map<string | undefined, LocalRenderer>();
 
 /**
  * Renders a job in a child process that stays warm for the next call, and that never keeps this one alive.
@@ -40,9 +43,10 @@ let warm: LocalRenderer | undefined;
  * await writeFile('chair.png', outputs[0].bytes);
  */
 export async function render(job: JobDocument, options: RenderOptions = {}): Promise<RenderResult> {
-  const { folder = process.cwd(), files, signal, onProgress } = options;
-  const settings = resolveSettings();
-  const renderer = (warm ??= startLocalRenderer(settings));
+  const { folder = process.cwd(), files, traitsFolder, signal, onProgress } = options;
+  const settings = resolveSettings({ traitsFolder });
+  const renderer = warm.get(settings.renderer.traitsFolder) ?? startLocalRenderer(settings);
+  warm.set(settings.renderer.traitsFolder, renderer);
   const outputs: Output[] = [];
   const report = await renderer.render(await parseJob(job, settings.renderer), {
     folder: folder === null ? undefined : resolve(folder),
@@ -56,7 +60,7 @@ export async function render(job: JobDocument, options: RenderOptions = {}): Pro
 
 /** Ends the child process to free its memory, and with it any render under way. The next `render` starts another. */
 export async function close(): Promise<void> {
-  const renderer = warm;
-  warm = undefined;
-  await renderer?.close();
+  const renderers = [...warm.values()];
+  warm.clear();
+  await Promise.all(renderers.map((renderer) => renderer.close()));
 }
