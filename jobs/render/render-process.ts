@@ -5,7 +5,7 @@ import type { AdapterInfo, Output, Progress, RendererOptions, RenderReport } fro
 import { RenderCrashed, unpackError, type Command, type Notice, type RenderTask } from './messages.js';
 
 /** How long a flagged job has to stop before its process is killed. */
-const STOP_GRACE_MS = 1500;
+const STOP_GRACE_MS = 1200;
 const KEPT_STDERR_CHARACTERS = 4000;
 /** What Mesa, the Vulkan loader and Dawn print on a healthy machine. */
 const NOISE = /XDG_RUNTIME_DIR|^warning:|^\s*$/i;
