@@ -5,6 +5,7 @@ import { struct } from '../gpu/struct.js';
 import type { Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { ShaderFeature } from '../shading/feature.js';
+import { occupiedBlocks } from './blocks.js';
 import { BLOCK_CELLS, type GridPlace } from './grid-plan.js';
 
 const CODE = wgsl(import.meta.url, 'bake.wgsl');
@@ -17,7 +18,7 @@ const BAKE = struct('Bake', {
   length: 'f32',
   glows: 'u32',
 });
-const SUMMARY = struct('BlockSummary', { color: 'vec3f', density: 'f32', emission: 'vec3f', occupied: 'f32' });
+const SUMMARY = struct('BlockSummary', { color: 'vec3f', density: 'f32', emission: 'vec3f', touched: 'u32' });
 
 export interface BakeRequest extends GridPlace {
   node: VolumeNode;
@@ -26,12 +27,12 @@ export interface BakeRequest extends GridPlace {
   glows: boolean;
 }
 
-/** What a bake found, for each block. */
+/** What a bake found. */
 export interface Survey {
   blocks: Vec3;
-  density: Float32Array;
   occupied: Uint8Array;
   /** At one point, which is all there is to know of a uniform volume. */
+  density: number;
   color: Vec3;
   emission: Vec3;
 }
@@ -66,13 +67,13 @@ function recordBake(gpu: Gpu, baked: GPUTexture, request: BakeRequest): GPUBuffe
 function surveyOf(summaries: Float32Array, blocks: Vec3): Survey {
   const { offsets, bytes } = SUMMARY;
   const length = summaries.byteLength / bytes;
-  const column = (offset: number): Float32Array =>
-    new Float32Array(length).map((_, block) => summaries[(block * bytes) / 4 + offset]);
+  const integers = new Uint32Array(summaries.buffer);
+  const touched = new Uint32Array(length).map((_, block) => integers[(block * bytes) / 4 + offsets.touched]);
   const vector = (offset: number): Vec3 => [...summaries.subarray(offset, offset + 3)] as Vec3;
   return {
     blocks,
-    density: column(offsets.density),
-    occupied: new Uint8Array(column(offsets.occupied)),
+    density: summaries[offsets.density],
+    occupied: occupiedBlocks(touched, blocks),
     color: vector(offsets.color),
     emission: vector(offsets.emission),
   };

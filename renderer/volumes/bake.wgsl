@@ -6,6 +6,15 @@
 // A density that would dim a ray across the whole box by less than this counts as none.
 const NEGLIGIBLE_DEPTH = 1e-4;
 
+// Matter seen at a cell's centre may reach into the cells around it, and so into the neighbouring blocks.
+fn blocksTouched(cell: vec3u) -> u32 {
+  let before = vec3u(cell == vec3u(0u));
+  let after = vec3u(cell == vec3u(BLOCK_CELLS - 1));
+  let line = before + vec3u(2u, 8u, 512u) + after * vec3u(4u, 64u, 262144u);
+  // The product of the three lines has one bit for each of their combinations.
+  return line.x * line.y * line.z;
+}
+
 @compute @workgroup_size(4, 4, 2)
 fn computeMain(@builtin(global_invocation_id) block: vec3u) {
   let blocks = bake.cells / BLOCK_CELLS;
@@ -28,11 +37,11 @@ fn computeMain(@builtin(global_invocation_id) block: vec3u) {
       textureStore(baked, texel + vec3u(0u, 0u, bake.cells.z), vec4f(glow, 0.0));
     }
 
-    summary.density += inputs.density / f32(COUNT);
+    summary.density = inputs.density;
     summary.color = inputs.color;
     summary.emission = inputs.emission;
     if (depth > NEGLIGIBLE_DEPTH || maxOf(inputs.emission) > 0.0) {
-      summary.occupied = 1.0;
+      summary.touched |= blocksTouched(cell % BLOCK_CELLS);
     }
   }
   summaries[block.x + blocks.x * (block.y + blocks.y * block.z)] = summary;

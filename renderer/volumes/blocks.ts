@@ -1,4 +1,4 @@
-// What is known about a volume at the scale of blocks: where it is empty, and its density seen from afar.
+// Where a volume is empty, at the scale of blocks.
 import { emptyBox, type Box } from '../math/box.js';
 import type { Vec3 } from '../math/vector.js';
 
@@ -15,6 +15,21 @@ function alongEachAxis(grid: Float32Array, size: Vec3, filter: (line: Float32Arr
   });
 }
 
+/** @param touched For each block, which of the 3 × 3 × 3 blocks about it its matter reaches: bit x + 3y + 9z. */
+export function occupiedBlocks(touched: Uint32Array, [nx, ny, nz]: Vec3): Uint8Array {
+  const occupied = new Uint8Array(touched.length);
+  touched.forEach((bits, index) => {
+    for (let bit = 0; bits >> bit; bit++) {
+      const x = (index % nx) + (bit % 3) - 1;
+      const y = (Math.floor(index / nx) % ny) + (Math.floor(bit / 3) % 3) - 1;
+      const z = Math.floor(index / (nx * ny)) + Math.floor(bit / 9) - 1;
+      const inside = Math.min(x, y, z) >= 0 && x < nx && y < ny && z < nz;
+      if (inside && (bits >> bit) & 1) occupied[x + nx * (y + ny * z)] = 1;
+    }
+  });
+  return occupied;
+}
+
 /** For each block, how many steps (diagonal ones too) lead to the nearest that is occupied. */
 export function distancesToOccupied(occupied: Uint8Array, size: Vec3): Float32Array {
   const distances = Float32Array.from(occupied, (full) => (full ? 0 : Math.max(...size)));
@@ -27,21 +42,6 @@ export function distancesToOccupied(occupied: Uint8Array, size: Vec3): Float32Ar
     return least;
   });
   return distances;
-}
-
-/** A tent filter that reflects at the edges, so that nothing leaks out of the box. */
-export function blurred(values: Float32Array, size: Vec3, radius: number): Float32Array {
-  const result = values.slice();
-  alongEachAxis(result, size, (line, at) => {
-    const period = 2 * line.length;
-    let sum = 0;
-    for (let offset = -radius; offset <= radius; offset++) {
-      const folded = (((at + offset) % period) + period) % period;
-      sum += line[Math.min(folded, period - 1 - folded)] * (radius + 1 - Math.abs(offset));
-    }
-    return sum / (radius + 1) ** 2;
-  });
-  return result;
 }
 
 /** In blocks. Empty if none is occupied. */

@@ -9,37 +9,58 @@ struct Passage {
   transmittance: f32,
 }
 
+fn passThrough(out: ptr<function, Passage>, medium: Medium, length: f32, cutoff: f32) {
+  let depth = medium.density * length;
+  let visible = (*out).transmittance * meanTransmittance(depth) * length;
+  let left = (*out).transmittance * exp(-depth);
+  (*out).weight += medium.scattering * visible;
+  (*out).emission += medium.emission * visible;
+  (*out).transmittance = select(left, 0.0, left < cutoff);
+}
+
+// Behind this little transmittance, steps twice as long do not show.
+const MOSTLY_HIDDEN = 0.05;
+
+// The ray begins where the stretch does.
+fn marchStretch(out: ptr<function, Passage>, stretch: Stretch, ray: Ray, length: f32, jitter: f32) {
+  let step = stretch.step;
+  var at = 0.0;
+  var inMatter = false;
+  while (at < length && (*out).transmittance > 0.0) {
+    // Empty space has a loop of its own, so that pixels that run in lockstep arrive at the dear part together.
+    // Whole steps are skipped, and the samples after them lie where they would have anyway.
+    let start = at;
+    while (!inMatter && at < length) {
+      let clearance = clearanceAt(stretch, ray.origin + ray.direction * min(at + step * jitter, length), ray.direction);
+      at += ceil(min(clearance, length) / step) * step;
+      inMatter = clearance == 0.0;
+    }
+    passThrough(out, stretch.constant, min(at, length) - start, stretch.cutoff);
+    if (at < length) {
+      let piece = min(step * select(1.0, 2.0, (*out).transmittance < MOSTLY_HIDDEN), length - at);
+      let medium = mediumAt(stretch, ray.origin + ray.direction * (at + piece * jitter));
+      passThrough(out, medium, piece, stretch.cutoff);
+      inMatter = medium.density > stretch.constant.density || any(medium.emission > stretch.constant.emission);
+      at += max(piece, step);
+    }
+  }
+}
+
 fn marchMedia(ray: Ray, hull: vec2f, jitter: f32) -> Passage {
   var out = Passage(vec3f(0.0), vec3f(0.0), 1.0);
   let inner = Ray(ray.origin + ray.direction * hull.x, ray.direction);
   let length = hull.y - hull.x;
-  var start = 0.0;
-  while (start < length && out.transmittance > 0.0) {
-    let stretch = stretchFrom(inner, start, length);
-    // Uniform media take one step, which is exact.
-    let span = stretch.end - start;
-    let step = min(stretch.step, span);
-    for (var k = 0.0; k * step < span && out.transmittance > 0.0; k += 1.0) {
-      let piece = min(step, span - k * step);
-      let position = inner.origin + ray.direction * (start + k * step + piece * jitter);
-      var medium = stretch.constant;
+  var at = 0.0;
+  while (at < length && out.transmittance > 0.0) {
+    let stretch = stretchFrom(inner, at, length);
+    if (stretch.last == 0u) {
+      passThrough(&out, stretch.constant, stretch.end - at, select(0.0, stretch.cutoff, stretch.occupied));
+    } else {
 #if VARYING_MEDIA
-      medium = mediumAt(stretch, position);
-      // Whole steps are skipped, so the samples after them lie where they would have anyway.
-      if (isEmptyMedium(medium)) {
-        k += floor(min(clearanceAt(stretch, position, ray.direction), span) / step);
-      }
+      marchStretch(&out, stretch, Ray(inner.origin + ray.direction * at, ray.direction), stretch.end - at, jitter);
 #endif
-      let depth = medium.density * piece;
-      let visible = out.transmittance * meanTransmittance(depth) * piece;
-      out.weight += medium.scattering * visible;
-      out.emission += medium.emission * visible;
-      out.transmittance *= exp(-depth);
-      if (stretch.occupied && out.transmittance < stretch.cutoff) {
-        out.transmittance = 0.0;
-      }
     }
-    start = stretch.end;
+    at = stretch.end;
   }
   return out;
 }

@@ -9,7 +9,7 @@ import { clamp } from '../math/vector.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
 import { toViewSpace, viewFeature, VIEW_CODE, type View } from '../view/view.js';
-import { GATHER_CODE, MEDIA_CODE, volumeWgsl } from './volume-code.js';
+import { GATHER_CODE, MARCH_CODE, volumeWgsl } from './volume-code.js';
 import type { VolumeQuality } from './volume-quality.js';
 import type { VolumeRecord } from './volume-table.js';
 
@@ -28,9 +28,9 @@ const LIGHT_BUFFER = struct('LightBuffer', FIELDS);
 
 const LIGHT_TEXELS = [LIGHT_BUFFER, volumeWgsl('light-texels')];
 const SCENE_DEPTH = volumeWgsl('scene-depth');
-const LIGHT_PASS = [...MEDIA_CODE, ...GATHER_CODE, ...LIGHT_TEXELS, SCENE_DEPTH, volumeWgsl('light-pass')];
+const LIGHT_PASS = [...MARCH_CODE, ...GATHER_CODE, ...LIGHT_TEXELS, SCENE_DEPTH, volumeWgsl('light-pass')];
 const LIGHT_FILTER = [...VIEW_CODE, ...LIGHT_TEXELS, volumeWgsl('light-filter')];
-const COMPOSITE = [...MEDIA_CODE, ...LIGHT_TEXELS, SCENE_DEPTH, volumeWgsl('composite')];
+const COMPOSITE = [...MARCH_CODE, ...LIGHT_TEXELS, SCENE_DEPTH, volumeWgsl('composite')];
 
 /** From this many samples on, each texel has enough of its own and borrows none from its neighbours. */
 const ENOUGH_SAMPLES = 32;

@@ -102,19 +102,31 @@ fn lightScatteredAt(position: vec3f, ray: Ray, pixel: vec2f, g: f32, lobes: vec2
   return sum;
 }
 
-fn gatherStep(stretch: Stretch, position: vec3f, travelled: f32, hullLength: f32) -> f32 {
-  let even = hullLength / gathering.steps;
+// The longest step that resolves a light: a share of the distance to it, or more if its cone is further than that.
+fn stepNearLight(index: u32, position: vec3f) -> f32 {
+  let light = gathering.lights[3u * index];
+  let offset = position - light.xyz;
+  let apart = length(offset);
+  let along = dot(offset, gathering.lights[3u * index + 1u].xyz);
+  let cone = gathering.lights[3u * index + 2u];
+  let outside = sqrt(max(apart * apart - along * along, 0.0)) * cone.x - along * cone.y;
+  return max(apart * light.w, outside);
+}
+
+// `even` is the step that would cross all the volumes in `gathering.steps`.
+fn gatherStep(stretch: Stretch, position: vec3f, travelled: f32, even: f32) -> f32 {
   // What is close to the camera fills more of the picture.
   var step = clamp(0.4 * travelled + even * (1.0 - view.perspective), even / 4.0, even);
   if (stretch.last > 0u) {
-    // A filtered cell is two cells wide, so samples that are 1.5 apart miss nothing.
-    step = min(max(step, 3.0 * stretch.cell), 6.0 * stretch.cell);
+    step = max(step, 3.0 * stretch.cell);
   }
   for (var i = 0u; i < gathering.lightCount; i++) {
-    let light = gathering.lights[i];
-    step = min(step, max(distance(light.xyz, position) * light.w, even / 128.0));
+    step = min(step, max(stepNearLight(i, position), even / 256.0));
   }
-  return step;
+  // Longer steps add noise but no bias, so many samples can afford them.
+  step *= clamp(f32(view.sampleCount) / 24.0, 1.0, 2.5);
+  // A filtered cell is two cells wide, so quarters of 1.5 cells miss nothing.
+  return min(step, 6.0 * stretch.cell);
 }
 
 // The share of a uniform stretch at which `random` of all its scattering has been seen.
@@ -129,6 +141,8 @@ fn gatherLight(ray: Ray, hull: vec2f, pixel: vec2f, given: Dither) -> Gathered {
   // Distances count from the hull, so that a short step is not rounded away far from the camera.
   let inner = Ray(ray.origin + ray.direction * hull.x, ray.direction);
   let length = hull.y - hull.x;
+  // Surfaces are left out of this, so that neighbouring rays take the same steps whatever they end on.
+  let even = (volumeHull(ray, hull.x, VOLUME_FAR).y - hull.x) / gathering.steps;
   var at = 0.0;
   while (at < length && out.transmittance > 0.0) {
     if (at >= stretch.end) {
@@ -141,12 +155,12 @@ fn gatherLight(ray: Ray, hull: vec2f, pixel: vec2f, given: Dither) -> Gathered {
     let start = inner.origin + ray.direction * at;
     if (stretch.last > 0u && isEmptyMedium(stretch.constant)) {
       let clearance = clearanceAt(stretch, start, ray.direction);
-      if (clearance > 3.0 * stretch.cell) {
-        at = min(at + max(clearance, 1e-6 * at), stretch.end);
+      if (clearance > 0.0) {
+        at = min(at + max(clearance + 0.05 * stretch.cell, 1e-6 * at), stretch.end);
         continue;
       }
     }
-    let end = min(at + max(gatherStep(stretch, start, hull.x + at, length), 1e-6 * at), stretch.end);
+    let end = min(at + max(gatherStep(stretch, start, hull.x + at, even), 1e-6 * at), stretch.end);
     let quarter = (end - at) / 4.0;
     at = end;
 

@@ -1,6 +1,6 @@
 import { struct } from '../gpu/struct.js';
 import { column } from '../math/matrix.js';
-import { clamp, distance, luminance, type Vec3 } from '../math/vector.js';
+import { clamp, distance, luminance, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
 import type { VolumeQuality } from './volume-quality.js';
 import type { VolumeRecord } from './volume-table.js';
@@ -12,12 +12,22 @@ export const GATHERING = struct('Gathering', {
   steps: 'f32',
   shadowSteps: 'f32',
   lightCount: 'u32',
-  /** A position, and the longest step as a share of the distance from it. */
-  lights: ['vec4f', KEY_LIGHTS],
+  /** Three for each: its position and longest step as a share of the distance; its axis; its cone's cosine and sine. */
+  lights: ['vec4f', 3 * KEY_LIGHTS],
 });
 
-/** A narrow beam needs shorter steps for as many to fall inside it. */
-const stepShare = ({ cone }: LightNode): number => (cone ? clamp(Math.acos(cone.cosOuter), 0.15, 0.4) : 0.4);
+const POINT_STEP_SHARE = 0.4;
+/** Steps across a spot's beam: more if it has a texture to resolve, and fewer when many beams share the time. */
+const beamSteps = ({ texture }: LightNode, lights: number): number =>
+  Math.max((texture ? 14 : 6) / Math.sqrt(lights), 2);
+
+function keyLight(light: LightNode, lights: number): number[] {
+  const position = column(light.worldFromLight, 3);
+  const half = light.cone ? Math.acos(light.cone.cosOuter) : Math.PI;
+  const share = Math.min((2 * Math.max(half, 0.005)) / beamSteps(light, lights), POINT_STEP_SHARE);
+  const cone = half < Math.PI / 2 ? [Math.cos(half), Math.sin(half)] : [0, 0];
+  return [...position, share, ...scale(column(light.worldFromLight, 2), -1), 0, ...cone, 0, 0];
+}
 
 export function packGathering(
   lights: readonly LightNode[],
@@ -39,6 +49,6 @@ export function packGathering(
     steps: quality.lightSteps,
     shadowSteps: quality.shadowSteps,
     lightCount: keyLights.length,
-    lights: keyLights.flatMap(({ light }) => [...column(light.worldFromLight, 3), stepShare(light)]),
+    lights: keyLights.flatMap(({ light }) => keyLight(light, keyLights.length)),
   });
 }

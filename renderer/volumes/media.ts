@@ -1,13 +1,13 @@
-import { halfFromFloat, LARGEST_HALF } from '../film/encode/half.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Resources } from '../gpu/program.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { VolumeGraph } from '../shading/graph/volume-graph.js';
 import { upload3d } from '../textures/grid-upload.js';
-import { bakeVolumes, type BakeRequest, type Survey } from './bake.js';
-import { blurred, distancesToOccupied } from './blocks.js';
-import { BLOCK_CELLS, planGrids } from './grid-plan.js';
+import { bakeVolumes, type Survey } from './bake.js';
+import { distancesToOccupied } from './blocks.js';
+import { BLOCK_CELLS, planGrids, type GridPlan } from './grid-plan.js';
+import { bakeSkyShadows } from './sky-shadow.js';
 import { packTable, uniformRecord, varyingRecord, type VolumeRecord } from './volume-table.js';
 
 export interface MediumSource {
@@ -30,33 +30,22 @@ export interface Media {
   destroy(): void;
 }
 
-/** The world's shadow is sampled about this many times across a volume, so its density is blurred to match. */
-const WORLD_SHADOW_DETAIL = 8;
-
-/** One texel for each block of the baked grids: the distance to an occupied block, and a blurred density. */
-function blockTexture(gpu: Gpu, bakedSize: Vec3, requests: BakeRequest[], surveys: Survey[]): GPUTexture {
-  const size = scale(bakedSize, 1 / BLOCK_CELLS);
-  const texels = new Uint16Array(size[0] * size[1] * size[2] * 2);
-  surveys.forEach(({ blocks, density, occupied }, i) => {
-    const { node, firstSlice } = requests[i];
-    const length = Math.max(...node.settings.size);
-    const distances = distancesToOccupied(occupied, blocks);
-    const soft = blurred(density, blocks, Math.floor(Math.min(...blocks) / WORLD_SHADOW_DETAIL));
-    for (let z = 0, from = 0; z < blocks[2]; z++) {
-      for (let y = 0; y < blocks[1]; y++) {
-        let to = 2 * size[0] * (y + size[1] * (z + firstSlice / BLOCK_CELLS));
-        for (let x = 0; x < blocks[0]; x++, from++) {
-          texels[to++] = halfFromFloat(distances[from]);
-          texels[to++] = halfFromFloat(Math.min(soft[from] * length, LARGEST_HALF));
-        }
-      }
+/** One texel for each block of the baked grids: its distance to an occupied block. */
+function blockTexture(gpu: Gpu, plan: GridPlan, surveys: Survey[]): GPUTexture {
+  const size = scale(plan.size, 1 / BLOCK_CELLS);
+  const texels = new Uint32Array(size[0] * size[1] * size[2]);
+  surveys.forEach(({ blocks: [nx, ny, nz], occupied }, i) => {
+    const distances = distancesToOccupied(occupied, [nx, ny, nz]);
+    for (let row = 0; row < ny * nz; row++) {
+      const z = plan.places[i].firstSlice / BLOCK_CELLS + Math.floor(row / ny);
+      texels.set(distances.subarray(row * nx, (row + 1) * nx), size[0] * ((row % ny) + size[1] * z));
     }
   });
-  return upload3d(gpu, 'rg16float', size, texels);
+  return upload3d(gpu, 'r32uint', size, texels);
 }
 
 /** Bakes the volumes that have expressions, finds their empty space, and uploads the table of all. */
-export async function buildMedia(gpu: Gpu, sources: MediumSource[]): Promise<Media> {
+export async function buildMedia(gpu: Gpu, sources: MediumSource[], shadesWorld: boolean): Promise<Media> {
   const wanted = sources.flatMap(({ node, graph, steps }) => {
     if (!graph) return [];
     const { emission } = node.settings;
@@ -77,13 +66,15 @@ export async function buildMedia(gpu: Gpu, sources: MediumSource[]): Promise<Med
   });
   const owned = {
     bakedMedia,
-    mediaBlocks: blockTexture(gpu, plan.size, requests, surveys),
+    mediaBlocks: blockTexture(gpu, plan, surveys),
     volumes: gpu.buffer(packTable(records), GPUBufferUsage.UNIFORM),
   };
+  const resources = { ...owned, mediaSampler: gpu.sampler() };
+  const skyShadows = bakeSkyShadows(gpu, resources, shadesWorld ? records.length : 0);
   return {
     records,
     coarsened: plan.coarsened,
-    resources: { ...owned, mediaSampler: gpu.sampler() },
-    destroy: () => Object.values(owned).forEach((resource) => gpu.retire(resource)),
+    resources: { ...resources, skyShadows },
+    destroy: () => [...Object.values(owned), skyShadows].forEach((resource) => gpu.retire(resource)),
   };
 }

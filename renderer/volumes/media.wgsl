@@ -7,8 +7,8 @@ struct VolumeTable {
 @bind(pass) var<uniform> volumes: VolumeTable;
 // Scattering and extinction of the varying volumes, one after another along z.
 @bind(pass) var bakedMedia: texture_3d<f32>;
-// For each block of those: the distance to an occupied block, and a blurred extinction.
-@bind(pass) var mediaBlocks: texture_3d<f32>;
+// For each block of those: the distance to an occupied block.
+@bind(pass) var mediaBlocks: texture_3d<u32>;
 @bind(pass) var mediaSampler: sampler;
 
 const VOLUME_FAR = 1e30;

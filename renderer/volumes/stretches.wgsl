@@ -105,11 +105,12 @@ fn clearanceAt(stretch: Stretch, position: vec3f, direction: vec3f) -> f32 {
   var clearance = VOLUME_FAR;
   for (var i = 0u; i < volumes.count; i++) {
     if (variesOver(stretch, i)) {
-      let block = vec3u(bakedCell(i, intoVolume(i, vec4f(position, 1.0)), 0.5)) / BLOCK_CELLS;
-      // The position may be at the edge of its block, and matter may reach a cell out of an occupied one.
-      let cells = (textureLoad(mediaBlocks, block, 0).x - 1.0) * BLOCK_CELLS - 1.0;
-      let cellsPerMetre = maxOf(abs(intoVolume(i, vec4f(direction, 0.0))) * volumes.list[i].cells);
-      clearance = min(clearance, max(cells, 0.0) / cellsPerMetre);
+      let place = bakedCell(i, intoVolume(i, vec4f(position, 1.0)), 0.01) / BLOCK_CELLS;
+      let apart = f32(textureLoad(mediaBlocks, vec3u(place), 0).x);
+      // The ray is clear until it leaves the cube of blocks that are less far apart than that.
+      let heading = intoVolume(i, vec4f(direction, 0.0)) * volumes.list[i].cells / BLOCK_CELLS;
+      let ahead = apart - select(1.0 - fract(place), fract(place), heading > vec3f(0.0));
+      clearance = min(clearance, max(minOf(ahead / max(abs(heading), vec3f(1e-20))), 0.0));
     }
   }
   return clearance;

@@ -1,3 +1,4 @@
+import { COMMON } from '../gpu/common.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { VIEW_CODE } from '../view/view.js';
@@ -12,14 +13,18 @@ const OPAQUE_DEPTH = 10;
 
 const constants = Object.entries({ MOST_VOLUMES, BLOCK_CELLS, OPAQUE_DEPTH });
 
-/** What every shader that looks into volumes includes. */
+/** The table of volumes and their grids. */
 export const MEDIA_CODE = [
-  ...VIEW_CODE,
+  COMMON,
   VOLUME,
   ...constants.map(([name, value]) => `const ${name} = ${value};`),
   volumeWgsl('media'),
-  volumeWgsl('stretches'),
 ];
+
+/** That, and view rays through them. */
+export const MARCH_CODE = [...VIEW_CODE, ...MEDIA_CODE, volumeWgsl('stretches')];
+
+export const SKY_SHADOW_GRID = volumeWgsl('sky-shadow-grid');
 
 export const GATHER_CODE = [GATHERING, volumeWgsl('gather')];
 

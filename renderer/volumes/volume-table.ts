@@ -8,7 +8,7 @@ import { clamp, scale, type Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { Survey } from './bake.js';
 import { occupiedBox } from './blocks.js';
-import { BLOCK_CELLS, type GridPlace, type GridRequest } from './grid-plan.js';
+import type { GridPlace, GridRequest } from './grid-plan.js';
 
 /** They must fit one uniform buffer, which is much faster than storage on a software adapter. */
 export const MOST_VOLUMES = 256;
@@ -47,8 +47,9 @@ export const VOLUME = struct('Volume', FIELDS);
 export type VolumeRecord = StructValue<typeof FIELDS> & { node: VolumeNode; low: Vec3; high: Vec3; scatters: boolean };
 
 const UNIT_BOX: Box = { min: [-0.5, -0.5, -0.5], max: [0.5, 0.5, 0.5] };
-/** In cells: how far something can reach past the last cell centre at which it was seen. */
-const MARGIN = 1;
+
+/** The most optical depth across a box. Any denser, light would stop closer to its face than float32 can place a point. */
+const DEEPEST = 2000;
 
 function placement(node: VolumeNode, box: Box): VolumeRecord {
   const { cutoff, anisotropy, shadow, size } = node.settings;
@@ -70,10 +71,14 @@ function placement(node: VolumeNode, box: Box): VolumeRecord {
 /** Of a volume that is the same everywhere; undefined if it is nothing. With no survey, its inputs are constants. */
 export function uniformRecord(node: VolumeNode, survey?: Survey): VolumeRecord | undefined {
   const { settings } = node;
-  // Far beyond opaque, but with room for sums in float32.
-  const density = clamp(survey?.density[0] ?? Number(settings.density), 0, 1e30);
+  const given = Math.max(survey?.density ?? Number(settings.density), 0);
+  const density = Math.min(given, DEEPEST / Math.min(...settings.size));
+  // An opaque volume's radiance is its emission over its density, which this keeps.
+  const thinning = density < given ? density / given : 1;
   const albedo = (survey?.color ?? linearColor(settings.color)).map((value) => clamp(value, 0, 1)) as Vec3;
-  const emission = (survey?.emission ?? linearColor(settings.emission)).map((value) => clamp(value, 0, 1e30));
+  const emission = (survey?.emission ?? linearColor(settings.emission)).map((value) =>
+    clamp(value * thinning, 0, 1e30),
+  );
   if (Math.max(density, ...emission) === 0) return undefined;
   const scattering = scale(albedo, density);
   return { ...placement(node, UNIT_BOX), density, scattering, emission, scatters: Math.max(...scattering) > 0 };
@@ -87,11 +92,10 @@ export function varyingRecord(
 ): VolumeRecord | undefined {
   const blocks = occupiedBox(survey.occupied, survey.blocks);
   if (isEmptyBox(blocks)) return undefined;
-  const local = (corner: Vec3, margin: number): Vec3 =>
-    corner.map((block, axis) => clamp((block * BLOCK_CELLS + margin) / cells[axis], 0, 1) - 0.5) as Vec3;
+  const local = (corner: Vec3): Vec3 => corner.map((block, axis) => block / survey.blocks[axis] - 0.5) as Vec3;
   const { size, color } = node.settings;
   return {
-    ...placement(node, { min: local(blocks.min, -MARGIN), max: local(blocks.max, MARGIN) }),
+    ...placement(node, { min: local(blocks.min), max: local(blocks.max) }),
     ...{ cells, firstSlice, steps, varies: 1, glows: Number(glows) },
     perMetre: 1 / Math.max(...size),
     scatters: typeof color === 'string' || Math.max(...color) > 0,

@@ -7,6 +7,7 @@ import type { Job } from '../document/schema/job.js';
 import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
+import { linearColor } from '../math/color.js';
 import { JobError } from '../problems.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { Scene } from '../scene/scene.js';
@@ -19,17 +20,24 @@ import { drawVolumes, type VolumeTarget } from './draw-volumes.js';
 import { packGathering } from './gathering.js';
 import { stepsFor } from './grid-plan.js';
 import { buildMedia, type Media, type MediumSource } from './media.js';
-import { exactMedia, GATHER_CODE, graphPrefix, MEDIA_CODE, volumeWgsl } from './volume-code.js';
+import { exactMedia, GATHER_CODE, graphPrefix, MARCH_CODE, SKY_SHADOW_GRID, volumeWgsl } from './volume-code.js';
 import { VOLUME_QUALITY } from './volume-quality.js';
 import { MOST_VOLUMES } from './volume-table.js';
 
-const ON_SURFACES = [...MEDIA_CODE, ...GATHER_CODE, volumeWgsl('on-surfaces')];
+const ON_SURFACES = [...MARCH_CODE, ...GATHER_CODE, SKY_SHADOW_GRID, volumeWgsl('on-surfaces')];
 
 /**
  * The march evaluates this many volumes' expressions itself, and reads the others from their grids. Each, and each
  * of its textures, takes a uniform buffer, of which a shader is sure to have only twelve.
  */
 const EXACT = { volumes: 4, buffers: 9 };
+
+/** If not, nothing would show the volumes' shadows in the world's light. */
+function worldLightsSurfaces({ meshes, job: { world, ground } }: Scene): boolean {
+  const black =
+    world.color !== undefined && !world.environment && !world.sky && Math.max(...linearColor(world.color)) === 0;
+  return (meshes.nodes.length > 0 || ground) && world.strength > 0 && !black;
+}
 
 export class Volumes {
   /** Changes when the volumes could look different or cast other shadows. */
@@ -59,13 +67,16 @@ export class Volumes {
 
   async update(scene: Scene, picture: Picture): Promise<void> {
     const sources = await this.sourcesOf(scene, picture);
-    const stamp = JSON.stringify(
-      sources.map(({ node, graph, steps }) => [[...node.worldFromVolume], node.settings, graph?.stamp, steps]),
-    );
+    const shadesWorld = worldLightsSurfaces(scene);
+    const stamp =
+      shadesWorld +
+      JSON.stringify(
+        sources.map(({ node, graph, steps }) => [[...node.worldFromVolume], node.settings, graph?.stamp, steps]),
+      );
     if (!this.media || stamp !== this.stamp) {
       this.media?.destroy();
       this.media = undefined;
-      this.media = await buildMedia(this.gpu, sources);
+      this.media = await buildMedia(this.gpu, sources, shadesWorld);
       this.stamp = stamp;
     }
     const { records, coarsened } = this.media;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { blurred, distancesToOccupied } from '#renderer/volumes/blocks.js';
+import { distancesToOccupied, occupiedBlocks } from '#renderer/volumes/blocks.js';
 import { planGrids } from '#renderer/volumes/grid-plan.js';
 
 const triple = (of) => fc.tuple(of, of, of);
@@ -21,12 +21,11 @@ t.test('the distance to an occupied block is that of a search over all', async (
   holds(t, agrees);
 });
 
-t.test('blurring keeps the total', async (t) => {
-  const total = (values) => values.reduce((sum, value) => sum + value, 0);
-  const keeps = fc.property(grids, fc.nat(4), ({ size, occupied }, radius) => {
-    return Math.abs(total(blurred(Float32Array.from(occupied), size, radius)) - total(occupied)) < 1e-4;
-  });
-  holds(t, keeps);
+t.test('matter at the edge of a block occupies the neighbours that it touches', async (t) => {
+  const bit = (x, y, z) => 1 << (x + 1 + 3 * (y + 1) + 9 * (z + 1));
+  const touched = new Uint32Array(8);
+  touched[1] = bit(0, 0, 0) | bit(1, 0, 0) | bit(0, 0, 1) | bit(-1, 1, 0);
+  t.same([...occupiedBlocks(touched, [2, 2, 2])], [0, 1, 1, 0, 0, 1, 0, 0]);
 });
 
 t.test('any volumes fit one texture without overlap', async (t) => {

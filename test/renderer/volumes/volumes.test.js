@@ -1,5 +1,6 @@
 import t from 'tap';
 import { addScaled, distance, dot, normalize, subtract } from '#renderer/math/vector.js';
+import { readImage } from '../../support/images.js';
 import { render } from '../../support/render.js';
 import { bvox } from '../textures/bvox.js';
 
@@ -61,6 +62,13 @@ t.test('transmittance follows Beer and Lambert', async (t) => {
   within(t, await through({ rotation: [60, 0, 0], density: 0.5 }), Math.exp(-2), 0.02, 'a tilted slab');
   const sheets = { size: [2, 2, 2], density: 'abs(abs(position.z) - 0.75) < 0.125 ? 2 : 0' };
   within(t, await through(sheets), Math.exp(-1), 0.02, 'empty space between two sheets');
+  const both = await centre({
+    volumes: [
+      { ...sheets, color: BLACK },
+      { ...SLAB, density: 0.25, color: BLACK },
+    ],
+  });
+  within(t, 1 - both[3], Math.exp(-1.5), 0.02, 'fog in that space is not skipped');
   const textures = { grid: { type: 'voxels', file: 'grid.bvox', interpolation: 'nearest' } };
   const files = { 'grid.bvox': bvox([1, 1, 4], (x, y, z) => z / 2) };
   within(t, await through({ density: 'grid(localPosition)' }, { textures }, files), Math.exp(-1.5), 0.02, 'voxels');
@@ -113,6 +121,42 @@ t.test('a point light scatters once', async (t) => {
   }
 });
 
+t.test('overlapping volumes keep their own phase functions', async (t) => {
+  const lights = [{ type: 'sun', direction: [0, -0.6, 0.8], intensity: 1 }];
+  const volumes = [0.8, -0.5].map((anisotropy, i) => ({ ...SLAB, density: 0.1 * (i + 1), anisotropy, shadow: false }));
+  const wanted = ((phase(0.8, 0.8) + 2 * phase(-0.5, 0.8)) / 3) * (1 - Math.exp(-0.6));
+  within(t, (await centre({ lights, volumes }))[0], wanted, 0.02, 'one forwards, one backwards');
+});
+
+t.test('the result does not depend on scale or on distance from the origin', async (t) => {
+  for (const [metres, x] of [
+    [1e-3, 0],
+    [1e4, 0],
+    [1, 1e6],
+  ]) {
+    // prettier-ignore
+    const camera = { position: [x, 0, 5 * metres], target: [x, 0, 0], fov: 1 };
+    const fog = { position: [x, 0, 0], size: [metres, metres, metres], shadow: false, attributes: { metres } };
+    const volumes = [{ ...fog, density: '2 * (localPosition.z + 0.5) / object.metres' }];
+    const found = await centre({ camera, volumes, world: { color: [1, 1, 1] } });
+    within(t, found, Array(4).fill(1 - Math.exp(-1)), 0.02, `${metres} m wide at x = ${x}`);
+  }
+});
+
+t.test('each frame bakes what it shows', async (t) => {
+  const volumes = [{ size: [4, 4, 1], density: 'step(abs(position.x - time + 1), 0.5)', color: BLACK }];
+  const { outputs } = await render({ ...BASE, volumes, frames: { start: 0, end: 2, fps: 1 } });
+  const last = await readImage(outputs[2].bytes);
+  within(
+    t,
+    [8, 24].map((x) => last.pixel(x, 16)[3]),
+    [0, 1 - Math.exp(-1)],
+    0.02,
+    'it has moved into space that was empty',
+  );
+  t.same(last.channels, (await picture({ volumes, time: 2 })).channels, 'as when rendered alone');
+});
+
 t.test('the world lights a volume, which shades itself', async (t) => {
   const world = { color: [1, 1, 1] };
   const opacity = 1 - Math.exp(-2);
@@ -163,6 +207,12 @@ t.test('a volume hides part of the world from a surface', async (t) => {
     0.05,
     'under a slab',
   );
+  const ball = {
+    position: [...placeOf(CENTRE), 2],
+    size: [2, 2, 2],
+    density: '200 * step(length(localPosition), 0.5)',
+  };
+  within(t, (await centre({ ...room, volumes: [ball] }))[0] / open, 1 - (1 / 2) ** 2, 0.06, 'under an opaque ball');
 });
 
 t.test('volumes compose', async (t) => {
