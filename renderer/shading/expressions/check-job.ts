@@ -5,6 +5,7 @@ import { JobError } from '../../problems.js';
 import type { MaterialExpressions } from '../../scene/material.js';
 import type { Scope } from './check.js';
 import { checkName, compileGraph, type GraphSource } from './compile-graph.js';
+import { EXPRESSION_LIMITS } from './fault.js';
 import { readsOf, texturesOf, type Program } from './program.js';
 import { MATERIAL_TYPES, materialScope, VOLUME_TYPES, volumeScope } from './scopes.js';
 import { isExpression, type ValueType } from './types.js';
@@ -38,17 +39,39 @@ export function compileMaterial({ pointer, nodes, inputs }: MaterialExpressions,
   return compile({ pointer, nodes, outputs: outputsOf(inputs, MATERIAL_TYPES) }, scope);
 }
 
+const sourceOf = (
+  entry: { nodes?: Record<string, string> },
+  pointer: string,
+  types: Record<string, ValueType>,
+): GraphSource => ({
+  pointer,
+  nodes: entry.nodes ?? {},
+  outputs: outputsOf(entry, types),
+});
+
 export function compileVolume(volume: Job['volumes'][number], pointer: string, scope: Scope): Program {
-  return compile({ pointer, nodes: volume.nodes ?? {}, outputs: outputsOf(volume, VOLUME_TYPES) }, scope);
+  return compile(sourceOf(volume, pointer, VOLUME_TYPES), scope);
+}
+
+function checkTotalSize(sources: GraphSource[]): void {
+  let total = 0;
+  for (const { pointer, nodes, outputs } of sources) {
+    for (const text of [...Object.entries(nodes).flat(), ...outputs.map(({ text }) => text)]) total += text.length;
+    if (total <= EXPRESSION_LIMITS.jobCharacters) continue;
+    const message = `With ${pointer}, the job's expressions are over the limit of ${EXPRESSION_LIMITS.jobCharacters} characters.`;
+    throw new JobError('limit-exceeded', message, pointer);
+  }
 }
 
 /** Throws `JobError` for the first mistake in the expressions of a job's materials and volumes. */
-export function checkExpressions({ materials, volumes, textures }: Job): void {
-  for (const name of Object.keys(textures)) checkName(name, pointerTo(['textures', name]));
-  const [onSurfaces, inVolumes] = [materialScope(textures), volumeScope(textures)];
-  for (const [name, material] of Object.entries(materials)) {
-    const outputs = outputsOf(material, MATERIAL_TYPES);
-    compile({ pointer: pointerTo(['materials', name]), nodes: material.nodes ?? {}, outputs }, onSurfaces);
-  }
-  volumes.forEach((volume, index) => compileVolume(volume, pointerTo(['volumes', index]), inVolumes));
+export function checkExpressions(job: Job): void {
+  for (const name of Object.keys(job.textures)) checkName(name, pointerTo(['textures', name]));
+  const materials = Object.entries(job.materials).map(([name, material]) =>
+    sourceOf(material, pointerTo(['materials', name]), MATERIAL_TYPES),
+  );
+  const volumes = job.volumes.map((volume, index) => sourceOf(volume, pointerTo(['volumes', index]), VOLUME_TYPES));
+  checkTotalSize([...materials, ...volumes]);
+  const [onSurfaces, inVolumes] = [materialScope(job.textures), volumeScope(job.textures)];
+  for (const source of materials) compile(source, onSurfaces);
+  for (const source of volumes) compile(source, inVolumes);
 }

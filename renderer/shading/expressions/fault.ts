@@ -10,6 +10,8 @@ export interface Source {
 export const EXPRESSION_LIMITS = {
   /** Of one expression. */
   characters: 32_768,
+  /** Of all materials and volumes together. This bounds the time to check a job. */
+  jobCharacters: 1_000_000,
   /** Of brackets, calls and conditions within one expression. A run such as `a + b + c` is one level. */
   depth: 64,
   /** Of one material, volume or driver, weighted by how much code each becomes. This bounds the time to compile. */

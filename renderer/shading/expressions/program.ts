@@ -88,12 +88,12 @@ export class ProgramBuilder {
   }
 }
 
-/** The steps that `roots` need, each after its arguments. The order follows from the computation alone. */
-export function stepsNeededBy(steps: readonly Step[], roots: number[]): number[] {
+/** The steps that `roots` need, but for `skip`, each after its arguments. The order follows from the computation. */
+export function stepsNeededBy(steps: readonly Step[], roots: number[], skip?: ReadonlyMap<number, unknown>): number[] {
   const done = new Set<number>();
-  const pending = roots.toReversed();
+  const pending = roots.filter((root) => !skip?.has(root)).reverse();
   while (pending.length > 0) {
-    const next = steps[pending[pending.length - 1]].args.find((arg) => !done.has(arg));
+    const next = steps[pending[pending.length - 1]].args.find((arg) => !done.has(arg) && !skip?.has(arg));
     if (next === undefined) done.add(pending.pop()!);
     else pending.push(next);
   }

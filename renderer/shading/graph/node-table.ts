@@ -1,5 +1,6 @@
-// `object.*`, `instancer.*` and `particle.*`. Every mesh node has a row in one buffer, laid out by its material:
-// a cell of four words for each value that the material reads. node-table.wgsl reads it.
+// `object.*`, `instancer.*` and `particle.*`. Every mesh node has a row in one table, laid out by its material:
+// a cell of four words for each value that the material reads. node-table.wgsl reads it. The table is a texture,
+// because llvmpipe compiles each read of a storage buffer into a loop: 512 of them took over a minute.
 import type { Gpu } from '../../gpu/gpu.js';
 import type { Resources } from '../../gpu/program.js';
 import { wgsl, type ShaderBuilder } from '../../gpu/shader-builder.js';
@@ -14,6 +15,8 @@ import { COLUMN_ROW_WORDS, ColumnStore, type Column } from './column-store.js';
 import { digest } from './graph-bindings.js';
 
 const NODE_TABLE = wgsl(import.meta.url, 'node-table.wgsl');
+/** Cells across the texture. The table's rows run on from one line of it to the next. */
+const TABLE_WIDTH = 1024;
 
 type ParticleField = keyof typeof PARTICLE_INFO;
 /** Either four floats, or where to find a column; undefined stays zero. */
@@ -85,12 +88,14 @@ export class RowLayout {
   }
 
   addTo(shader: ShaderBuilder): void {
-    if (this.length > 0) shader.include(NODE_TABLE, library('hash')).constant('GRAPH_ROW_WORDS', COLUMN_ROW_WORDS);
+    if (this.length === 0) return;
+    shader.include(NODE_TABLE, library('hash'));
+    shader.constant('GRAPH_TABLE_WIDTH', TABLE_WIDTH).constant('GRAPH_ROW_WORDS', COLUMN_ROW_WORDS);
   }
 }
 
 export class NodeTable {
-  private buffer?: GPUBuffer;
+  private cells?: GPUTexture;
   private readonly columns: ColumnStore;
 
   constructor(private readonly gpu: Gpu) {
@@ -98,20 +103,22 @@ export class NodeTable {
   }
 
   get resources(): Resources {
-    return { graphCells: this.buffer, graphColumns: this.columns.texture };
+    return { graphCells: this.cells, graphColumns: this.columns.texture };
   }
 
-  /** The buffer starts with one cell for each node, which says where its row is. */
+  /** The table starts with one cell for each node, which says where its row is. */
   update(nodes: readonly MeshNode[], layoutOf: (node: MeshNode) => RowLayout | undefined): void {
     const count = nodes.reduce((sum, node) => sum + 1 + (layoutOf(node)?.length ?? 0), 0);
-    if (16 * count > this.gpu.device.limits.maxStorageBufferBindingSize) {
+    const { device } = this.gpu;
+    const size = [TABLE_WIDTH, Math.ceil(count / TABLE_WIDTH)];
+    if (size[1] > device.limits.maxTextureDimension2D) {
       throw new JobError(
         'limit-exceeded',
         `Materials read ${count} object attributes in all, more than this adapter holds.`,
         '/materials',
       );
     }
-    const words = new Uint32Array(4 * count);
+    const words = new Uint32Array(4 * size[0] * size[1]);
     const floats = new Float32Array(words.buffer);
     const columnCells = new Map<number, Column>();
     let at = 4 * nodes.length;
@@ -128,12 +135,14 @@ export class NodeTable {
     });
     this.columns.hold(new Set(columnCells.values()));
     for (const [word, column] of columnCells) words[word] = this.columns.startOf(column);
-    this.gpu.retire(this.buffer);
-    this.buffer = this.gpu.buffer(words, GPUBufferUsage.STORAGE);
+    this.gpu.retire(this.cells);
+    const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST;
+    this.cells = device.createTexture({ size, format: 'rgba32uint', usage });
+    device.queue.writeTexture({ texture: this.cells }, words, { bytesPerRow: 16 * TABLE_WIDTH }, size);
   }
 
   destroy(): void {
-    this.gpu.retire(this.buffer);
+    this.gpu.retire(this.cells);
     this.columns.destroy();
   }
 }

@@ -1,13 +1,12 @@
 import type { Gpu } from '../../gpu/gpu.js';
 import { struct } from '../../gpu/struct.js';
 import type { LoadContext } from '../../load-context.js';
-import { linearColor } from '../../math/color.js';
+import { NO_ATTRIBUTES, withAttributes } from '../../scene/attributes.js';
 import type { Attributes, VolumeNode } from '../../scene/nodes.js';
 import type { Scene } from '../../scene/scene.js';
 import { compileVolume } from '../expressions/check-job.js';
 import { readsOf, type Program } from '../expressions/program.js';
 import { volumeScope } from '../expressions/scopes.js';
-import { isExpression } from '../expressions/types.js';
 import type { ShaderFeature } from '../feature.js';
 import { warnIfMisspelt } from './attribute-names.js';
 import { digest, GraphBindings, type GraphPlace } from './graph-bindings.js';
@@ -35,15 +34,7 @@ interface Compiled {
 const isPlace = ([first]: readonly string[]): boolean => first === 'position' || first === 'localPosition';
 
 /** Leaves out expressions. */
-function numbersOf(values: Record<string, number | boolean | number[] | string> = {}): Attributes {
-  const constants = Object.entries(values).filter(([, value]) => !isExpression(value));
-  return Object.fromEntries(
-    constants.map(([name, value]) => [
-      name,
-      typeof value === 'string' ? linearColor(value) : [value].flat().map(Number),
-    ]),
-  );
-}
+const numbersOf = (values?: Record<string, unknown>): Attributes => withAttributes(NO_ATTRIBUTES, values);
 
 /** The inputs of one job's volumes. They take no derivatives, so they run in loops and in compute shaders. */
 export class VolumeGraphs {

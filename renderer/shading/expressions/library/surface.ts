@@ -27,16 +27,20 @@ export function footprint(builder: ProgramBuilder, value: Value): Value {
   return builder.constant(Array<number>(WIDTHS[value.type]).fill(0), value.type);
 }
 
+/** For each axis, so that many bumps of one height take no longer to check than one. */
+const movedSteps = new WeakMap<ProgramBuilder, Map<number, number>[]>();
+
 /**
  * The same computation half a pixel away. The adapter's own derivative of a height is shared by a block of four
  * pixels, which shows; that of a coordinate is all but constant, so the height is computed again from those.
  */
-function nudged(builder: ProgramBuilder, value: Value, nudge: Operation): Value {
-  const moved = new Map<number, number>();
-  for (const index of stepsNeededBy(builder.steps, [value.step])) {
+function nudged(builder: ProgramBuilder, value: Value, axis: number): Value {
+  if (!movedSteps.has(builder)) movedSteps.set(builder, [new Map(), new Map()]);
+  const moved = movedSteps.get(builder)![axis];
+  for (const index of stepsNeededBy(builder.steps, [value.step], moved)) {
     const step = builder.steps[index];
     if (step.kind === 'read' && step.varying) {
-      moved.set(index, builder.add({ kind: 'apply', operation: nudge, args: [index], width: step.width }));
+      moved.set(index, builder.add({ kind: 'apply', operation: NUDGES[axis], args: [index], width: step.width }));
     } else if (step.kind === 'apply' && step.operation === FOOTPRINT) moved.set(index, index);
     else moved.set(index, builder.add({ ...step, args: step.args.map((arg) => moved.get(arg)!) }));
   }
@@ -46,7 +50,7 @@ function nudged(builder: ProgramBuilder, value: Value, nudge: Operation): Value 
 const vector = (builder: ProgramBuilder, name: string): Value => builder.read([name], 'vec3', true);
 
 function bump(builder: ProgramBuilder, [height, scale, normal = vector(builder, 'normal')]: Value[]): Value {
-  const beside = NUDGES.map((nudge) => nudged(builder, height, nudge));
+  const beside = NUDGES.map((_, axis) => nudged(builder, height, axis));
   return builder.apply(BUMP, [height, ...beside, scale, normal, vector(builder, 'scenePosition')], 'vec3');
 }
 

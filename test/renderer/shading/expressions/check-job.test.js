@@ -90,6 +90,7 @@ t.test('limits', async (t) => {
   });
   const tooMuch = {
     characters: { alpha: `1${' '.repeat(40_000)}` },
+    allTogether: { nodes: Object.fromEntries(range(40).map((i) => [`n${i}`, '1'.padEnd(30_000)])) },
     brackets: { alpha: `${'('.repeat(5000)}1${')'.repeat(5000)}` },
     signs: { alpha: `${'!'.repeat(30_000)}1` },
     conditions: { alpha: `${'1 ? 1 : '.repeat(100)}1` },

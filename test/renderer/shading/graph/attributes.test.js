@@ -60,8 +60,22 @@ t.test('built-in values follow the picture and each view', async (t) => {
 t.test('one material reads 600 names', async (t) => {
   const attributes = Object.fromEntries(range(600).map((i) => [`a${i}`, i]));
   // Any name that read another's value would add at least 1.
-  const sum = range(600).map((i) => `abs(layer.a${i}.x - ${i})`);
-  await gives(t, { [`${sum.join(' + ')} + 0.25`]: 0.25 }, { attributes });
+  const sum = (group) =>
+    `0.25 + ${range(600)
+      .map((i) => `abs(${group}.a${i}.x - ${i})`)
+      .join(' + ')}`;
+  await gives(t, { [sum('layer')]: 0.25, [sum('object')]: 0.25 }, { attributes, object: { attributes } });
+});
+
+t.test('each of many objects reads its own values', async (t) => {
+  const objects = range(700).map((id) => square(id, { material: 'm', attributes: { id, half: id / 2 } }));
+  const { image } = await render(
+    rowOf(700, { objects, materials: { m: showing('vec3(object.id, object.half, 0)') } }, 2),
+  );
+  t.same(
+    range(700).map((id) => swatch(image, id)),
+    range(700).map((id) => [id, id / 2, 0]),
+  );
 });
 
 t.test('changing values, their widths or their names compiles nothing', async (t) => {
