@@ -1,6 +1,6 @@
 import { struct } from '../gpu/struct.js';
 import { column } from '../math/matrix.js';
-import { clamp, distance, luminance, scale, type Vec3 } from '../math/vector.js';
+import { distance, luminance, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
 import type { VolumeQuality } from './volume-quality.js';
 import type { VolumeRecord } from './volume-table.js';

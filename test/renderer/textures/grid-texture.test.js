@@ -1,3 +1,4 @@
+/* global GPUBufferUsage, GPUMapMode */
 import t from 'tap';
 import { parseJob } from '#renderer/document/parse-job.js';
 import { openDevice } from '#renderer/gpu/open-device.js';
