@@ -100,8 +100,6 @@ export class Outputs {
       const extra = passes?.exr(prefix);
       Object.assign(image.channels, extra?.channels);
       Object.assign(image.attributes, extra?.attributes);
-      // Layers can hide different objects, so each has its own table of ids.
-      if (prefix && passes?.objects) image.attributes[`${prefix}objects`] = JSON.stringify(passes.objects);
     }
     const { encodeExr } = await import('../film/encode/exr.js');
     const info = this.describe({ ...shots[0], layer: undefined }, FILE_TYPES.exr);

@@ -109,6 +109,7 @@ class Session {
     for (const [view, camera] of cameras.entries()) {
       this.checkStop();
       this.run.hooks.progress?.({ stage: 'rendering', fraction: this.shotsDone / this.shotCount, frame });
+      if (view > 0) await this.scenery.lookFrom(camera);
       const request = { camera, view, stops, listener: this.listener(frame), checkStop: this.checkStop };
       const shot = await log.time('rendering', () => shoot(this.scenery, request));
       this.shotsDone++;

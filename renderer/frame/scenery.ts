@@ -94,6 +94,12 @@ export class Scenery {
     this.sight = pose === (this.firstCameras ??= pose) ? 'fixed' : 'moving';
   }
 
+  /** `update` prepares for its first camera; this is for each of the others. */
+  async lookFrom(camera: Camera): Promise<void> {
+    await this.surfaces.materials.lookFrom(this.scene, camera);
+    await this.updateVolumes(camera);
+  }
+
   /** Draws what every view of this moment shares. */
   async drawSkyMaps(): Promise<void> {
     await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views);

@@ -30,6 +30,8 @@ struct Varyings {
 #endif
 #if !DEPTH_ONLY
   @location(next) position: vec3f,
+  // With multisampling a pixel's centre can miss the triangle, and `position` then lies far off its edge.
+  @location(next) @interpolate(perspective, centroid) coveredPosition: vec3f,
   @location(next) localPosition: vec3f,
   @location(next) @interpolate(flat) ids: vec3u,
 #endif
@@ -56,6 +58,7 @@ fn vertexMain(in: Vertex) -> Varyings {
   out.pixel = view.clipFromWorld * vec4f(position, 1.0);
 #if !DEPTH_ONLY
   out.position = position;
+  out.coveredPosition = position;
   out.localPosition = in.position;
   out.ids = vec3u(instances[in.instance].node, instances[in.instance].element, in.instance);
 #endif
@@ -87,6 +90,7 @@ struct SurfacePoint {
   pixel: vec2f,
   // In scene space.
   position: vec3f,
+  coveredPosition: vec3f,
   localPosition: vec3f,
   // Both are unit vectors on the side that is seen.
   normal: vec3f,
@@ -110,6 +114,7 @@ fn surfacePoint(in: Varyings, frontFacing: bool) -> SurfacePoint {
   var point: SurfacePoint;
   point.pixel = in.pixel.xy;
   point.position = in.position;
+  point.coveredPosition = in.coveredPosition;
   point.localPosition = in.localPosition;
   point.node = in.ids.x;
   point.element = in.ids.y;

@@ -9,6 +9,13 @@ export interface Area extends Square {
 export const ROUGHNESS_LEVELS = 7;
 export const levelRoughness = (level: number): number => 1.5 - Math.sqrt(2.25 - (2 * level) / (ROUGHNESS_LEVELS - 1));
 
+/**
+ * The octahedron starts at the centre of an area's second texel and spans an even number of them. Every fold then
+ * runs through texel centres, where bilinear filtering cuts no corner.
+ */
+export const AREA_INSET = 1.5;
+export const AREA_MARGIN = 4;
+
 /** A rough level has little detail, but needs this much for bilinear filtering to be smooth. */
 const SMOOTH_SIDE = 32;
 

@@ -6,10 +6,14 @@ import { struct } from '../gpu/struct.js';
 import { samplers } from '../shading/common-features.js';
 import { combineFeatures, shaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
-import { levelRoughness, type Area } from './location-finder.js';
+import { AREA_INSET, AREA_MARGIN, levelRoughness, type Area } from './location-finder.js';
 
 const LOBE = struct('Lobe', { side: 'f32', alpha: 'f32', samples: 'f32', keepsCoverage: 'u32' });
-const CODE = [LOBE, wgsl(import.meta.url, 'prefilter.wgsl')];
+const CODE = [
+  LOBE,
+  `const AREA_INSET = ${AREA_INSET}; const AREA_MARGIN = ${AREA_MARGIN};`,
+  wgsl(import.meta.url, 'prefilter.wgsl'),
+];
 /** By level: small areas can afford many. */
 const SAMPLES = [0, 16, 48, 128, 256, 256, 256];
 

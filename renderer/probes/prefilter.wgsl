@@ -4,7 +4,7 @@
 
 // The direction of a texel. One in the border continues over the fold: the octahedron's edges mirror about their middle.
 fn texelDirection(uv: vec2f) -> vec3f {
-  var p = (uv * lobe.side - 1.0) / (lobe.side - 2.0) * 2.0 - 1.0;
+  var p = (uv * lobe.side - AREA_INSET) / (lobe.side - AREA_MARGIN) * 2.0 - 1.0;
   if (abs(p.x) > 1.0) {
     p = vec2f(sign(p.x) * 2.0 - p.x, -p.y);
   }
@@ -12,7 +12,7 @@ fn texelDirection(uv: vec2f) -> vec3f {
     p = vec2f(-p.x, sign(p.y) * 2.0 - p.y);
   }
   let up = 1.0 - abs(p.x) - abs(p.y);
-  let around = select(p, (1.0 - abs(p.yx)) * sign(p), up < 0.0);
+  let around = select(p, (1.0 - abs(p.yx)) * select(vec2f(-1.0), vec2f(1.0), p >= vec2f(0.0)), up < 0.0);
   return normalize(vec3f(around.x, up, around.y));
 }
 

@@ -13,7 +13,7 @@ import type { ProbeNode } from '../scene/nodes.js';
 import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { World } from '../world/world.js';
 import { contentsOf, MOST_CONTENTS, type Content } from './contents.js';
-import { levelSides, LocationFinder, ROUGHNESS_LEVELS, type Area } from './location-finder.js';
+import { AREA_INSET, AREA_MARGIN, levelSides, LocationFinder, ROUGHNESS_LEVELS, type Area } from './location-finder.js';
 import { createProbeLayers } from './prefilter.js';
 
 const AREAS = ['vec4f', ROUGHNESS_LEVELS] as const;
@@ -133,7 +133,12 @@ export class ProbeAtlas {
 
   private packAreas(areas: Area[]): number[] {
     const { width } = this.texture!;
-    return areas.flatMap(({ x, y, side, layer }) => [(x + 1) / width, (y + 1) / width, (side - 2) / width, layer]);
+    return areas.flatMap(({ x, y, side, layer }) => [
+      (x + AREA_INSET) / width,
+      (y + AREA_INSET) / width,
+      (side - AREA_MARGIN) / width,
+      layer,
+    ]);
   }
 
   private ownTexture({ layerSide, layerCount }: LocationFinder): GPUTexture {

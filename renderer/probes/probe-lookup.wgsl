@@ -51,6 +51,13 @@ fn worldIrradiance(normal: vec3f) -> vec3f {
 }
 #endif
 
+struct ProbePlace {
+  position: vec3f,
+  // Where influence is measured.
+  inView: vec3f,
+  normal: vec3f,
+}
+
 struct ProbeLight {
   radiance: vec3f,
   // What the probes leave to the world.
@@ -95,32 +102,32 @@ fn sampleProbe(index: u32, first: u32, local: vec3f, ray: vec3f, roughness: f32)
 }
 
 // Smaller probes come first in each cell, and each takes its share of what those before it left.
-fn probeRadiance(position: vec3f, normal: vec3f, direction: vec3f, roughness: f32) -> ProbeLight {
+fn probeRadiance(place: ProbePlace, direction: vec3f, roughness: f32) -> ProbeLight {
   var light = ProbeLight(vec3f(0.0), 1.0, 1.0);
-  let cell = cellIndex(probeGrid, position);
+  let cell = cellIndex(probeGrid, place.inView);
   for (var i = probeCells[cell]; i < probeCells[cell + 1u] && light.worldShare > 0.0; i++) {
     let index = probeCells[i];
     let probe = &probes[index];
-    let local = position - probe.position;
-    let outside = distanceOutside(index, local, normal);
-    let influence = 1.0 - smoothstep(0.0, max(probe.falloff, 0.02), outside);
+    let local = place.position - probe.position;
+    let outside = distanceOutside(index, place.inView - probe.position, place.normal);
+    let influence = 1.0 - smoothstep(0.01, max(probe.falloff, 0.03), outside);
     if (influence > 0.0 && index >= world.firstProbe && index < world.endProbe) {
       let texel = sampleProbe(index, 0u, local, direction * distanceToWalls(index, local, direction), roughness);
       var radiance = texel.rgb;
-      let hit = hitContents(index, position, direction, square(roughness));
+      let hit = hitContents(index, place.position, direction, square(roughness));
       if (hit.cover > 0.0) {
         let content = sampleProbe(index, u32(LAST_LEVEL) + 1u, local, direction * hit.distance, roughness);
         radiance = mix(radiance, content.rgb / max(content.a, 1e-3), hit.cover * saturate(content.a * 4.0));
       }
       light.radiance += radiance * (probe.scale * influence * light.worldShare);
-      light.openness *= mix(1.0, texel.a, light.worldShare * saturate(1.0 - outside * 50.0));
+      light.openness *= mix(1.0, texel.a, light.worldShare * saturate(2.0 - outside * 100.0));
       light.worldShare *= 1.0 - influence;
     }
   }
   return light;
 }
 #else
-fn probeRadiance(position: vec3f, normal: vec3f, direction: vec3f, roughness: f32) -> ProbeLight {
+fn probeRadiance(place: ProbePlace, direction: vec3f, roughness: f32) -> ProbeLight {
   return ProbeLight(vec3f(0.0), 1.0, 1.0);
 }
 #endif

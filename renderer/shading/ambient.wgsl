@@ -22,9 +22,12 @@ fn reflectAmbient(s: Layers, point: SurfacePoint, occlusionMap: f32) -> vec3f {
   // The map and the measured visibility describe the same blockers, so the darker one counts, not their product.
   let open = min(sky.x, occlusionMap);
   var radiance = vec3f(0.0);
+  // In a room's corner a pixel may be shaded just behind the other wall. A step towards the camera brings it back in.
+  let pixelSpan = min(length(fwidth(point.position)), 16.0 * pixelSizeAt(point.coveredPosition));
+  let place = ProbePlace(point.coveredPosition, point.coveredPosition + point.toCamera * pixelSpan, point.normal);
 
 #if MATTE
-  let enclosure = probeRadiance(point.position, point.normal, s.normal, 1.0).openness;
+  let enclosure = probeRadiance(place, s.normal, 1.0).openness;
 #else
   var mirror = s.mirror;
 #if ANISOTROPY
@@ -37,7 +40,7 @@ fn reflectAmbient(s: Layers, point: SurfacePoint, occlusionMap: f32) -> vec3f {
   let mapped = saturate(pow(s.cosView + occlusionMap, exp2(-16.0 * square(s.roughness) - 1.0)) - 1.0 + occlusionMap);
   let glossyOpen = min(mix(sky.y, sky.x, s.roughness), mapped);
   let axis = lobeAxis(s.normal, mirror, s.roughness);
-  let nearby = probeRadiance(point.position, point.normal, axis, s.roughness);
+  let nearby = probeRadiance(place, axis, s.roughness);
   let enclosure = nearby.openness;
   let distant = worldRadiance(axis, s.roughness) * withBounces(glossyOpen, s.specular + s.diffuse) * haze;
   radiance += s.specular * (nearby.radiance * mapped + distant * nearby.worldShare);
@@ -50,7 +53,7 @@ fn reflectAmbient(s: Layers, point: SurfacePoint, occlusionMap: f32) -> vec3f {
 #endif
 #if CLEARCOAT
   let coatAxis = lobeAxis(s.coatNormal, reflect(-s.toView, s.coatNormal), s.coatRoughness);
-  let onCoat = probeRadiance(point.position, point.normal, coatAxis, s.coatRoughness);
+  let onCoat = probeRadiance(place, coatAxis, s.coatRoughness);
   radiance += s.coatAlbedo * (onCoat.radiance + worldRadiance(coatAxis, s.coatRoughness) * haze * (glossyOpen * onCoat.worldShare));
 #endif
   return radiance;

@@ -1,7 +1,6 @@
-fn directLight(s: Layers, point: SurfacePoint) -> vec3f {
+fn directLight(s: Layers, point: SurfacePoint, perPixel: mat2x3f) -> vec3f {
   var radiance = vec3f(0.0);
 #if SUNS || LOCAL_LIGHTS
-  let perPixel = mat2x3f(dpdx(point.position), dpdy(point.position));
   let receiver = Receiver(point.position, s.normal, point.normal, point.faceNormal, perPixel, sampleNoise(point.pixel));
   let span = lightsAt(point.position);
   for (var i = 0u; i < span.count; i++) {
@@ -19,8 +18,10 @@ fn directLight(s: Layers, point: SurfacePoint) -> vec3f {
 
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @location(0) vec4f {
-  let point = surfacePoint(in, frontFacing);
+  var point = surfacePoint(in, frontFacing);
   let m = materialInputs(point);
+  let strays = distance(in.position, in.coveredPosition) > 6.0 * pixelSizeAt(in.coveredPosition);
+  point.position = select(in.position, in.coveredPosition, strays);
 #if UNLIT && !GRAPH
   let radiance = m.baseColor;
 #endif
@@ -29,7 +30,7 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @loca
 #endif
 #if !UNLIT && TRIANGLES || !UNLIT && NORMALS
   let layers = stackLayers(point, m);
-  var radiance = m.emission + directLight(layers, point);
+  var radiance = m.emission + directLight(layers, point, mat2x3f(dpdx(in.position), dpdy(in.position)));
 #if CLEARCOAT
   radiance -= m.emission * layers.coatAlbedo;
 #endif

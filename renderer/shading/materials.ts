@@ -91,6 +91,13 @@ export class Materials {
     await urgent;
   }
 
+  /** Expressions can read the camera. */
+  async lookFrom(scene: Scene, camera: Camera): Promise<void> {
+    if (!this.graphs) return;
+    this.dropBindings();
+    await this.graphs.update(scene, { width: scene.job.width, height: scene.job.height, camera });
+  }
+
   bindingOf(material: Material): MaterialBinding {
     if (!this.bindings.has(material)) this.bindings.set(material, this.bind(material));
     return this.bindings.get(material)!;

@@ -56,13 +56,13 @@ const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
 // The penumbra's radius in texels, from the blockers that can hide part of the light (Fernando 2005). Negative if
 // there are none.
 fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f32 {
-  let taps = ceil(clamp(point.reach * 0.5, 3.0, shadowSettings.mostTaps * 0.67));
+  let taps = ceil(clamp(point.reach * 1.2, 3.0, shadowSettings.mostTaps * 0.67));
   var direction = start;
   var sum = 0.0;
   var count = 0.0;
   for (var i = 0.0; i < taps; i += 1.0) {
-    // Denser in the middle, where near blockers must be found.
-    let distance = point.reach * i / (taps - 0.5);
+    // The first is in the middle, where near blockers must be found.
+    let distance = point.reach * sqrt(i / (taps - 1.0));
     let radii = quadAt(atlas, point, direction * distance * point.aspect).lead * point.spread;
     let blocks = vec4f(radii > vec4f(max(distance * 0.6 - 1.0, 0.0)));
     sum += dot(blocks, min(radii, vec4f(point.reach)));

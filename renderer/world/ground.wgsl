@@ -6,9 +6,9 @@
 const UP = vec3f(0.0, 1.0, 0.0);
 const LUMINANCE = vec3f(0.2126, 0.7152, 0.0722);
 // The faint tail of a soft shadow is cut, so that the picture's empty parts are wholly clear.
-const FAINTEST = 0.012;
+const FAINTEST = 0.02;
 // The share of the picture's size over which shadows fade before its edge, so that no page shows a cut.
-const EDGE_FADE = 0.06;
+const EDGE_FADE = 0.09;
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {

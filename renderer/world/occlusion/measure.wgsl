@@ -21,20 +21,20 @@ fn litFrom(index: u32, point: vec3f) -> f32 {
   return textureSampleCompareLevel(skyAtlas, compare, uv, max(point.z, 0.0));
 }
 
-#if GROUND
 // Each direction stands for a cone of the sky, so its shadow blurs with the distance to what casts it.
 fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
   let point = mapPoint(index, position);
   let turn = 2.0 * PI * noise + f32(index) * GOLDEN_ANGLE;
-  let cone = 2.6 * inverseSqrt(f32(sky.count)) * skyMaps[index].depthRange / skyMaps[index].texelSize;
+  let cone = 1.5 * inverseSqrt(f32(sky.count)) * skyMaps[index].depthRange / skyMaps[index].texelSize;
   let lean = vec2f(cos(turn), sin(turn)) * sqrt(fract(noise * 7.0 + f32(index) * 0.7548777)) * cone;
   // Follows the leaning ray to the depth of what the straight one, or failing that a far part of itself, meets.
   let straight = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy)), 0);
   let aside = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy + lean * max(0.5 - point.z, 0.1))), 0);
   let blocker = select(aside, straight, straight > max(point.z, 0.0));
-  return litFrom(index, vec3f(point.xy + lean * max(blocker - point.z, 0.0), point.z));
+  return litFrom(index, point + vec3f(lean, 0.5) * max(blocker - point.z, 0.0));
 }
 
+#if GROUND
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let ray = viewRay(in.pixel.xy);
@@ -42,7 +42,9 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   var sum = vec2f(1e-9);
   if (distance(position.xz, ground.center) < ground.radius) {
     for (var i = 0u; i < sky.count; i++) {
-      let weight = skyMaps[i].weight * skyMaps[i].toLight.y;
+      // High directions count for more than they give, which keeps the shadow close under the model.
+      let height = skyMaps[i].toLight.y;
+      let weight = skyMaps[i].weight * height * height * height;
       if (weight > 0.0) {
         sum += vec2f(softlyLitFrom(i, position, pixelNoise(in.pixel.xy)), 1.0) * weight;
       }
@@ -83,7 +85,13 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     let cosine = dot(normal, toLight);
     if (cosine > 0.0) {
       let texelSize = skyMaps[i].texelSize;
-      var lit = litFrom(i, mapPoint(i, position + normal * (texelSize * SKY_LIFT)));
+      let lifted = position + normal * (texelSize * SKY_LIFT);
+      var lit: f32;
+      if (sky.soft != 0u) {
+        lit = softlyLitFrom(i, lifted, noise);
+      } else {
+        lit = litFrom(i, mapPoint(i, lifted));
+      }
       if (texelSize > 4.0 * pixelSize) {
         let reach = min(3.0 * texelSize, 0.12 * view.size.y * pixelSize) * square(0.2 + 0.8 * fract(noise + f32(i) * 0.618034));
         lit *= f32(!hiddenOnScreen(position + toLight * reach + normal * (1.5 * pixelSize), 2.0 * reach));

@@ -2,6 +2,7 @@
 // blurred, and then looked up by depth.
 import type { Gpu } from '../../gpu/gpu.js';
 import { wgsl } from '../../gpu/shader-builder.js';
+import { clamp } from '../../math/vector.js';
 import { DEPTH_FORMAT, type Surfaces } from '../../meshes/surfaces.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../../shading/feature.js';
 import { screenPass } from '../../shading/screen-pass.js';
@@ -68,7 +69,14 @@ export function measureOcclusion(gpu: Gpu, surfaces: Surfaces, maps: SkyMaps, vi
   const depthScale = 1024 / Math.max(depthRange(view, surfaces.bounds)[1], 1e-9);
   const match = view.perspective ? [depthScale, 0, 1 / view.fx] : [depthScale, depthScale / view.fx, 0];
   const feature = shaderFeature('measure', { code: [MEASURE], resources: { normals, depths } });
-  const occlusion = measure(gpu, label, view, combineFeatures(feature, maps.feature), match, 2);
+  const occlusion = measure(
+    gpu,
+    label,
+    view,
+    combineFeatures(feature, maps.feature),
+    match,
+    maps.soft ? clamp(Math.round(view.height / 96), 1, 4) : 2,
+  );
   return () =>
     combineFeatures(
       shaderFeature('occlusion', { code: [LOOKUP], flags: { OCCLUSION: true }, resources: { occlusion } }),

@@ -31,13 +31,13 @@ const SKY_MAP = struct('SkyMap', {
   texelSize: 'f32',
   depthRange: 'f32',
 });
-const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32' });
+const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32', soft: 'u32' });
 
-/** The maps lie in a square of `across` by `across`. The ground shows each direction's shadow plainly, and needs more. */
+/** The maps lie in a square of `across` by `across`. Plain surfaces and the ground show each direction's shadow, which a texture hides, so they get more. */
 const EFFORT = {
-  draft: { across: 4, acrossWithGround: 7, side: 64, lobeSharpness: 2 },
-  standard: { across: 6, acrossWithGround: 10, side: 128, lobeSharpness: 4 },
-  high: { across: 16, acrossWithGround: 16, side: 384, lobeSharpness: 16 },
+  draft: { across: 4, acrossIfPlain: 7, side: 64, lobeSharpness: 2 },
+  standard: { across: 6, acrossIfPlain: 8, side: 128, lobeSharpness: 4 },
+  high: { across: 16, acrossIfPlain: 16, side: 384, lobeSharpness: 16 },
 };
 /** Scenes of very many instances get fewer directions, so that their time stays in proportion. */
 const INSTANCES_FOR_ALL_DIRECTIONS = 10_000;
@@ -55,6 +55,8 @@ function loadDirections(cache: WarmCache, { light }: World, count: number): Prom
 }
 
 export class SkyMaps {
+  /** Whether lookups are jittered, and so need a wider blur. */
+  soft = false;
   private readonly atlas: DepthAtlas;
   private readonly buffers: BufferSet;
 
@@ -79,10 +81,13 @@ export class SkyMaps {
 
     const effort = EFFORT[job.quality];
     const { side } = effort;
-    const blockersOf = blockerLists(casters, side);
+    this.soft = surfaces.table.batches.some(
+      ({ material }) => !material.textures.baseColor && surfaceKind(material) === 'opaque',
+    );
+    const blockersOf = blockerLists(casters, side, job.ground);
     const crowding = Math.sqrt(Math.max(blockersOf([0, 1, 0]).length / INSTANCES_FOR_ALL_DIRECTIONS, 1));
     const across = Math.max(
-      Math.round((job.ground ? effort.acrossWithGround : effort.across) / crowding),
+      Math.round((job.ground || this.soft ? effort.acrossIfPlain : effort.across) / crowding),
       FEWEST_ACROSS,
     );
     const directions = await loadDirections(this.cache, world, across * across);
@@ -102,7 +107,7 @@ export class SkyMaps {
       weight: luminance(directions[index].weight) / total,
     }));
     this.buffers.set('skyMaps', SKY_MAP.pack(maps));
-    this.buffers.set('sky', SKY.pack({ ...effort, count: maps.length }));
+    this.buffers.set('sky', SKY.pack({ ...effort, count: maps.length, soft: Number(this.soft) }));
   }
 
   destroy(): void {
@@ -110,10 +115,13 @@ export class SkyMaps {
   }
 }
 
-/** Gives the solid casters that are no smaller than a texel, for light from a direction. */
-function blockerLists(casters: Casters, side: number): (toLight: Vec3) => Uint32Array {
+/**
+ * Gives the casters that are no smaller than a texel, for light from a direction. Glass blocks little and is dear to
+ * draw, so it counts only where it would otherwise float above the ground.
+ */
+function blockerLists(casters: Casters, side: number, withGlass: boolean): (toLight: Vec3) => Uint32Array {
   const { table } = casters;
-  const solid = table.batches.map(({ material }) => surfaceKind(material) === 'opaque');
+  const solid = table.batches.map(({ material }) => withGlass || surfaceKind(material) === 'opaque');
   const lists = new Map<Uint32Array, Uint32Array>();
   return (toLight) => {
     const all = casters.seenFrom(toLight, 0);
