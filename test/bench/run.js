@@ -25,11 +25,18 @@ if (!fs.existsSync(path.join(shared, 'scenes')) || !(repeats >= 1) || chosen.som
 }
 
 const bench = createWorkbench(shared, repeats);
-process.once('SIGINT', () => bench.close().then(() => process.exit(1)));
+let isInterrupted = false;
+async function interrupt() {
+  isInterrupted = true;
+  await bench.close();
+  process.exit(1);
+}
+process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
 console.log(`${os.availableParallelism()} × ${os.cpus()[0].model}; Node ${process.version}; medians of ${repeats}\n`);
 console.log('| row | measured | result | target | |\n| --- | --- | --- | --- | --- |');
 
 for (const name of chosen.length > 0 ? chosen : Object.keys(rows)) {
+  if (isInterrupted) break;
   const lines = await rows[name](bench).catch((error) => ({ measured: error.message.split('\n')[0], met: false }));
   for (const { measured, result = '', target = '', met } of [lines].flat()) {
     const verdict = met === undefined ? '' : met ? 'ok' : 'SHORT';

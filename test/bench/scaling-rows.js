@@ -1,8 +1,10 @@
 // Each row gives the service ten times the work, step by step. Neither time nor memory may grow faster.
 import { Document } from '@gltf-transform/core';
-import { alternate, megabytes, ms, peakBytes, timed, times } from './measure.js';
+import { median, megabytes, ms, peakBytes, timed, times } from './measure.js';
 import { withFreshService } from './service.js';
 import { unseenVersions } from './unseen-model.js';
+
+const LONG_MS = 30_000;
 
 /** `describe(amount)` gives `{job, unseenModel}`; `job` is a function of the round, so that it can differ in each. */
 const scaling = (unit, amounts, describe) => async (bench) => {
@@ -13,9 +15,13 @@ const scaling = (unit, amounts, describe) => async (bench) => {
       let round = 0;
       const contender = async () => {
         const [document, model] = [await job(round++, service), await unseenModel?.()];
-        return timed(() => service.render(document, model));
+        return timed(() => service.run(document, model));
       };
-      const [time] = await alternate(Math.min(bench.repeats, 3), [contender]);
+      const first = await contender();
+      const repeats = [];
+      // Warming up is lost in a render this long, and repeating it would take many minutes.
+      while (first < LONG_MS && repeats.length < Math.min(bench.repeats, 3)) repeats.push(await contender());
+      const time = repeats.length > 0 ? median(repeats) : first;
       steps.push({ amount, time, bytes: peakBytes(service.pid) });
     });
   }

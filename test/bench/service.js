@@ -3,6 +3,10 @@ import os from 'node:os';
 import path from 'node:path';
 import { serveCommand } from '../support/command.js';
 
+const running = new Set();
+
+export const closeServices = () => Promise.all([...running].map((service) => service.close()));
+
 /** A real `firstlight serve` with its own data folder, and the calls that the benchmark makes to it. */
 export async function startService() {
   const data = fs.mkdtempSync(path.join(os.tmpdir(), 'firstlight-bench-'));
@@ -22,7 +26,7 @@ export async function startService() {
     return form;
   }
 
-  return {
+  const service = {
     pid,
     upload: async (bytes) => (await (await post('/v1/assets', bytes)).json()).id,
     /** From the model's bytes to the picture's. */
@@ -31,8 +35,7 @@ export async function startService() {
     async run(job, model) {
       let record = await (await post('/v1/jobs', bodyOf(job, model), { prefer: 'wait=60' })).json();
       while (record.state === 'queued' || record.state === 'running') {
-        await new Promise((resolve) => setTimeout(resolve, 100));
-        record = await (await fetch(`${url}/v1/jobs/${record.id}`)).json();
+        record = await (await fetch(`${url}/v1/jobs/${record.id}`, { headers: { prefer: 'wait=60' } })).json();
       }
       if (record.state !== 'succeeded') throw new Error(`The job ${record.state}: ${JSON.stringify(record.error)}`);
       return record;
@@ -40,8 +43,11 @@ export async function startService() {
     async close() {
       await stop();
       fs.rmSync(data, { recursive: true, force: true });
+      running.delete(service);
     },
   };
+  running.add(service);
+  return service;
 }
 
 /** Runs `work` on a service of its own, so that peak memory is this work's alone. */

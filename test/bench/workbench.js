@@ -5,7 +5,7 @@ import sharp from 'sharp';
 import { timed } from './measure.js';
 import { startDisplay } from './peers/desktop.js';
 import { startThree } from './peers/three.js';
-import { startService } from './service.js';
+import { closeServices, startService } from './service.js';
 import { io, unseenVersions } from './unseen-model.js';
 
 /** Times `render`, then makes sure that what it gave is a picture of something. */
@@ -44,6 +44,7 @@ export function createWorkbench(shared, repeats) {
 
     async close() {
       for (const { value } of await Promise.allSettled(started.values())) await value?.close();
+      await closeServices();
       fs.rmSync(scratch, { recursive: true, force: true });
     },
   };

@@ -11,4 +11,9 @@ const OFFLINE = [
 
 /** The machine's own Chromium, headless, with none of its background traffic. */
 export const launchBrowser = (args = ['--disable-gpu']) =>
-  chromium.launch({ executablePath: findChromium(), args: [...OFFLINE, ...args], timeout: 120_000 });
+  chromium.launch({
+    executablePath: findChromium(),
+    args: [...OFFLINE, ...args],
+    timeout: 120_000,
+    handleSIGINT: false,
+  });

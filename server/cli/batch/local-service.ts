@@ -10,10 +10,36 @@ export interface BatchService {
   close(): Promise<void>;
 }
 
+const PREFIX = 'firstlight-batch-';
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
+  }
+}
+
+/** A batch that was killed leaves its folder and its Redis, which no later service would ever use again. */
+async function removeIfAbandoned(name: string): Promise<void> {
+  const pid = new RegExp(`^${PREFIX}(\\d+)-`).exec(name)?.[1];
+  const data = path.join(os.tmpdir(), name);
+  if (!pid || isAlive(Number(pid))) return;
+  const stats = await fs.lstat(data);
+  if (!stats.isDirectory() || stats.uid !== process.getuid?.()) return;
+  const [{ PrivateRedis }, { pino }] = await Promise.all([
+    import('../../../jobs/redis/private-redis.js'),
+    import('pino'),
+  ]);
+  await (await PrivateRedis.join(data, pino({ level: 'silent' }))).leave();
+  await fs.rm(data, { recursive: true, force: true });
+}
+
 /** A service for one batch alone: its own Redis, folder, port and token, whatever the environment says of others. */
 export async function startLocalService(settings: Settings): Promise<BatchService> {
   const { startServer } = await import('../../start.js');
-  const data = await fs.mkdtemp(path.join(os.tmpdir(), 'firstlight-batch-'));
+  await Promise.allSettled((await fs.readdir(os.tmpdir())).map(removeIfAbandoned));
+  const data = await fs.mkdtemp(path.join(os.tmpdir(), `${PREFIX}${process.pid}-`));
   const remove = (): Promise<void> => fs.rm(data, { recursive: true, force: true });
   const token = randomUUID();
   const own = { data, token, host: '127.0.0.1', port: 0, redis: undefined, storage: undefined };

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
+import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
@@ -37,14 +39,26 @@ async function strongestChannel(file) {
 
 t.setTimeout(600_000);
 
-t.test('a folder is rendered with a private queue, which leaves nothing behind', async (t) => {
+t.test('a folder is rendered with a private queue, which leaves nothing behind, even of a killed batch', async (t) => {
   const TMPDIR = scratchFolder(t);
+  const killed = startCommand(['batch', 'endless.json', '-o', 'never'], { cwd, env: { TMPDIR } });
+  const socket = () =>
+    fs
+      .readdirSync(TMPDIR)
+      .map((name) => path.join(TMPDIR, name, 'redis', 'redis.sock'))
+      .find(fs.existsSync);
+  while (!socket() && killed.child.exitCode === null) await sleep(50);
+  killed.child.kill('SIGKILL');
+  await killed.ended;
+  const hungUp = once(net.connect(socket()).resume(), 'close');
+
   const { code, stderr } = await batch(`models -o out ${SMALL}`, { TMPDIR });
   t.equal(code, 1);
   t.match(stderr, /^failed: models\/broken.glb: .*\n2 rendered, 0 already done, 1 failed, of 3.\n$/);
   t.strictSame(filesUnder(path.join(cwd, 'out')), ['deep/green.png', 'red.png']);
   t.strictSame([await strongestChannel('out/red.png'), await strongestChannel('out/deep/green.png')], ['red', 'green']);
   t.strictSame(fs.readdirSync(TMPDIR), []);
+  await t.resolves(hungUp, "the killed batch's Redis is stopped");
 });
 
 t.test('through a running service', async (t) => {
@@ -104,4 +118,14 @@ t.test('through a running service', async (t) => {
   const { code, stderr } = await service.stop();
   t.strictSame([code, stderr], [0, ''], 'SIGTERM stops the service cleanly');
   t.match(await batch(`models -o gone ${remote}`), { code: 1, stderr: /does not answer: ECONNREFUSED/ });
+});
+
+t.test('an API with no worker of its own is served by `firstlight worker`', async (t) => {
+  const worker = startCommand(['worker'], { cwd, env: { FIRSTLIGHT_DATA: 'shared' } });
+  t.teardown(() => worker.child.kill());
+  const api = await serveCommand(['--workers', '0', '--data', 'shared'], { cwd });
+  t.teardown(api.stop);
+  t.match(await batch(`models/red.glb -o apart ${SMALL} --server ${api.url}`), { code: 0, stderr: /^1 rendered/ });
+  worker.child.kill('SIGTERM');
+  t.has(await worker.ended, { code: 0, stderr: '' });
 });
