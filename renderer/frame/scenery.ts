@@ -4,7 +4,7 @@ import { guessPreExposure } from '../film/exposure.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { Lights } from '../lights/lights.js';
 import type { LoadContext } from '../load-context.js';
-import { boxAround, isEmptyBox, transformBox, type Box } from '../math/box.js';
+import { boxAround, isEmptyBox, transformBox, unionBox, type Box } from '../math/box.js';
 import { luminance } from '../math/vector.js';
 import { Surfaces } from '../meshes/surfaces.js';
 import { ProbeAtlas } from '../probes/probe-atlas.js';
@@ -74,11 +74,12 @@ export class Scenery {
     // Textures take longest, so their decoding starts first and goes on behind everything else.
     await Promise.all([surfaces.update(scene, cameras), world.update(job.world)]);
     this.background = await visibleBackground(gpu, this.context, world);
-    const grounded = job.ground && !isEmptyBox(surfaces.bounds);
-    this.ground = grounded ? new Ground(gpu, surfaces.bounds, scene.groundHeight, !job.world.visible) : undefined;
     await this.updateVolumes(cameras[0]);
-
     const volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
+    const content = volumeBoxes.reduce(unionBox, surfaces.bounds);
+    const grounded = job.ground && !isEmptyBox(content);
+    this.ground = grounded ? new Ground(gpu, content, scene.groundHeight, !job.world.visible) : undefined;
+
     this.casters = new Casters(surfaces.table, [...volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
     this.views = cameras.map((camera) => cameraView(camera, job, this.bounds));
     await this.lights.update([...scene.lights.nodes, ...(world.sun ? [world.sun] : [])], this.bounds);

@@ -4,5 +4,5 @@
 // One fetch between four texels averages them. An sRGB texture is decoded first, so the mean is of linear light.
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  return textureSample(source, bilinear, in.uv);
+  return textureSampleLevel(source, bilinear, in.uv, 0.0);
 }

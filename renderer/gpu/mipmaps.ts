@@ -7,7 +7,7 @@ const COPY_SCALED = wgsl(import.meta.url, 'copy-scaled.wgsl');
 /** Stretches a texture over another. */
 export function copyScaled(
   gpu: Gpu,
-  source: GPUTexture | GPUTextureView,
+  source: GPUTextureView,
   where: Omit<FullscreenDraw, 'program' | 'resources'>,
 ): void {
   const program = gpu.programs.get('copy scaled', (shader) => shader.include(FULLSCREEN, COPY_SCALED));

@@ -1,5 +1,6 @@
 // The images that spots project, as layers of one texture, so that their number changes no shader.
 import { mipCount } from '../gpu/formats.js';
+import { attachmentView } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { copyScaled, generateMipmaps } from '../gpu/mipmaps.js';
 import type { LoadContext } from '../load-context.js';
@@ -35,7 +36,13 @@ export async function goboTexture(gpu: Gpu, context: LoadContext, images: ImageS
       images.map((image) => loadTexture(gpu, context, image, { level: 0, srgb: true })),
     );
     const texture = createLayers(gpu, side, images.length);
-    sources.forEach((source, layer) => copyScaled(gpu, source, { target: texture, layer }));
+    sources.forEach((source, layer) =>
+      copyScaled(
+        gpu,
+        attachmentView(source, 0, Math.max(Math.floor(Math.log2(Math.min(source.width, source.height) / side)), 0)),
+        { target: texture, layer },
+      ),
+    );
     generateMipmaps(gpu, texture);
     return texture;
   };

@@ -17,6 +17,8 @@ export interface DrawOrder {
   chooserFor(batch: Batch): ((error: number) => number) | undefined;
 }
 
+const CROWD_TRIANGLES = 2_500_000;
+
 /** Metres that say which of two instances is in front. */
 export function sortDepth(table: InstanceTable, view: View, instance: number): number {
   if (view.perspective) return table.distanceTo(instance, view.origin, true);
@@ -62,5 +64,13 @@ function splitByDetail(table: InstanceTable, view: View, batch: Batch, run: Uint
   }
   const byLevel: number[][] = [];
   for (const instance of run) (byLevel[choose(errorOf(instance))] ??= []).push(instance);
-  return byLevel.map((instances, level) => ({ batch, level, instances })).filter(Boolean);
+  const draws = byLevel.map((instances, level) => ({ batch, level, instances })).filter(Boolean);
+  const { details, indices } = batch.geometry;
+  const corners = draws.reduce(
+    (sum, { level, instances }) => sum + instances.length * (details?.[level - 1]?.indices ?? indices).length,
+    0,
+  );
+  // A crowd of shapes gives up detail, down to about a pixel, rather than pass the budget.
+  const crowded = details && corners > 3 * CROWD_TRIANGLES && order.tolerance < 1;
+  return crowded ? splitByDetail(table, view, batch, run, { ...order, tolerance: order.tolerance * 2 }) : draws;
 }

@@ -6,13 +6,13 @@ import { pixelsPerMetre } from '../view/frustum.js';
 import { viewPlanes, type View } from '../view/view.js';
 
 const TRIANGLES_MEASURED = 512;
-/** The share of a surface that may be more stretched than the texture is sized for. */
-const STRETCHED_SHARE = 0.15;
+/** The share of a texture that may be stretched more than its size is chosen for. */
+const STRETCHED_SHARE = 0.25;
 /** What only reflections and shadows show is decoded at about this size. */
 const UNSEEN_SIDE = 256;
 
 /** Texels wanted for each pixel where a surface is nearest and faces the camera. */
-const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.6, high: 1.5 };
+const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.5, high: 1.5 };
 
 const densities = new WeakMap<Float32Array, number>();
 
@@ -20,7 +20,7 @@ const densities = new WeakMap<Float32Array, number>();
 function uvDensity({ indices, positions, topology }: Geometry, uvs: Float32Array | undefined): number {
   if (!uvs || topology !== 'triangles') return 0;
   if (densities.has(uvs)) return densities.get(uvs)!;
-  const samples: { area: number; density: number }[] = [];
+  const samples: { texels: number; density: number }[] = [];
   const step = Math.ceil(indices.length / 3 / TRIANGLES_MEASURED) * 3;
   for (let i = 0; i < indices.length; i += step) {
     const edge = (values: Float32Array, size: number, corner: number, axis: number): number =>
@@ -28,10 +28,12 @@ function uvDensity({ indices, positions, topology }: Geometry, uvs: Float32Array
     const span = (values: Float32Array, size: number, a: number, b: number): number =>
       edge(values, size, 1, a) * edge(values, size, 2, b) - edge(values, size, 1, b) * edge(values, size, 2, a);
     const area = Math.hypot(span(positions, 3, 0, 1), span(positions, 3, 1, 2), span(positions, 3, 2, 0));
-    if (area > 0) samples.push({ area, density: Math.sqrt(Math.abs(span(uvs, 2, 0, 1)) / area) });
+    const texels = Math.abs(span(uvs, 2, 0, 1));
+    if (area > 0) samples.push({ texels, density: Math.sqrt(texels / area) });
   }
-  let left = samples.reduce((sum, { area }) => sum + area, 0) * STRETCHED_SHARE;
-  const density = samples.sort((a, b) => a.density - b.density).find(({ area }) => (left -= area) <= 0)?.density ?? 0;
+  let left = samples.reduce((sum, { texels }) => sum + texels, 0) * STRETCHED_SHARE;
+  const density =
+    samples.sort((a, b) => a.density - b.density).find(({ texels }) => (left -= texels) <= 0)?.density ?? 0;
   densities.set(uvs, density);
   return density;
 }
