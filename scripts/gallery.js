@@ -13,6 +13,8 @@ const ANIMATION_PIXELS = 320;
 const MOST_FRAMES = 48;
 const MOST_PANELS = 9;
 const COLUMNS = 3;
+/** Passes that hold numbers and show nothing. */
+const IDS = ['objectId', 'cryptomatte'];
 const WEBP = { quality: 80, effort: 6, smartSubsample: true };
 
 const examples = path.join(root, 'examples');
@@ -45,9 +47,12 @@ async function animation(outputs, fps) {
   const all = outputs.filter((output) => output.kind === 'color' && output.view === view && output.layer === layer);
   const step = Math.ceil(all.length / MOST_FRAMES);
   const kept = all.filter((_, i) => i % step === 0);
-  const frames = await Promise.all(kept.map(({ bytes }) => shrink(bytes, ANIMATION_PIXELS).png().toBuffer()));
+  // Alpha is either lossless, which triples the size, or banded.
+  const frames = await Promise.all(
+    kept.map(({ bytes }) => shrink(bytes, ANIMATION_PIXELS).flatten({ background: '#fff' }).png().toBuffer()),
+  );
   const delay = frames.map(() => Math.round((1000 * step) / fps));
-  return sharp(frames, { join: { animated: true } }).webp({ quality: 60, alphaQuality: 60, delay, loop: 0 });
+  return sharp(frames, { join: { animated: true } }).webp({ quality: 70, delay, loop: 0 });
 }
 
 async function renderExample(name) {
@@ -57,7 +62,7 @@ async function renderExample(name) {
   const isSequence = new Set(outputs.map(({ frame }) => frame)).size > 1;
   const picture = await (isSequence
     ? animation(outputs, job.frames?.fps ?? 24)
-    : contactSheet(outputs.slice(0, MOST_PANELS)));
+    : contactSheet(outputs.filter(({ kind }) => !IDS.includes(kind)).slice(0, MOST_PANELS)));
   const { size } = await picture.toFile(path.join(gallery, `${name}.webp`));
   console.log(
     [`${name}: ${Math.ceil(size / 1000)} kB`, ...warnings.map(({ message }) => `  warning: ${message}`)].join('\n'),

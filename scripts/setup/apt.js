@@ -1,5 +1,5 @@
 // Installs system packages with apt on Debian and Ubuntu. Elsewhere it says what to type.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import readline from 'node:readline/promises';
 import { findProgram, run } from './commands.js';
@@ -68,7 +68,18 @@ function installCommands(needs, codename) {
       : [];
   const backported = needs.filter((need) => need.backportsOn && need.backportsOn === codename);
   const ordinary = needs.filter((need) => !backported.includes(need));
-  return [...command(backported, '-t', `${codename}-backports`), ...command(ordinary)];
+  // Backports go last, so that as little as possible has to follow them.
+  return [...command(ordinary), ...command(backported, '-t', `${codename}-backports`)];
+}
+
+/** Once Mesa is from backports, a package that shares its libraries can be installed only with backports too. */
+function madeSatisfiable(command, codename) {
+  const isSatisfiable = ([program, ...args]) =>
+    spawnSync(program, [...args, '--simulate'], { stdio: 'ignore' }).status === 0;
+  const withBackports = [...command, '-t', `${codename}-backports`];
+  if (isSatisfiable(command) || !isSatisfiable(withBackports)) return command;
+  console.log(`To match the libraries that are already from backports:\n  ${withBackports.join(' ')}`);
+  return withBackports;
 }
 
 export async function installSystemPackages(needs, { yes }) {
@@ -77,7 +88,7 @@ export async function installSystemPackages(needs, { yes }) {
 
   const codename = osRelease('VERSION_CODENAME');
   const commands = installCommands(needs, codename);
-  const usesBackports = commands[0].includes('-t');
+  const usesBackports = commands.at(-1).includes('-t');
   console.log('Installing with:');
   if (usesBackports) console.log(`  (${codename}-backports is added in ${BACKPORTS_FILE}, unless apt has it)`);
   for (const command of [['apt-get', 'update'], ...commands]) console.log(`  ${command.join(' ')}`);
@@ -85,5 +96,5 @@ export async function installSystemPackages(needs, { yes }) {
 
   updateLists();
   if (usesBackports) enableBackports(codename);
-  for (const command of commands) asRoot([...command, '-qq']);
+  for (const command of commands) asRoot([...madeSatisfiable(command, codename), '-qq']);
 }
