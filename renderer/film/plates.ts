@@ -2,6 +2,7 @@
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readRows } from '../gpu/read-texture.js';
+import { srgbFromLinear } from '../math/color.js';
 import type { Vec3 } from '../math/vector.js';
 import type { Size } from '../view/view.js';
 import { develop, type Look } from './develop.js';
@@ -9,6 +10,7 @@ import type { RgbaImage } from './encode/encode-image.js';
 import { floatFromHalf, halfFromFloat, LARGEST_HALF } from './encode/half.js';
 import { resolve, type Negative } from './negative.js';
 
+/** It starts out as the background. */
 export interface Plate {
   addTile(negative: Negative, rect: Rect): Promise<void>;
 }
@@ -23,6 +25,11 @@ export class DisplayPlate implements Plate {
     private readonly look: Look,
   ) {
     this.image = { width, height, rgba: new Uint8Array(width * height * 4) };
+    if (!look.background) return;
+    const pixel = Uint8Array.from([...look.background, 1], (value) =>
+      Math.round(srgbFromLinear(Math.min(value, 1)) * 255),
+    );
+    new Uint32Array(this.image.rgba.buffer).fill(new Uint32Array(pixel.buffer)[0]);
   }
 
   async addTile(negative: Negative, rect: Rect): Promise<void> {
@@ -47,6 +54,8 @@ export class LinearPlate implements Plate {
     const plane = <T>(Kind: new (length: number) => T): T[] =>
       [0, 1, 2, 3].map(() => new Kind(size.width * size.height));
     this.planes = settings.float ? plane(Float32Array) : plane(Uint16Array);
+    const under = settings.background ? [...settings.background, 1] : [];
+    under.forEach((value, channel) => this.planes[channel].fill(settings.float ? value : toHalf(value)));
   }
 
   async addTile(negative: Negative, rect: Rect): Promise<void> {

@@ -5,6 +5,7 @@ import type { Rect } from '../gpu/fullscreen.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
 import { combineFeatures } from '../shading/feature.js';
+import { coveredRect } from '../view/covered-rect.js';
 import { cameraView, pictureTiles, shrinkView, type Size, type View } from '../view/view.js';
 import { measureGroundOcclusion } from '../world/occlusion/occlusion.js';
 import { drawView, sceneTarget, type ViewParts } from './draw-view.js';
@@ -30,6 +31,7 @@ const OCCLUSION = {
 };
 const SMALLEST_OCCLUSION = 2 ** 16;
 const GROUND_PIXELS = { draft: 2 ** 14, standard: 2 ** 16, high: 2 ** 18 };
+const BOXES_TO_PROJECT = 256;
 const BACKDROP_PIXELS = 2 ** 22;
 
 /** The standard positions of 4× multisampling. */
@@ -66,7 +68,12 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
   gpu.submit();
   await surfaces.materials.ready;
 
-  const tiles = pictureTiles(size.width, size.height);
+  const area = areaToDraw(scenery, whole);
+  const tiles = pictureTiles(area.width, area.height).map((tile) => ({
+    ...tile,
+    x: tile.x + area.x,
+    y: tile.y + area.y,
+  }));
   let backdrop: GPUTexture | undefined;
   if (tiles.length > 1 && surfaces.instancesOf('transmissive').length > 0) {
     const small = shrinkView(whole, BACKDROP_PIXELS);
@@ -95,6 +102,14 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
     }
     await plate.addTile(negative!, rect);
   }
+}
+
+/** Where only meshes show, the rest of the picture is left as the plate starts out. */
+function areaToDraw({ surfaces, background, ground, volumes }: Scenery, whole: View): Rect {
+  const { table } = surfaces;
+  const onlyMeshes = !background && !ground && !volumes && surfaces.instancesOf('transmissive').length === 0;
+  const boxes = table.count > BOXES_TO_PROJECT ? [table.bounds] : Array.from(table.all, (i) => table.boundsOf([i]));
+  return coveredRect(whole, onlyMeshes ? boxes : []);
 }
 
 /** Measures what all tiles and samples share, and gives the parts for each of them. */

@@ -41,11 +41,16 @@ export async function shoot(scenery: Scenery, request: ShotRequest): Promise<Sho
   return shot;
 }
 
+function isBlank(values: ArrayLike<number>): boolean {
+  // From the middle, where there is usually something.
+  for (let i = 0; i < values.length; i++) if (values[(i + (values.length >> 1)) % values.length] !== 0) return false;
+  return true;
+}
+
 /** Where alpha is kept it tells for certain. Otherwise only the bounds can. */
 function isEmpty({ surfaces, views, volumes, scene }: Scenery, view: number, picture: Picture): boolean {
   if (!volumes && surfaces.table.cull(viewPlanes(views[view])).length === 0) {
     return surfaces.table.count > 0 || !scene.job.world.visible;
   }
-  const blank = (values: ArrayLike<number>): boolean => Array.prototype.every.call(values, (value) => value === 0);
-  return 'image' in picture ? blank(new Uint32Array(picture.image.rgba.buffer)) : picture.planes.every(blank);
+  return 'image' in picture ? isBlank(new Uint32Array(picture.image.rgba.buffer)) : picture.planes.every(isBlank);
 }

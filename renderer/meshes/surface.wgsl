@@ -31,7 +31,7 @@ struct Varyings {
 #if !DEPTH_ONLY
   @location(next) position: vec3f,
   // With multisampling a pixel's centre can miss the triangle, and `position` then lies far off its edge.
-  @location(next) @interpolate(perspective, centroid) coveredPosition: vec3f,
+  @location(next) @interpolate(perspective, centroid) coveredPosition: vec4f,
   @location(next) localPosition: vec3f,
   @location(next) @interpolate(flat) ids: vec3u,
 #endif
@@ -58,7 +58,8 @@ fn vertexMain(in: Vertex) -> Varyings {
   out.pixel = view.clipFromWorld * vec4f(position, 1.0);
 #if !DEPTH_ONLY
   out.position = position;
-  out.coveredPosition = position;
+  // Mesa corrects a centroid's perspective with the centre's w. Dividing by a 1 that it cannot fold away undoes that.
+  out.coveredPosition = vec4f(position, 1.0 + 1e-30 * in.position.x);
   out.localPosition = in.position;
   out.ids = vec3u(instances[in.instance].node, instances[in.instance].element, in.instance);
 #endif
@@ -114,7 +115,7 @@ fn surfacePoint(in: Varyings, frontFacing: bool) -> SurfacePoint {
   var point: SurfacePoint;
   point.pixel = in.pixel.xy;
   point.position = in.position;
-  point.coveredPosition = in.coveredPosition;
+  point.coveredPosition = in.coveredPosition.xyz / in.coveredPosition.w;
   point.localPosition = in.localPosition;
   point.node = in.ids.x;
   point.element = in.ids.y;

@@ -20,8 +20,8 @@ fn directLight(s: Layers, point: SurfacePoint, perPixel: mat2x3f) -> vec3f {
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @location(0) vec4f {
   var point = surfacePoint(in, frontFacing);
   let m = materialInputs(point);
-  let strays = distance(in.position, in.coveredPosition) > 6.0 * pixelSizeAt(in.coveredPosition);
-  point.position = select(in.position, in.coveredPosition, strays);
+  let strays = distance(in.position, point.coveredPosition) > 6.0 * pixelSizeAt(point.coveredPosition);
+  point.position = select(in.position, point.coveredPosition, strays);
 #if UNLIT && !GRAPH
   let radiance = m.baseColor;
 #endif

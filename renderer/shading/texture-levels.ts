@@ -14,6 +14,9 @@ const UNSEEN_SIDE = 256;
 /** Texels wanted for each pixel where a surface is nearest and faces the camera. */
 const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.5, high: 1.5 };
 
+/** Below this side a texture costs little, and keeps twice as many. */
+const CHEAP_SIDE = 1024;
+
 const densities = new WeakMap<Float32Array, number>();
 
 /** Texture coordinates for each unit of length, where the texture is stretched most. */
@@ -69,7 +72,8 @@ export function textureLevels(
       const surplus = pixelsPerUnit[index]
         ? texelsPerUnit / (pixelsPerUnit[index] * TEXELS_PER_PIXEL[quality])
         : side / UNSEEN_SIDE;
-      const level = Math.floor(Math.log2(Math.max(Math.min(surplus, side / 16), 1)));
+      const reduction = Math.max(surplus / 2, Math.min(surplus, side / CHEAP_SIDE));
+      const level = Math.floor(Math.log2(Math.max(Math.min(reduction, side / 16), 1)));
       levels.set(textureId(use, slot), Math.min(level, levels.get(textureId(use, slot)) ?? Infinity));
     }
   });

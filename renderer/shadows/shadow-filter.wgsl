@@ -19,6 +19,8 @@ struct TilePoint {
   // The radius in texels of the penumbra of a blocker, for each unit of depth that it is nearer the light.
   spread: f32,
   reach: f32,
+  // Taps of the search for blockers, for each texel of `reach`.
+  searchDensity: f32,
   // Texels need not be square: lengths are counted in their longer side, and this turns those into texels.
   aspect: vec2f,
   // The texels that a step of one pixel to the right, and one down, move by.
@@ -56,7 +58,7 @@ const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
 // The penumbra's radius in texels, from the blockers that can hide part of the light (Fernando 2005). Negative if
 // there are none.
 fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f32 {
-  let taps = ceil(clamp(point.reach * 1.2, 3.0, shadowSettings.mostTaps * 0.67));
+  let taps = ceil(clamp(point.reach * point.searchDensity, 3.0, shadowSettings.mostTaps * 0.67));
   var direction = start;
   var sum = 0.0;
   var count = 0.0;
@@ -111,7 +113,7 @@ fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
       return 1.0;
     }
     if (radius > 1.2) {
-      let taps = ceil(clamp(radius * 2.5, 5.0, shadowSettings.mostTaps));
+      let taps = ceil(clamp(radius * 2.0, 4.0, shadowSettings.mostTaps));
       var lit = 0.0;
       for (var i = 0.5; i < taps; i += 1.0) {
         lit += litAt(atlas, point, direction * point.aspect * (radius * sqrt(i / taps)));

@@ -74,6 +74,7 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
   point.spread = softness * density / near;
   point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
   point.reach = max(point.reach, min(tile.filterReach, softness / p.z) * 0.5 * density);
+  point.searchDensity = 1.2;
   point.aspect = tile.focal / density;
   let right = receiver.perPixel[0] * axes;
   let down = receiver.perPixel[1] * axes;
@@ -116,6 +117,8 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
       point.slope = shadow.depthScale * n.xy / (tile.focal * min(n.z, -1e-3));
       point.spread = shadow.softness * density / shadow.depthScale;
       point.reach = min(tile.filterReach, shadow.softness * travelled) * density;
+      // The reach is for a blocker at the very top of the scene, and most penumbrae are far narrower.
+      point.searchDensity = 0.25;
       point.aspect = tile.focal / density;
       point.perPixel = mat2x2f((receiver.perPixel[0] * axes).xy * tile.focal, (receiver.perPixel[1] * axes).xy * tile.focal);
       point.noise = receiver.noise;
