@@ -1,4 +1,5 @@
 // Where `render -o OUT` puts its files.
+import { existsSync, mkdirSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Job } from '../../renderer/document/schema/job.js';
@@ -26,11 +27,22 @@ export async function formatOfPath(out: string): Promise<Job['format'] | undefin
   throw new UsageError(`-o ${out}: name a folder, or a file that ends in ${Object.keys(FORMATS).join(', ')}.`);
 }
 
+/** Node's own recursive `mkdir` never returns where a folder exists but takes no new ones, as under /proc. */
+export function makeFolder(folder: string): void {
+  if (existsSync(folder) || folder === path.dirname(folder)) return;
+  makeFolder(path.dirname(folder));
+  try {
+    mkdirSync(folder);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+  }
+}
+
 /** Whole or not at all, so that an interrupted command leaves no half picture. */
 export async function writeWhole(file: string, bytes: Uint8Array): Promise<void> {
   const temporary = path.join(path.dirname(file), `.firstlight-${process.pid}-${Math.random().toString(36).slice(2)}`);
   try {
-    await fs.mkdir(path.dirname(file), { recursive: true });
+    makeFolder(path.dirname(file));
     await fs.writeFile(temporary, bytes);
     await fs.rename(temporary, file);
   } catch (error) {

@@ -1,6 +1,7 @@
 // What a batch has finished, kept beside its results: one JSON line for each job, added after its files are in place.
 import fs from 'node:fs';
 import path from 'node:path';
+import { makeFolder } from '../destination.js';
 
 const VERSION = 1;
 
@@ -28,7 +29,7 @@ export class Journal {
   private readonly entries: Map<string, Entry>;
 
   constructor(private readonly folder: string) {
-    fs.mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     this.file = path.join(folder, '.firstlight-batch.jsonl');
     const text = fs.readFileSync(this.file, { encoding: 'utf8', flag: 'a+' });
     if (text !== '' && !text.endsWith('\n')) fs.appendFileSync(this.file, '\n');

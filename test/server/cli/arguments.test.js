@@ -3,7 +3,7 @@ import path from 'node:path';
 import t from 'tap';
 import { listItems } from '#server/cli/batch/items.js';
 import { Journal } from '#server/cli/batch/journal.js';
-import { Destination, formatOfPath } from '#server/cli/destination.js';
+import { Destination, formatOfPath, writeWhole } from '#server/cli/destination.js';
 import { applyFlags, parseJobArguments } from '#server/cli/job-flags.js';
 import { oneLine } from '#server/cli/terminal.js';
 import { filesUnder, scratchFolder } from '../../support/scratch.js';
@@ -59,6 +59,7 @@ t.test('outputs go to the file, beside it, or into the folder', async (t) => {
     'a-night-0007.jpeg': 'night-0007.jpg',
   });
   t.strictSame(await placed('v1.2', ['image.png']), { 'v1.2/image.png': 'image.png' });
+  await t.rejects(writeWhole('/proc/absent/a.png', Buffer.alloc(1)), /"\/proc\/absent\/a.png" cannot be written/);
   await t.rejects(placed('a.tiff', []), { name: 'UsageError' });
   await t.rejects(placed('a.png', ['image-depth.png', 'depth.png']), /Two outputs/);
 });
