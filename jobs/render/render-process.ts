@@ -6,6 +6,16 @@ import { RenderCrashed, unpackError, type Command, type Notice, type RenderTask 
 
 /** How long a flagged job has to stop before its process is killed. */
 const STOP_GRACE_MS = 1200;
+/**
+ * glibc keeps freed memory for the next job, since fresh pages are slow to touch: a tenth of a textured model's time.
+ * With more arenas it would keep that much for each of the decoders' and the driver's many threads.
+ */
+const MALLOC_SETTINGS = {
+  MALLOC_ARENA_MAX: '1',
+  MALLOC_MMAP_THRESHOLD_: String(32 * 2 ** 20),
+  MALLOC_TRIM_THRESHOLD_: String(256 * 2 ** 20),
+};
+
 const KEPT_STDERR_CHARACTERS = 4000;
 /** What Mesa, the Vulkan loader and Dawn print on a healthy machine. */
 const NOISE = /XDG_RUNTIME_DIR|^warning:|^\s*$/i;
@@ -46,12 +56,12 @@ export class RenderProcess {
 
   constructor(options: RendererOptions) {
     this.child = fork(new URL('./process-main.js', import.meta.url), [JSON.stringify(options)], {
-      execArgv: [],
+      // Its heap is small, and the collector's helper threads would only take cores from the decoders.
+      execArgv: ['--single-threaded-gc'],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-      // With more arenas, glibc holds on to what the decoders' and the driver's many threads have freed.
       // The process never uses TLS, and reading extra certificates would add 40 ms to its start.
-      env: { MALLOC_ARENA_MAX: '2', ...process.env, NODE_EXTRA_CA_CERTS: undefined },
+      env: { ...MALLOC_SETTINGS, ...process.env, NODE_EXTRA_CA_CERTS: undefined },
     });
     this.child.stderr!.setEncoding('utf8').on('data', (text: string) => {
       this.stderr = (this.stderr + text).slice(-KEPT_STDERR_CHARACTERS);

@@ -78,7 +78,9 @@ export class LinearPlate implements Plate {
 
   /** What is beyond half floats is clipped. */
   narrowToHalf(): void {
-    this.planes = this.planes.map((plane) => (plane instanceof Uint16Array ? plane : Uint16Array.from(plane, toHalf)));
+    this.planes = this.planes.map((plane) =>
+      plane instanceof Uint16Array ? plane : new Uint16Array(plane.length).map((_, i) => toHalf(plane[i])),
+    );
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
+import { srgbFromLinear } from '../math/color.js';
 import type { Size } from '../view/view.js';
 import { develop, type Look } from './develop.js';
 import { encodeImage } from './encode/encode-image.js';
@@ -26,6 +27,15 @@ export class Preview {
       format: 'rgba8unorm',
       usage: GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.COPY_SRC,
     });
+  }
+
+  /** Before each picture: it may not cover all that the last one did. */
+  clear({ background }: Look): void {
+    const clearValue = background ? [...background.map(srgbFromLinear), 1] : [0, 0, 0, 0];
+    const view = this.texture.createView();
+    this.gpu.encoder
+      .beginRenderPass({ colorAttachments: [{ view, clearValue, loadOp: 'clear', storeOp: 'store' }] })
+      .end();
   }
 
   /** @param keep Whether this tile must show in later previews even if none is due now. */

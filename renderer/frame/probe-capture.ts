@@ -1,5 +1,4 @@
-// Renders the scene into its probes. A probe depends on no other, so each can be kept or captured again alone.
-import { createHash } from 'node:crypto';
+// Renders the scene into its probes. They are kept until something that they could show changes.
 import { resolve } from '../film/negative.js';
 import { identityOf } from '../math/identity.js';
 import { captureCube, prefilter, PROBE_FORMAT } from '../probes/prefilter.js';
@@ -17,7 +16,7 @@ const OCCLUSION_PIXELS = 64 * 64;
 export class ProbeCapture {
   /** The picture's shadows cover only what the camera sees. */
   private readonly shadows: Shadows;
-  private captured = new Set<string>();
+  private captured?: string;
 
   constructor(private readonly scenery: Scenery) {
     this.shadows = new Shadows(scenery.gpu, 'probe shadows', scenery.context.warn);
@@ -27,11 +26,9 @@ export class ProbeCapture {
     const { probes, surfaces, lights, pause } = this.scenery;
     if (probes.placed.length === 0) return;
     await surfaces.materials.ready;
-    const scene = this.sceneStamp();
-    const stamps = probes.placed.map((probe) => `${JSON.stringify(probe)} ${scene}`);
-    const stale = [...stamps.keys()].filter((index) => !this.captured.has(stamps[index]));
-    this.captured = new Set(stamps);
-    if (stale.length === 0) return;
+    const stamp = this.sceneStamp();
+    if (stamp === this.captured) return;
+    this.captured = stamp;
 
     const views = probes.placed.map((probe) => this.facesOf(probe)[0]);
     const input = { ...this.scenery.shadowInput(views[0]), views, sight: 'all-round', quality: 'standard' } as const;
@@ -39,7 +36,7 @@ export class ProbeCapture {
     // The second bounce shows reflections in reflections, and keeps the sky out of a closed room's corners.
     const twice =
       this.scenery.world.glows || surfaces.table.batches.some(({ material }) => !materialFlags(material).MATTE);
-    for (const index of stale) {
+    for (const index of probes.placed.keys()) {
       this.capture(index, [0, 0]);
       if (twice) this.capture(index, [index, index + 1]);
       this.scenery.gpu.counters.probesCaptured++;
@@ -52,7 +49,7 @@ export class ProbeCapture {
   }
 
   private sceneStamp(): string {
-    const { surfaces, lights, world, volumes, probes } = this.scenery;
+    const { surfaces, lights, world, volumes, probes, skyMaps } = this.scenery;
     const materials = [...new Set(surfaces.table.batches.map(({ material }) => material))];
     const looks = materials.map((material) => surfaces.materials.stampOf(material, 'stamp'));
     const parts = [
@@ -62,8 +59,10 @@ export class ProbeCapture {
       lights.stamp,
       world.stamp,
       volumes?.stamp,
+      skyMaps?.bothSides,
+      JSON.stringify(probes.placed),
     ];
-    return createHash('sha1').update(parts.join('|')).digest('base64');
+    return parts.join('|');
   }
 
   private facesOf({ node, areas }: PlacedProbe): View[] {

@@ -10,6 +10,7 @@ import type { Camera } from '../scene/camera.js';
 import { loadStage, type StageOptions } from '../scene/load-stage.js';
 import type { Moment, Stage } from '../scene/stage-types.js';
 import { shadowStats } from '../shadows/shadow-stats.js';
+import { pictureTiles } from '../view/view.js';
 import type { JobLog } from './job-log.js';
 import { Outputs } from './outputs.js';
 import { ProbeCapture } from './probe-capture.js';
@@ -140,16 +141,14 @@ class Session {
   }
 
   private listener(frame?: number): SampleListener {
+    let started = false;
     return async (negative, look, rect, done, sample) => {
       const fraction = (this.shotsDone + done) / this.shotCount;
       if (fraction === 1) return;
       this.run.hooks.progress?.({ stage: 'rendering', fraction, frame, sample });
-      await this.preview?.offer(
-        negative,
-        look,
-        rect,
-        rect.width < this.run.job.width || rect.height < this.run.job.height,
-      );
+      if (!started) this.preview?.clear(look);
+      started = true;
+      await this.preview?.offer(negative, look, rect, pictureTiles(this.run.job.width, this.run.job.height).length > 1);
       this.checkStop();
     };
   }

@@ -104,6 +104,7 @@ export class Scenery {
   /** Draws what every view of this moment shares. */
   async drawSkyMaps(): Promise<void> {
     await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views);
+    this.gpu.submit();
   }
 
   shadowInput(current: View, sample?: PlanInput['sample']): PlanInput {

@@ -120,10 +120,11 @@ export class Gpu {
   private async sleepUntil<T>(promise: Promise<T>): Promise<T | undefined> {
     let result: T | undefined;
     void promise.then((value) => (result = value));
-    for (;;) {
+    for (const start = performance.now(); ;) {
       await new Promise(setImmediate);
       if (result || this.lostBecause) return result;
-      Atomics.wait(sleepCell, 0, 0, 1);
+      // Each poll costs too, so a long wait takes longer naps.
+      Atomics.wait(sleepCell, 0, 0, Math.min(0.5 + (performance.now() - start) / 50, 5));
     }
   }
 }

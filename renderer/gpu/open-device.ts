@@ -19,6 +19,7 @@ const RAISED_LIMITS = [
   'maxTextureArrayLayers',
   'maxSampledTexturesPerShaderStage',
   'maxStorageBuffersPerShaderStage',
+  'maxUniformBuffersPerShaderStage',
   'maxStorageBufferBindingSize',
   'maxBufferSize',
   'maxColorAttachmentBytesPerSample',

@@ -1,3 +1,4 @@
+import { checkBindingLimits } from './binding-limits.js';
 import { BIND_GROUPS, ShaderBuilder, type BindGroupName, type ShaderSource } from './shader-builder.js';
 
 /** What a shader's bindings refer to, by their names in WGSL. Extra entries do no harm. */
@@ -31,6 +32,7 @@ export class Program {
     readonly source: ShaderSource,
     private readonly onCompile: () => void,
   ) {
+    checkBindingLimits(source.bindings, device.limits);
     this.module = device.createShaderModule({ code: source.code });
     const used = Math.max(0, ...source.bindings.map(({ group }) => BIND_GROUPS.indexOf(group) + 1));
     this.groupLayouts = BIND_GROUPS.slice(0, used).map((name) =>

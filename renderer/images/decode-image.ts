@@ -21,14 +21,11 @@ async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions):
   if (format === 'KTX2') return transcodeKtx2(image.bytes, level);
 
   const input = await sharpInput(image.bytes);
-  if (format === 'JPEG' || format === 'TIFF') {
-    const { space, hasProfile } = await input.metadata();
-    if (space === 'cmyk') return decodeCmyk(image.bytes, hasProfile);
-  }
-  // A JPEG decodes straight to a smaller size. That averages the stored values, which is right for data alone.
-  if (format === 'JPEG' && level > 0 && !srgb) {
-    input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
-  }
+  const { space, hasProfile, hasAlpha } = await input.metadata();
+  if (space === 'cmyk') return decodeCmyk(image.bytes, hasProfile);
+  // The decoder can reduce as it goes, with no full-size copy. It averages the stored values and weights them by
+  // alpha, which is right for opaque data alone.
+  if (level > 0 && !srgb && !hasAlpha) input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
   const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, channels: info.channels, data };
 }

@@ -90,6 +90,7 @@ export class Lights {
     this.stamp = given.map(identityOf).join();
     this.flags = {
       SUNS: given.some(({ type }) => type === 'sun'),
+      ONE_SUN: given.length === 1 && this.list[0]?.type === 'sun',
       LOCAL_LIGHTS: given.some(({ type }) => type !== 'sun'),
     };
     const images = [...new Map(this.list.flatMap(({ texture }) => (texture ? [[texture.key, texture]] : []))).values()];

@@ -31,7 +31,12 @@ fn lightsAt(position: vec3f) -> LightSpan {
   let cell = cellIndex(lightGrid, position);
   return LightSpan(lightGrid.everywhere + lightCells[cell + 1u] - lightCells[cell], lightCells[cell]);
 #else
+#if ONE_SUN
+  // The most common case. With constant indices, a software adapter reads the sun once for many pixels.
+  return LightSpan(1u, 0u);
+#else
   return LightSpan(lightGrid.everywhere, 0u);
+#endif
 #endif
 }
 
@@ -62,7 +67,11 @@ fn incidentLight(span: LightSpan, i: u32, receiver: Receiver) -> IncidentLight {
 #endif
   return localLight(index, receiver);
 #else
+#if ONE_SUN
+  return sunLight(0u, receiver);
+#else
   return sunLight(i, receiver);
+#endif
 #endif
 }
 

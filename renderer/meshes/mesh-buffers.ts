@@ -36,6 +36,7 @@ export function detailChooser(geometry: Geometry, mayMake: boolean): ((error: nu
   if (details) return (error) => details.findLastIndex((detail) => detail.error <= error) + 1;
   if (!mayMake || !canSimplify(geometry)) return undefined;
   const size = Math.max(...boxSize(geometry.bounds));
+  if (!(size > 0)) return undefined;
   return (error) => {
     const level = Math.max(Math.ceil(Math.log2(size / error)), COARSEST_LEVEL);
     return level <= FINEST_LEVEL ? level : 0;

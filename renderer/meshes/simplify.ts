@@ -4,10 +4,13 @@ import type { Geometry } from '../scene/geometry.js';
 
 export type Simplifier = typeof MeshoptSimplifier;
 
-export async function loadSimplifier(): Promise<Simplifier> {
-  const { MeshoptSimplifier } = await import('meshoptimizer/simplifier');
-  await MeshoptSimplifier.ready;
-  return MeshoptSimplifier;
+let loading: Promise<Simplifier> | undefined;
+
+/** Only once: even a repeated import waits its turn on the thread pool, behind the image decoders. */
+export function loadSimplifier(): Promise<Simplifier> {
+  return (loading ??= import('meshoptimizer/simplifier').then(({ MeshoptSimplifier }) =>
+    MeshoptSimplifier.ready.then(() => MeshoptSimplifier),
+  ));
 }
 
 const CELLS_PER_AXIS = 1024;

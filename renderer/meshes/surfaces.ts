@@ -106,7 +106,15 @@ export class Surfaces {
   /** For many views in one pass. The function that it returns may be given instances that are already culled. */
   painter(pass: GPURenderPassEncoder, options: DrawOptions): (view: View, visible?: Uint32Array) => void {
     const { select = 'all', coarse } = options;
-    const stateOf = memoize((batch: Batch) => this.stateOf(batch, options, passGroupOf));
+    const stateOf = memoize((batch: Batch) => {
+      try {
+        return this.stateOf(batch, options, passGroupOf);
+      } catch (error) {
+        // A pass that is left open would spoil the encoder for the next job.
+        pass.end();
+        throw error;
+      }
+    });
     const passGroupOf = memoize((program: Program) =>
       program.bindGroup('pass', { ...options.technique.resources, ...this.buffers.resources })!,
     );

@@ -1,7 +1,7 @@
-import { mipCount, textureBytes } from '../gpu/formats.js';
+import { textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
-import { generateMipmaps } from '../gpu/mipmaps.js';
 import { decodeImage } from '../images/decode-image.js';
+import { mipChain } from '../images/mip-chain.js';
 import type { LoadContext } from '../load-context.js';
 import type { ImageSource } from '../scene/material.js';
 
@@ -28,15 +28,17 @@ export const costOn = (gpu: Gpu): { bytes: typeof textureBytes; dispose(texture:
 });
 
 async function upload(gpu: Gpu, image: ImageSource, level: number, srgb: boolean): Promise<GPUTexture> {
-  const { width, height, rgba } = await decodeImage(image, { level, srgb });
+  // On a software adapter this is several times as fast as drawing the levels, and on a GPU it is small beside decoding.
+  const levels = mipChain(await decodeImage(image, { level, srgb }), srgb);
   const texture = gpu.device.createTexture({
-    size: [width, height],
+    size: [levels[0].width, levels[0].height],
     format: srgb ? 'rgba8unorm-srgb' : 'rgba8unorm',
-    mipLevelCount: mipCount(width, height),
-    usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST | GPUTextureUsage.RENDER_ATTACHMENT,
+    mipLevelCount: levels.length,
+    usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST,
   });
-  gpu.device.queue.writeTexture({ texture }, rgba, { bytesPerRow: width * 4 }, [width, height]);
-  generateMipmaps(gpu, texture);
+  levels.forEach(({ width, height, rgba }, mipLevel) => {
+    gpu.device.queue.writeTexture({ texture, mipLevel }, rgba, { bytesPerRow: width * 4 }, [width, height]);
+  });
   gpu.counters.texturesDecoded++;
   return texture;
 }

@@ -14,15 +14,24 @@ const UNSEEN_SIDE = 256;
 /** Texels wanted for each pixel where a surface is nearest and faces the camera. */
 const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.5, high: 1.5 };
 
+/** The eye finds less detail in these than in colour. */
+const DETAIL_SHOWN: Partial<Record<TextureSlot, number>> = {
+  normal: 0.8,
+  emission: 0.8,
+  metallicRoughness: 0.7,
+  occlusion: 0.4,
+};
 /** Below this side a texture costs little, and keeps twice as many. */
 const CHEAP_SIDE = 1024;
 
-const densities = new WeakMap<Float32Array, number>();
+const densities = [new WeakMap<Geometry, number>(), new WeakMap<Geometry, number>()];
 
 /** Texture coordinates for each unit of length, where the texture is stretched most. */
-function uvDensity({ indices, positions, topology }: Geometry, uvs: Float32Array | undefined): number {
+function uvDensity(geometry: Geometry, uvSet: 0 | 1): number {
+  const { indices, positions, topology } = geometry;
+  const uvs = uvSet ? geometry.uv1 : geometry.uv0;
   if (!uvs || topology !== 'triangles') return 0;
-  if (densities.has(uvs)) return densities.get(uvs)!;
+  if (densities[uvSet].has(geometry)) return densities[uvSet].get(geometry)!;
   const samples: { texels: number; density: number }[] = [];
   const step = Math.ceil(indices.length / 3 / TRIANGLES_MEASURED) * 3;
   for (let i = 0; i < indices.length; i += step) {
@@ -37,7 +46,7 @@ function uvDensity({ indices, positions, topology }: Geometry, uvs: Float32Array
   let left = samples.reduce((sum, { texels }) => sum + texels, 0) * STRETCHED_SHARE;
   const density =
     samples.sort((a, b) => a.density - b.density).find(({ texels }) => (left -= texels) <= 0)?.density ?? 0;
-  densities.set(uvs, density);
+  densities[uvSet].set(geometry, density);
   return density;
 }
 
@@ -68,9 +77,9 @@ export function textureLevels(
     for (const [slot, use] of Object.entries(material.textures) as [TextureSlot, TextureUse][]) {
       const side = Math.min(use.image.width, use.image.height);
       const repeats = Math.min(...(use.transform?.scale ?? [1]).map(Math.abs));
-      const texelsPerUnit = uvDensity(geometry, use.uvSet ? geometry.uv1 : geometry.uv0) * repeats * side;
+      const texelsPerUnit = uvDensity(geometry, use.uvSet) * repeats * side;
       const surplus = pixelsPerUnit[index]
-        ? texelsPerUnit / (pixelsPerUnit[index] * TEXELS_PER_PIXEL[quality])
+        ? texelsPerUnit / (pixelsPerUnit[index] * TEXELS_PER_PIXEL[quality] * (DETAIL_SHOWN[slot] ?? 1))
         : side / UNSEEN_SIDE;
       const reduction = Math.max(surplus / 2, Math.min(surplus, side / CHEAP_SIDE));
       const level = Math.floor(Math.log2(Math.max(Math.min(reduction, side / 16), 1)));

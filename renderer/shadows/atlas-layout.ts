@@ -45,8 +45,11 @@ function place(wishes: TileWish[], sides: number[], side: number, anchor?: Atlas
     const old = anchor?.squares.get(key);
     if (old?.side === sides[index] && tree.reserve(old)) squares.set(key, old);
   });
+  const overflows = area(sides) > side * side;
   // Largest first leaves no gaps, and drops the least wanted if anything must go.
-  const order = wishes.map((_, index) => index).sort((a, b) => sides[b] - sides[a] || wishes[b].side - wishes[a].side);
+  const order = wishes
+    .map((_, index) => index)
+    .sort((a, b) => sides[b] - sides[a] || (overflows ? wishes[b].side - wishes[a].side : a - b));
   for (const index of order) {
     const square = squares.get(wishes[index].key) ?? tree.allocate(sides[index]);
     if (square) squares.set(wishes[index].key, square);

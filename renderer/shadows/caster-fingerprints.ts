@@ -12,7 +12,9 @@ function hashOf(text: string): number {
 export function casterFingerprints({ table, materials }: Surfaces): (instances: Uint32Array) => string {
   const batches = table.batches.map(({ geometry, material }) => {
     const solid = material.alphaMode === 'opaque' && surfaceKind(material) === 'opaque';
-    const id = hashOf(`${identityOf(geometry)} ${solid || materials.stampOf(material, 'alphaStamp')}`);
+    const id = hashOf(
+      `${identityOf(geometry)} ${material.doubleSided} ${solid || materials.stampOf(material, 'alphaStamp')}`,
+    );
     // An expression may read the attributes of each instance's node.
     return { id, readsNode: !solid && Boolean(material.expressions) };
   });

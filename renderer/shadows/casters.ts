@@ -73,6 +73,11 @@ export class Casters {
     return this.lists.get(key)!;
   }
 
+  anyTranslucent(instances: Uint32Array): boolean {
+    const { batches, batchOf } = this.table;
+    return this.translucent && instances.some((i) => surfaceKind(batches[batchOf[i]].material) !== 'opaque');
+  }
+
   /** Bounds the receivers inside a box. It changes only when one of those does. */
   receiversIn(box: Box): Box {
     if (!Number.isFinite(boxCenter(box)[0])) return this.receiverBounds;

@@ -49,9 +49,9 @@ export class DepthAtlas {
     const signatureOf = ({ square, signature }: DepthTile): string =>
       `${square.x} ${square.y} ${this.bothSides} ${signature}`;
     const changed = tiles.filter((tile) => !this.drawn.has(signatureOf(tile)));
-    const startAfresh = !this.texture || this.texture.width !== side;
-    const wanted = startAfresh ? tiles : changed;
-    this.texture = this.gpu.scratch.get(this.label, { size: [side, side], format: DEPTH_FORMAT });
+    const texture = this.gpu.scratch.get(this.label, { size: [side, side], format: DEPTH_FORMAT });
+    const wanted = texture === this.texture ? changed : tiles;
+    this.texture = texture;
     this.drawn = new Set(tiles.map(signatureOf));
     const clearAll = wanted.length === tiles.length;
     for (let first = 0; first < wanted.length; first += TILES_PER_PASS) {

@@ -102,7 +102,12 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
   let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) + 1.0 / shadow.depthScale);
   var blocked = 0.0;
   var covered = 0.0;
+#if ONE_SUN && ONE_CASCADE
+  const cascade = 0u;
+  {
+#else
   for (var cascade = 0u; cascade < shadow.tileCount && covered < 1.0; cascade++) {
+#endif
     let tile = shadowTiles[index * TILES_PER_LIGHT + cascade];
     let density = max(min(tile.focal.x, tile.focal.y), 1e-20);
     let p = onSurface + lift / density;

@@ -86,6 +86,7 @@ export class Shadows {
     const atlases = { localAtlas: this.atlases.local.texture, sunAtlas: this.atlases.sun.texture };
     return shaderFeature('shadows', {
       code: CODE,
+      flags: { ONE_CASCADE: this.plan!.layouts.sun.squares.size <= 1 },
       resources: { ...this.buffers.resources, ...atlases, nearest: this.gpu.sampler({}) },
     });
   }
@@ -99,14 +100,14 @@ export class Shadows {
     const plan = (this.plan = this.makePlan(lights, input));
     this.warnOfLosses(plan, input);
     const fingerprint = casterFingerprints(surfaces);
-    // The holes in a translucent caster move from sample to sample.
-    const sampleIndex = input.casters.translucent ? input.sample?.index : undefined;
     const packed = new Array<object>(lights.length * TILES_PER_LIGHT).fill({});
     for (const kind of KINDS) {
       const tiles = plan.tiles.flatMap((tile) => {
         const { square, casters, lightIndex } = tile;
         if (tile.kind !== kind || !square) return [];
         const { near, far } = plan.shadows[lightIndex]!;
+        // The holes in a translucent caster move from sample to sample.
+        const sampleIndex = input.sample && input.casters.anyTranslucent(casters) ? input.sample.index : undefined;
         const view: View = { ...tileView(tile, tile.window, square.side, near, far), sampleIndex };
         const lens = { focal: [view.fx, view.fy], center: [view.cx, view.cy], filterReach: tile.filterReach };
         packed[lightIndex * TILES_PER_LIGHT + tile.slot] = { ...lens, corner: [square.x, square.y], side: square.side };

@@ -4,7 +4,7 @@ import { clipFaces, planeThrough } from '../math/polytope.js';
 import { addScaled, GOLDEN_ANGLE, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
 import { pixelsPerMetre, visiblePart } from '../view/frustum.js';
-import { poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
+import { depthRange, poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
 import { filteredShare, type LightShadow, type PlanInput } from './shadow-plan.js';
 import {
   extentOfInstances,
@@ -22,6 +22,8 @@ const TEXELS_PER_PIXEL = { draft: 0.5, standard: 0.9, high: 2.5 };
 export const LARGEST_CASCADE = { draft: 1024, standard: 2048, high: 4096 };
 /** Each cascade ends this many times as far away as it starts, unless there would be too many. */
 const CASCADE_RATIO = 2.5;
+/** In sizes of the casters: how far beyond them a soft shadow still widens. */
+const LONGEST_THROW = 8;
 const MOST_CASCADES = 6;
 /** Cascades overlap, so that one can fade into the next. */
 const OVERLAP = 0.8;
@@ -72,7 +74,15 @@ export function planSun(light: LightNode, input: PlanInput): LightShadow {
   const extent = Math.max(...windowSize(all.window));
   const slack = Math.max(all.furthest - all.nearest, extent) * 0.01 + 1e-9;
   [shadow.near, shadow.far] = [all.nearest - slack, all.furthest + slack];
-  const widestPenumbra = Math.min(softness * Math.max(shadow.far - shadow.near, extent) * 1.5, extent / 2);
+  if (softness > 0) {
+    // A penumbra goes on widening beyond the casters. Doubling keeps the range still while receivers move a little.
+    const needed = Math.min(
+      depthRange(lens.pose, casters.receiverBounds)[1] - shadow.near,
+      LONGEST_THROW * (extent + slack),
+    );
+    while (shadow.far - shadow.near < needed) shadow.far += shadow.far - shadow.near;
+  }
+  const widestPenumbra = Math.min(softness * Math.max(shadow.far - shadow.near, extent), extent);
   const shaded = padWindow(all.window, widestPenumbra);
   const add = (window: Window, filterReach: number, side: number): void => {
     const inside = table.cull(windowPlanes(lens, padWindow(window, windowSize(window)[0] * 0.05)), among);

@@ -4,7 +4,7 @@ import { clamp } from '../math/vector.js';
 import { toViewSpace, type View } from './view.js';
 
 /** Rounding out to this lets most frames of a sequence share their render targets. */
-const STEP = 32;
+const STEP = 64;
 
 /** The part of a view outside which none of the boxes can show. */
 export function coveredRect(view: View, boxes: Box[]): Rect {

@@ -1,4 +1,7 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import fs from 'node:fs';
+import http from 'node:http';
 import os from 'node:os';
 import path from 'node:path';
 import { serveCommand } from '../support/command.js';
@@ -13,27 +16,33 @@ export async function startService() {
   const { url, pid, stop } = await serveCommand(['--data', data]);
 
   async function post(route, body, headers) {
-    const response = await fetch(url + route, { method: 'POST', body, headers });
-    if (!response.ok) throw new Error(`${route}: ${await response.text()}`);
-    return response;
+    const outgoing = http.request(url + route, { method: 'POST', headers });
+    for (const part of [body].flat()) outgoing.write(part);
+    const [response] = await once(outgoing.end(), 'response');
+    const bytes = Buffer.concat(await response.toArray());
+    if (response.statusCode >= 300) throw new Error(`${route}: ${bytes}`);
+    return bytes;
   }
 
-  function bodyOf(job, model) {
-    if (!model) return new Blob([JSON.stringify(job)], { type: 'application/json' });
-    const form = new FormData();
-    form.set('job', JSON.stringify({ ...job, model: 'model.glb' }));
-    form.set('model.glb', new Blob([model]), 'model.glb');
-    return form;
+  /** Whole, as curl would send it: fetch streams a FormData in small pieces, on the cores that the service needs. */
+  function request(job, model) {
+    if (!model) return [JSON.stringify(job), { 'content-type': 'application/json' }];
+    const boundary = randomUUID();
+    const head = (fields) => `--${boundary}\r\nContent-Disposition: form-data; ${fields}\r\n\r\n`;
+    const text = `${head('name="job"')}${JSON.stringify({ ...job, model: 'model.glb' })}\r\n`;
+    const parts = [text + head('name="model.glb"; filename="model.glb"'), model, `\r\n--${boundary}--\r\n`];
+    return [parts, { 'content-type': `multipart/form-data; boundary=${boundary}` }];
   }
 
   const service = {
     pid,
-    upload: async (bytes) => (await (await post('/v1/assets', bytes)).json()).id,
+    upload: async (bytes) => JSON.parse(await post('/v1/assets', bytes)).id,
     /** From the model's bytes to the picture's. */
-    render: async (job, model) => Buffer.from(await (await post('/v1/render', bodyOf(job, model))).arrayBuffer()),
+    render: (job, model) => post('/v1/render', ...request(job, model)),
     /** Runs a job to its end and returns its record. */
     async run(job, model) {
-      let record = await (await post('/v1/jobs', bodyOf(job, model), { prefer: 'wait=60' })).json();
+      const [body, headers] = request(job, model);
+      let record = JSON.parse(await post('/v1/jobs', body, { ...headers, prefer: 'wait=60' }));
       while (record.state === 'queued' || record.state === 'running') {
         record = await (await fetch(`${url}/v1/jobs/${record.id}`, { headers: { prefer: 'wait=60' } })).json();
       }

@@ -13,7 +13,12 @@ fn worldVisibility(point: SurfacePoint) -> vec2f {
   // At an edge, the texels on this surface count and those on others hardly do.
   let size = vec2f(textureDimensions(occlusion));
   let corner = uv * size - 0.5;
+#if ALPHA_BLEND || TRANSMISSION
+  // These are not measured, so unless a solid surface is close behind they count as open.
+  var sum = vec3f(0.02);
+#else
   var sum = vec3f(0.0);
+#endif
   for (var i = 0u; i < 4u; i++) {
     let at = floor(corner) + vec2f(f32(i & 1u), f32(i >> 1u));
     let texel = textureLoad(occlusion, vec2u(clamp(at, vec2f(0.0), size - 1.0)), 0);

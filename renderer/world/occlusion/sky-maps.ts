@@ -6,7 +6,7 @@ import { struct } from '../../gpu/struct.js';
 import { boxRadius } from '../../math/box.js';
 import { lookAlong } from '../../math/matrix.js';
 import { boxPlanes, heightAbove, planeThrough } from '../../math/polytope.js';
-import { luminance, scale, type Vec3 } from '../../math/vector.js';
+import { clamp, luminance, scale, type Vec3 } from '../../math/vector.js';
 import type { Surfaces } from '../../meshes/surfaces.js';
 import { surfaceKind } from '../../shading/material-features.js';
 import { shaderFeature, type ShaderFeature } from '../../shading/feature.js';
@@ -34,11 +34,13 @@ const SKY_MAP = struct('SkyMap', {
 const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32', soft: 'u32' });
 
 /** The maps lie in a square of `across` by `across`. Plain surfaces and the ground show each direction's shadow, which a texture hides, so they get more. */
-const EFFORT = {
-  draft: { across: 4, acrossIfPlain: 7, side: 64, lobeSharpness: 2 },
-  standard: { across: 6, acrossIfPlain: 8, side: 128, lobeSharpness: 4 },
-  high: { across: 16, acrossIfPlain: 16, side: 384, lobeSharpness: 16 },
-};
+function effortFor({ quality, samples }: Job): Record<'across' | 'acrossIfPlain' | 'side' | 'lobeSharpness', number> {
+  if (quality === 'draft') return { across: 4, acrossIfPlain: 7, side: 64, lobeSharpness: 2 };
+  if (quality === 'standard') return { across: 5, acrossIfPlain: 8, side: 128, lobeSharpness: 4 };
+  // Four directions for each sample, up to what fits a texture of 8192.
+  const across = clamp(Math.round(Math.sqrt(4 * samples)), 10, 21);
+  return { across, acrossIfPlain: across, side: 384, lobeSharpness: across };
+}
 /** Scenes of very many instances get fewer directions, so that their time stays in proportion. */
 const INSTANCES_FOR_ALL_DIRECTIONS = 10_000;
 const FEWEST_ACROSS = 3;
@@ -64,8 +66,12 @@ export class SkyMaps {
     private readonly gpu: Gpu,
     private readonly cache: WarmCache,
   ) {
-    this.atlas = new DepthAtlas(gpu, 'sky maps', { pixels: 0.9, views: 16 });
+    this.atlas = new DepthAtlas(gpu, 'sky maps', { pixels: 1.3, views: 16 });
     this.buffers = new BufferSet(gpu);
+  }
+
+  get bothSides(): boolean {
+    return this.atlas.bothSides;
   }
 
   get feature(): ShaderFeature {
@@ -79,7 +85,7 @@ export class SkyMaps {
     const sides = boxPlanes(surfaces.bounds);
     this.atlas.bothSides = views.some(({ origin }) => sides.every((side) => heightAbove(side, origin) >= 0));
 
-    const effort = EFFORT[job.quality];
+    const effort = effortFor(job);
     const { side } = effort;
     this.soft = surfaces.table.batches.some(
       ({ material }) => !material.textures.baseColor && surfaceKind(material) === 'opaque',
