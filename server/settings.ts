@@ -39,6 +39,7 @@ const [MIB, GIB, DAY] = [1024 ** 2, 1024 ** 3, 86_400];
 
 const LIMIT_DESCRIPTIONS: Partial<Record<string, string>> = {
   fileBytes: 'Size of one uploaded or downloaded file.',
+  geometryBytes: 'Decoded vertices and indices of one model.',
   unzippedBytes: 'Size of everything inside one zip.',
   imagePixels: 'Decoded pixels of one texture or panorama.',
   triangles: 'Triangles of one model, each instance counted.',
