@@ -6,12 +6,12 @@ import type { Gpu } from '../gpu/gpu.js';
 import { generateMipmaps } from '../gpu/mipmaps.js';
 import type { Vec3 } from '../math/vector.js';
 import { sortDepth } from '../meshes/draw-list.js';
-import { DEPTH_FORMAT, type Surfaces } from '../meshes/surfaces.js';
+import type { Surfaces } from '../meshes/surfaces.js';
 import { storableIn } from '../shading/common-features.js';
 import { combineFeatures, type ShaderFeature } from '../shading/feature.js';
-import { glassFeature } from '../shading/lit.js';
+import { glassFeature, SMOOTH_MASKS } from '../shading/lit.js';
 import { screenPass } from '../shading/screen-pass.js';
-import { beginScenePass, type SceneTarget } from '../view/scene-pass.js';
+import { beginScenePass, DEPTH_FORMAT, type SceneTarget } from '../view/scene-pass.js';
 import { viewFeature, viewPlanes, type Size, type View } from '../view/view.js';
 
 /** What lights and surrounds the surfaces of a view. */
@@ -61,7 +61,7 @@ export function drawView(
     combineFeatures(feature, everywhere, viewFeature(gpu, view));
   const drawSurfaces = (select: Uint32Array, how: { blended?: boolean; glass?: ShaderFeature }, clear = {}): void => {
     const pass = beginScenePass(gpu, target, clear);
-    const technique = combineFeatures(parts.shading, everywhere, how.glass);
+    const technique = combineFeatures(parts.shading, everywhere, how.glass, sampleCount > 1 ? SMOOTH_MASKS : undefined);
     const targets = [{ format, ...(how.blended && { blend: BLEND_OVER }) }];
     surfaces.draw(pass, view, { technique, select, targets, sampleCount, blended: how.blended });
     pass.end();

@@ -1,5 +1,7 @@
 import type { Gpu } from '../gpu/gpu.js';
-import { DEPTH_FORMAT, type DrawOptions, type Surfaces } from '../meshes/surfaces.js';
+import type { DrawOptions } from '../meshes/painter.js';
+import type { Surfaces } from '../meshes/surfaces.js';
+import { DEPTH_FORMAT } from '../view/scene-pass.js';
 import type { View } from '../view/view.js';
 
 /** Draws every surface, one sample a pixel, into cleared scratch textures of these formats. */

@@ -16,10 +16,22 @@ fn directLight(s: Layers, point: SurfacePoint, perPixel: mat2x3f) -> vec3f {
   return radiance;
 }
 
+struct Fragment {
+  @location(0) color: vec4f,
+#if ALPHA_MASK && SAMPLE_MASK
+  @builtin(sample_mask) samples: u32,
+#endif
+}
+
 @fragment
-fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @location(0) vec4f {
+fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> Fragment {
+  var out: Fragment;
   var point = surfacePoint(in, frontFacing);
-  let m = materialInputs(point);
+  var m = materialInputs(point);
+#if ALPHA_MASK && SAMPLE_MASK
+  out.samples = (1u << u32(m.alpha * 4.0 + 0.5)) - 1u;
+  m.alpha = 1.0;
+#endif
   let strays = distance(in.position, point.coveredPosition) > 6.0 * pixelSizeAt(point.coveredPosition);
   point.position = select(in.position, point.coveredPosition, strays);
 #if UNLIT && !GRAPH
@@ -47,5 +59,6 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @loca
 #if VOLUMES && ALPHA_BLEND && !TRANSMISSION
   color = throughVolumes(color, point.position, point.pixel);
 #endif
-  return storable(color);
+  out.color = storable(color);
+  return out;
 }

@@ -90,12 +90,16 @@ fn materialInputs(point: SurfacePoint) -> MaterialInputs {
   let grain = turn2(texels.anisotropy.rg * 2.0 - 1.0, vec2f(cos(turn), sin(turn)));
   m.anisotropyDirection = unit(frame * vec3f(grain.x + 1e-6, grain.y, 0.0));
 #endif
-#if ALPHA_MASK
+#if ALPHA_MASK && SAMPLE_MASK
+  // The share of the pixel on the solid side of the cut.
+  m.alpha = select(f32(m.alpha >= m.alphaCutoff), (m.alpha - m.alphaCutoff) / fwidth(m.alpha) + 0.5, fwidth(m.alpha) > 0.0);
+#endif
+#if ALPHA_MASK && !SAMPLE_MASK
   if (m.alpha < m.alphaCutoff) {
     discard;
   }
 #endif
-#if ALPHA_BLEND
+#if ALPHA_BLEND || ALPHA_MASK && SAMPLE_MASK
   m.alpha = saturate(m.alpha);
 #else
   m.alpha = 1.0;

@@ -2,7 +2,8 @@ import { Canvas, type Rgb } from '../atlas/canvas.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
 import { clamp } from '../math/vector.js';
-import type { PlacedTile, Shadows } from './shadows.js';
+import type { PlacedTile } from './plan-shadows.js';
+import type { Shadows } from './shadows.js';
 
 const FACES = ['+x', '-x', '+y', '-y', '-z', '+z'];
 const COLORS: Rgb[] = [[255, 200, 60], [90, 200, 255], [255, 120, 150], [130, 230, 120], [200, 150, 255]]; // prettier-ignore

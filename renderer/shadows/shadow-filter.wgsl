@@ -113,7 +113,7 @@ fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
       return 1.0;
     }
     if (radius > 1.2) {
-      let taps = ceil(clamp(radius * 2.0, 4.0, shadowSettings.mostTaps));
+      let taps = ceil(clamp(radius * 2.5, 5.0, shadowSettings.mostTaps));
       var lit = 0.0;
       for (var i = 0.5; i < taps; i += 1.0) {
         lit += litAt(atlas, point, direction * point.aspect * (radius * sqrt(i / taps)));

@@ -1,5 +1,5 @@
 import type { AtlasLayout } from './atlas-layout.js';
-import type { ShadowPlan } from './shadows.js';
+import type { ShadowPlan } from './plan-shadows.js';
 
 interface AtlasStats {
   size: number;

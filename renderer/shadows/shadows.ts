@@ -1,5 +1,4 @@
-// Plans every light's tiles, fits them into two atlases, draws those that changed, and tells shaders where they are.
-import type { Square } from '../atlas/quad-tree.js';
+// Draws the planned tiles that changed, and tells shaders where all of them are.
 import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
@@ -9,12 +8,10 @@ import type { Warn } from '../problems.js';
 import type { LightNode } from '../scene/nodes.js';
 import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { View } from '../view/view.js';
-import { layOutAtlas, type AtlasLayout, type AtlasLimits } from './atlas-layout.js';
 import { casterFingerprints } from './caster-fingerprints.js';
 import { DepthAtlas, tileView } from './depth-atlas.js';
-import { planLocalLight } from './local-tiles.js';
-import { TILES_PER_LIGHT, type LightShadow, type PlanInput, type TileRequest } from './shadow-plan.js';
-import { LARGEST_CASCADE, planSun } from './sun-cascades.js';
+import { KINDS, planShadows, warnOfLosses, type AtlasKind, type ShadowPlan } from './plan-shadows.js';
+import { TILES_PER_LIGHT, type LightShadow, type PlanInput } from './shadow-plan.js';
 
 const SHADOW = struct('Shadow', {
   origin: 'vec3f',
@@ -45,24 +42,7 @@ const CODE = [
   wgsl(import.meta.url, 'shadow-lookup.wgsl'),
 ];
 
-const KINDS = ['local', 'sun'] as const;
-export type AtlasKind = (typeof KINDS)[number];
-const LARGEST_TILE = { draft: 512, standard: 2048, high: 4096 };
 const MOST_TAPS = { draft: 6, standard: 24, high: 8 };
-
-export interface PlacedTile extends TileRequest {
-  light: LightNode;
-  lightIndex: number;
-  kind: AtlasKind;
-  key: string;
-  square?: Square;
-}
-
-export interface ShadowPlan {
-  shadows: (LightShadow | undefined)[];
-  tiles: PlacedTile[];
-  layouts: Record<AtlasKind, AtlasLayout>;
-}
 
 export class Shadows {
   plan?: ShadowPlan;
@@ -98,7 +78,7 @@ export class Shadows {
 
   async update(surfaces: Surfaces, lights: LightNode[], input: PlanInput, pause: () => Promise<void>): Promise<void> {
     const plan = (this.plan = this.makePlan(lights, input));
-    this.warnOfLosses(plan, input);
+    warnOfLosses(plan, input, this.warn);
     const fingerprint = casterFingerprints(surfaces);
     const packed = new Array<object>(lights.length * TILES_PER_LIGHT).fill({});
     for (const kind of KINDS) {
@@ -135,56 +115,7 @@ export class Shadows {
   }
 
   private makePlan(lights: LightNode[], input: PlanInput): ShadowPlan {
-    const shadows = lights.map((light) =>
-      light.castsShadow ? (light.type === 'sun' ? planSun : planLocalLight)(light, input) : undefined,
-    );
-    const tiles = lights.flatMap((light, lightIndex) =>
-      (shadows[lightIndex]?.tiles ?? []).map((tile): PlacedTile => {
-        const kind = light.type === 'sun' ? 'sun' : 'local';
-        return { ...tile, light, lightIndex, kind, key: `${light.name} ${tile.slot}` };
-      }),
-    );
-    makeKeysUnique(tiles);
-    const [local, sun] = KINDS.map((kind) =>
-      layOutAtlas(
-        tiles.filter((tile) => tile.kind === kind),
-        this.limitsOf(kind, input),
-        this.anchor?.[kind],
-      ),
-    );
-    const layouts = { local, sun };
-    for (const tile of tiles) tile.square = layouts[tile.kind].squares.get(tile.key);
-    return { shadows, tiles, layouts };
-  }
-
-  private limitsOf(kind: AtlasKind, { limits, quality, sight }: PlanInput): AtlasLimits {
-    const given = kind === 'sun' ? limits.sunAtlasSize : limits.atlasSize;
-    const largestAtlas = Math.min(given ?? 8192, this.gpu.device.limits.maxTextureDimension2D);
-    const usual = quality === 'high' && sight !== 'all-round' ? 8192 : 4096;
-    const largestTile =
-      kind === 'sun' ? (limits.cascadeSize ?? LARGEST_CASCADE[quality]) : (limits.maxTileSize ?? LARGEST_TILE[quality]);
-    const smallestTile = Math.min(limits.minTileSize ?? 16, largestTile);
-    return { usualAtlas: given ? largestAtlas : usual, largestAtlas, largestTile, fairTile: 32, smallestTile };
-  }
-
-  private warnOfLosses({ tiles, layouts }: ShadowPlan, { limits }: PlanInput): void {
-    const lost = [...new Set(tiles.filter(({ square }) => !square).map(({ light }) => `"${light.name}"`))];
-    if (lost.length > 0) {
-      const names = lost.slice(0, 5).join(', ') + (lost.length > 5 ? ` and ${lost.length - 5} more` : '');
-      const remedy = 'Raise shadows.atlasSize or shadows.sunAtlasSize, or lower shadows.minTileSize.';
-      this.warn('shadow-dropped', `The shadow atlas is full, so shadows of ${names} are missing. ${remedy}`);
-    }
-    if ((limits.atlasSize && layouts.local.lowered) || (limits.sunAtlasSize && layouts.sun.lowered)) {
-      this.warn('shadow-resolution-lowered', 'Shadow tiles were made smaller to fit the atlas size that the job sets.');
-    }
-  }
-}
-
-function makeKeysUnique(tiles: PlacedTile[]): void {
-  const uses = new Map<string, number>();
-  for (const tile of tiles) {
-    uses.set(tile.key, (uses.get(tile.key) ?? 0) + 1);
-    tile.key += ` ${uses.get(tile.key)}`;
+    return planShadows(lights, input, this.gpu.device.limits.maxTextureDimension2D, this.anchor);
   }
 }
 

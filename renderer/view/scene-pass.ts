@@ -1,6 +1,8 @@
 import { attachmentView } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 
+export const DEPTH_FORMAT = 'depth32float';
+
 export interface SceneTarget {
   color: GPUTexture;
   depth: GPUTexture;

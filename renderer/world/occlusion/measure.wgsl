@@ -21,11 +21,18 @@ fn litFrom(index: u32, point: vec3f) -> f32 {
   return textureSampleCompareLevel(skyAtlas, compare, uv, max(point.z, 0.0));
 }
 
+#if GROUND
+// Only its few highest directions count, so each stands for more of the sky.
+const CONE_WIDTH = 3.2;
+#else
+const CONE_WIDTH = 1.5;
+#endif
+
 // Each direction stands for a cone of the sky, so its shadow blurs with the distance to what casts it.
 fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
   let point = mapPoint(index, position);
   let turn = 2.0 * PI * noise + f32(index) * GOLDEN_ANGLE;
-  let cone = 1.5 * inverseSqrt(f32(sky.count)) * skyMaps[index].depthRange / skyMaps[index].texelSize;
+  let cone = CONE_WIDTH * inverseSqrt(f32(sky.count)) * skyMaps[index].depthRange / skyMaps[index].texelSize;
   let lean = vec2f(cos(turn), sin(turn)) * sqrt(fract(noise * 7.0 + f32(index) * 0.7548777)) * cone;
   // Follows the leaning ray to the depth of what the straight one, or failing that a far part of itself, meets.
   let straight = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy)), 0);

@@ -3,10 +3,10 @@
 import type { Gpu } from '../../gpu/gpu.js';
 import { wgsl } from '../../gpu/shader-builder.js';
 import { clamp } from '../../math/vector.js';
-import { DEPTH_FORMAT, type Surfaces } from '../../meshes/surfaces.js';
+import type { Surfaces } from '../../meshes/surfaces.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../../shading/feature.js';
 import { screenPass } from '../../shading/screen-pass.js';
-import { beginScenePass } from '../../view/scene-pass.js';
+import { beginScenePass, DEPTH_FORMAT } from '../../view/scene-pass.js';
 import { depthRange, viewFeature, type View } from '../../view/view.js';
 import type { SkyMaps } from './sky-maps.js';
 
