@@ -37,7 +37,8 @@ export async function keepHouse(backend: Backend, signal: AbortSignal): Promise<
   const report = (chore: string) => (error: unknown) =>
     signal.aborted || log.warn({ err: error, chore }, 'a chore failed');
   const inTurn = async ({ name, everyMs, run }: Chore): Promise<void> => {
-    if (await redis.set(KEYS.turn(name), '', 'PX', everyMs, 'NX')) await run();
+    // A turn ends before its holder's next round, or that process would keep it for ever.
+    if (await redis.set(KEYS.turn(name), '', 'PX', Math.round(everyMs * 0.8), 'NX')) await run();
   };
 
   while (!signal.aborted) {

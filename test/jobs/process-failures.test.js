@@ -116,7 +116,8 @@ t.test('a full disk', { skip: !canMount && 'a small disk cannot be mounted here'
 
     const full = { status: 507, json: { code: 'storage-full' } };
     t.match(await api.post('/v1/render', Buffer.concat([boxGlb(), Buffer.alloc(10e6)])), full, 'an upload is refused');
-    await eventually(() => fs.readdirSync(`${disk}/.scratch`).length === 0);
+    // The refused upload's space comes back only when its file is closed.
+    await eventually(() => fs.statfsSync(disk).bfree > fs.statfsSync(disk).blocks / 2);
     leaveFree(512 * 1024);
     const { json, ...answer } = await api.post('/v1/render', BALL);
     t.match({ json, ...answer }, full, 'a job fails');
