@@ -2,12 +2,20 @@ interface Entry {
   value: Promise<unknown>;
   bytes: number;
   dispose?: () => void;
+  /** While it is on probation: the one job that has used it. */
+  onlyJob?: number;
 }
 
 export interface Cost<T> {
   bytes(value: T): number;
   dispose?(value: T): void;
+  /** For what is large and mostly used once: it goes early unless a second job asks for it (Johnson and Shasha's 2Q). */
+  onProbation?: boolean;
 }
+
+/** For entries on probation. The last job's stay in any case. */
+const PROBATION_BYTES = 32 * 2 ** 20;
+const DISMISSED_REMEMBERED = 4096;
 
 /**
  * Keeps models, meshes, textures and worlds between jobs under one memory budget. A key must name everything that
@@ -16,6 +24,9 @@ export interface Cost<T> {
 export class WarmCache {
   /** In order of last use. */
   private readonly entries = new Map<string, Entry>();
+  /** Keys that failed their probation. One that comes back is kept like any other. */
+  private readonly dismissed = new Set<string>();
+  private job = 0;
   private usedSinceTrim = new Set<string>();
 
   constructor(private readonly budgetBytes: number) {}
@@ -28,6 +39,7 @@ export class WarmCache {
 
   get<T>(key: string, create: () => Promise<T> | T, cost: Cost<T>): Promise<T> {
     const entry = this.entries.get(key) ?? this.createEntry(key, create, cost);
+    if (entry.onlyJob !== this.job) entry.onlyJob = undefined;
     this.entries.delete(key);
     this.entries.set(key, entry);
     this.usedSinceTrim.add(key);
@@ -54,9 +66,23 @@ export class WarmCache {
     this.usedSinceTrim = new Set();
   }
 
+  /** Also trims. */
+  endJob(): void {
+    let total = 0;
+    for (const [key, { onlyJob, bytes }] of [...this.entries].reverse()) {
+      if (onlyJob === undefined || (total += bytes) <= PROBATION_BYTES || onlyJob === this.job) continue;
+      this.delete(key);
+      this.dismissed.add(key);
+    }
+    for (const key of [...this.dismissed].slice(0, -DISMISSED_REMEMBERED)) this.dismissed.delete(key);
+    this.job++;
+    this.trim();
+  }
+
   private createEntry<T>(key: string, create: () => Promise<T> | T, cost: Cost<T>): Entry {
     const value = (async () => create())();
     const entry: Entry = { value, bytes: 0 };
+    if (cost.onProbation && !this.dismissed.delete(key)) entry.onlyJob = this.job;
     value.then(
       (made) => {
         entry.bytes = cost.bytes(made);

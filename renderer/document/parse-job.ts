@@ -48,6 +48,7 @@ async function checkFeatures(job: Job, limits: Limits): Promise<void> {
 export async function parseJob(document: unknown, options: ParseOptions = {}): Promise<Job> {
   const { limits = DEFAULT_LIMITS } = options;
   const job = conform(jobSchema, document, limits) as Job;
+  for (const list of ['views', 'layers'] as const) if (job[list]?.length === 0) delete job[list];
   checkLimits(job, limits);
   checkContent(job);
   await checkScene(job, limits, options.traitsFolder);

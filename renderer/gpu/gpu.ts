@@ -5,6 +5,7 @@ import { newCounters } from './counters.js';
 import { ProgramCache } from './program.js';
 import { ScratchTextures } from './scratch-textures.js';
 import { Stream } from './stream.js';
+import { TexturePool } from './texture-pool.js';
 
 type Destroyable = { destroy(): void };
 export type BufferData = ArrayBuffer | ArrayBufferView;
@@ -19,6 +20,7 @@ export class Gpu {
   readonly programs: ProgramCache;
   readonly scratch: ScratchTextures;
   readonly stream: Stream;
+  readonly images = new TexturePool(this);
   readonly counters = newCounters();
   private openEncoder?: GPUCommandEncoder;
   private retired: Destroyable[] = [];

@@ -21,11 +21,12 @@ async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions):
   if (format === 'KTX2') return transcodeKtx2(image.bytes, level);
 
   const input = await sharpInput(image.bytes);
-  const { space, hasProfile, hasAlpha } = await input.metadata();
-  if (space === 'cmyk') return decodeCmyk(image.bytes, hasProfile);
+  const reducible = level > 0 && !srgb;
+  const header = reducible || format === 'JPEG' || format === 'TIFF' ? await input.metadata() : undefined;
+  if (header?.space === 'cmyk') return decodeCmyk(image.bytes, header.hasProfile);
   // The decoder can reduce as it goes, with no full-size copy. It averages the stored values and weights them by
   // alpha, which is right for opaque data alone.
-  if (level > 0 && !srgb && !hasAlpha) input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
+  if (reducible && !header!.hasAlpha) input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
   const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, channels: info.channels, data };
 }

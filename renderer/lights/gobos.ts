@@ -1,5 +1,5 @@
 // The images that spots project, as layers of one texture, so that their number changes no shader.
-import { mipCount } from '../gpu/formats.js';
+import { mipCount, textureBytes } from '../gpu/formats.js';
 import { attachmentView } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { copyScaled, generateMipmaps } from '../gpu/mipmaps.js';
@@ -7,7 +7,7 @@ import type { LoadContext } from '../load-context.js';
 import { ceilPowerOfTwo } from '../math/vector.js';
 import { JobError } from '../problems.js';
 import type { ImageSource } from '../scene/material.js';
-import { costOn, loadTexture } from '../shading/load-texture.js';
+import { loadTexture } from '../shading/load-texture.js';
 
 const LARGEST_SIDE = 2048;
 const TEXEL_BUDGET = 2 ** 25;
@@ -46,5 +46,8 @@ export async function goboTexture(gpu: Gpu, context: LoadContext, images: ImageS
     generateMipmaps(gpu, texture);
     return texture;
   };
-  return context.cache.get(`gobos ${images.map(({ key }) => key)}`, create, costOn(gpu));
+  return context.cache.get(`gobos ${images.map(({ key }) => key)}`, create, {
+    bytes: textureBytes,
+    dispose: (texture) => gpu.retire(texture),
+  });
 }

@@ -19,22 +19,22 @@ export function loadTexture(
   }
   const level = Math.max(wanted.level, fitting);
   const { srgb } = wanted;
-  return context.cache.get(`texture ${image.key} ${level} ${srgb}`, () => upload(gpu, image, level, srgb), costOn(gpu));
+  return context.cache.get(`texture ${image.key} ${level} ${srgb}`, () => upload(gpu, image, level, srgb), {
+    bytes: textureBytes,
+    dispose: (texture) => gpu.images.give(texture),
+    onProbation: true,
+  });
 }
-
-export const costOn = (gpu: Gpu): { bytes: typeof textureBytes; dispose(texture: GPUTexture): void } => ({
-  bytes: textureBytes,
-  dispose: (texture) => gpu.retire(texture),
-});
 
 async function upload(gpu: Gpu, image: ImageSource, level: number, srgb: boolean): Promise<GPUTexture> {
   // On a software adapter this is several times as fast as drawing the levels, and on a GPU it is small beside decoding.
   const levels = mipChain(await decodeImage(image, { level, srgb }), srgb);
-  const texture = gpu.device.createTexture({
-    size: [levels[0].width, levels[0].height],
+  const [{ width, height }] = levels;
+  const texture = gpu.images.take({
+    width,
+    height,
     format: srgb ? 'rgba8unorm-srgb' : 'rgba8unorm',
     mipLevelCount: levels.length,
-    usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST,
   });
   levels.forEach(({ width, height, rgba }, mipLevel) => {
     gpu.device.queue.writeTexture({ texture, mipLevel }, rgba, { bytesPerRow: width * 4 }, [width, height]);

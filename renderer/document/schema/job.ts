@@ -39,7 +39,7 @@ const content = {
   ...modelChoices,
   objects: Type.Array(object, { default: [] }),
   camera: Optional(camera),
-  views: Optional(Type.Array(camera, { minItems: 1, description: 'Several cameras over one load of the scene.' })),
+  views: Optional(Type.Array(camera, { description: 'Several cameras over one load of the scene.' })),
   world,
   ground: Type.Boolean({ default: false, description: 'An invisible floor that catches shadows.' }),
   lights: Type.Array(light, { default: [] }),
@@ -50,7 +50,7 @@ const content = {
   particles: Type.Array(particleSystem, { default: [] }),
   volumes: Type.Array(volume, { maxItems: 256, default: [] }),
   attributes: attributes({ default: {} }),
-  layers: Optional(Type.Array(layer, { minItems: 1 })),
+  layers: Optional(Type.Array(layer)),
 };
 
 const time = {

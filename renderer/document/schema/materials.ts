@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import { MATERIAL_INPUTS, type MaterialInput } from '../../scene/material.js';
-import { colorInput, fields, named, oneOf, scalarInput, type Color } from './values.js';
+import { colorInput, fields, nodes, oneOf, scalarInput, type Color } from './values.js';
 
 const { Optional } = Type;
 
@@ -32,7 +32,7 @@ const inputs = Object.fromEntries(
 ) as InputSchemas;
 
 export const material = fields({
-  nodes: Optional(named(Type.String(), { description: 'Named expressions that inputs and other nodes can use.' })),
+  nodes: Optional(nodes()),
   ...inputs,
   normal: Optional(Type.String({ description: 'An expression for the world-space shading normal, such as bump().' })),
   alphaMode: Optional(

@@ -75,6 +75,16 @@ export const named = <T extends Type.TSchema>(
 ): TUnsafe<Record<string, Type.Static<T>>> =>
   Type.Unsafe<Record<string, Type.Static<T>>>({ type: 'object', additionalProperties: entry, ...options });
 
+export const nodes = (): TUnsafe<Record<string, string | number | number[]>> =>
+  named(
+    Type.Unsafe<string | number | number[]>({
+      anyOf: [{ type: 'string' }, { type: 'number' }, { ...numbers(2), maxItems: 4 }],
+    }),
+    {
+      description: 'Named expressions or constants that inputs and other nodes can use.',
+    },
+  );
+
 export type AttributeValue = number | boolean | number[] | string;
 
 export const attributes = (options: TSchemaOptions = {}): TUnsafe<Record<string, AttributeValue>> =>

@@ -40,3 +40,13 @@ t.test('the cache drops what was used longest ago, and only when trimmed', async
   cache.trim();
   t.same(dropped, ['b']);
 });
+
+t.test('what is on probation goes after the next job, unless it is wanted again', async (t) => {
+  const cache = new WarmCache(Infinity);
+  const made = [];
+  for (const key of ['a', 'a', 'b', 'c', 'a', 'b', 'd', 'e', 'b']) {
+    await cache.get(key, () => made.push(key), { bytes: () => 2 ** 25, onProbation: true });
+    cache.endJob();
+  }
+  t.same(made, ['a', 'b', 'c', 'b', 'd', 'e']);
+});
