@@ -7,6 +7,7 @@ import type { Path } from '../document/schema-node.js';
 import type { Job } from '../document/schema/job.js';
 import { alternatives } from './rig.js';
 import { cameraPath, camerasOf, type CameraSettings } from './state.js';
+import { FOREIGN_FIELD, RIVAL_FIELDS, withWholeViews } from './views.js';
 
 const isZero = (vector: number[] | undefined): boolean => vector?.every((value) => value === 0) ?? false;
 const isSamePoint = (a: number[] | undefined, b: number[] | undefined): boolean =>
@@ -33,14 +34,14 @@ function checkMaterial({ materials }: Job, name: string | undefined, place: Path
 
 function checkCamera(camera: CameraSettings, hasModels: boolean, place: Path): void {
   const { name, projection, near = 0, far = Infinity } = camera;
-  exclude(camera, 'name', ['position', 'target', 'rotation', 'up', 'azimuth', 'elevation'], place);
-  exclude(camera, 'position', ['azimuth', 'elevation'], place);
-  exclude(camera, 'rotation', ['target', 'up', 'azimuth', 'elevation'], place);
-  exclude(camera, 'intrinsics', ['fov', 'height'], place);
-  exclude(camera, 'fov', ['height'], place);
-  const foreign = projection === 'perspective' ? 'height' : 'fov';
-  if (projection && camera[foreign] !== undefined)
-    throw invalidAt([...place, foreign], `does not apply to the ${projection} projection.`);
+  if (place[0] === 'views' && name !== undefined && camera.position)
+    throw invalidAt(
+      [...place, 'name'],
+      'chooses a camera of a model, so it takes no "position". To name a view, use "label".',
+    );
+  for (const [field, rivals] of RIVAL_FIELDS) exclude(camera, field, rivals, place);
+  if (projection && camera[FOREIGN_FIELD[projection]] !== undefined)
+    throw invalidAt([...place, FOREIGN_FIELD[projection]], `does not apply to the ${projection} projection.`);
   if (name !== undefined && !hasModels)
     throw invalidAt(
       [...place, 'name'],
@@ -79,8 +80,9 @@ function checkLights({ lights }: Job): void {
 /** Throws `JobError`. Names inside models are checked when the models are loaded. */
 export async function checkScene(job: Job, limits: Limits, traitsFolder?: string): Promise<void> {
   const hasModels = job.model !== undefined || job.objects.some(({ model }) => model !== undefined);
-  exclude(job, 'views', ['camera'], []);
-  camerasOf(job).forEach((camera, view) => checkCamera(camera, hasModels, cameraPath(job, view)));
+  if (job.views && job.camera) checkCamera(job.camera, hasModels, ['camera']);
+  if (job.views && job.camera?.label) throw invalidAt(['camera', 'label'], 'cannot be shared: label each of "views".');
+  camerasOf(withWholeViews(job)).forEach((camera, view) => checkCamera(camera, hasModels, cameraPath(job, view)));
   checkObjects(job);
   checkLights(job);
   job.probes.forEach((probe, i) => exclude(probe, 'size', ['radius'], ['probes', i]));

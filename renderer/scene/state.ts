@@ -1,6 +1,7 @@
 import type { Job } from '../document/schema/job.js';
 import type { Vec3, Vec4 } from '../math/vector.js';
 import type { Model } from './model.js';
+import { withWholeViews } from './views.js';
 
 export type ObjectSettings = Job['objects'][number];
 export type CameraSettings = NonNullable<Job['camera']>;
@@ -27,8 +28,9 @@ export interface State {
 export const camerasOf = (job: Job): CameraSettings[] => job.views ?? [job.camera ?? {}];
 export const cameraPath = (job: Job, view: number): (string | number)[] => (job.views ? ['views', view] : ['camera']);
 
-/** The job with `model` as the last of its objects, named "model" unless something else is. */
-export function spelledOut(job: Job): Job {
+/** The job with `model` as the last of its objects, named "model" unless something else is, and whole views. */
+export function spelledOut(written: Job): Job {
+  const job = withWholeViews(written);
   if (job.model === undefined) return job;
   const name = job.objects.some((object) => object.name === 'model') ? undefined : 'model';
   const object: ObjectSettings = {

@@ -266,7 +266,8 @@ t.test('cameras that contradict themselves are refused', async (t) => {
   await refuses(t, { objects, camera: { projection: 'orthographic', fov: 20 } }, '/camera/fov', /orthographic/);
   await refuses(t, { objects, camera: { near: 2, far: 1 } }, '/camera/far', /beyond "near"/);
   await refuses(t, { objects, camera: { name: 'Main' } }, '/camera/name', /no model/);
-  await refuses(t, { objects, camera: {}, views: [{}] }, '/camera', /not both/);
+  await refuses(t, { objects, camera: { label: 'a' }, views: [{}] }, '/camera/label', /each of "views"/);
+  await refuses(t, { objects, views: [{ name: 'a', position: [1, 1, 1] }] }, '/views/0/name', /"label"/);
 });
 
 t.test('the ground touches the lowest vertex, even of one turned mesh among thousands', async (t) => {
@@ -276,4 +277,19 @@ t.test('the ground touches the lowest vertex, even of one turned mesh among thou
     rotation: [i, 30, 40],
   }));
   near(t, (await stageOf({ objects: balls, ground: true })).scene.groundHeight, 2.5, 'height', 1e-3);
+});
+
+t.test('views take from "camera" what agrees with their own fields', async (t) => {
+  const camera = { position: [2, 1, 3], target: [0, 0.5, 0], fov: 50 };
+  const views = [{}, { position: [0, 0, 4] }, { azimuth: 90 }, { projection: 'orthographic' }, { height: 3 }];
+  const { position, target, fov } = camera;
+  const spelled = [
+    camera,
+    { position: [0, 0, 4], target, fov },
+    { azimuth: 90, target, fov },
+    { position, target, projection: 'orthographic' },
+    { position, target, height: 3 },
+  ];
+  const camerasFor = async (job) => (await stageOf({ objects, ...job })).cameras;
+  t.same(await camerasFor({ camera, views }), await camerasFor({ views: spelled }));
 });
