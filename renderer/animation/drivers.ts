@@ -6,6 +6,7 @@ import type { Moment } from '../scene/stage-types.js';
 import type { State } from '../scene/state.js';
 import { compileFormula, type Formula } from '../shading/expressions/formula.js';
 import { typeOfWidth, WIDTHS, type ValueType } from '../shading/expressions/types.js';
+import { attributeGroups, checkSameInLayers } from './attribute-groups.js';
 import { valueAt, type Draft } from './draft.js';
 import { joinPath } from './path-syntax.js';
 import type { Paths } from './paths.js';
@@ -39,7 +40,14 @@ function compile(
   const { paths, rest, animated } = scope;
   const typeOfProperty = (found: Property): ValueType | undefined =>
     isUndeclared(found, rest) ? 'flexible' : typeOfWidth(widthOf(found));
+  const groups = attributeGroups(rest.job, property);
   const readable = (segments: readonly string[]): Property | undefined => {
+    const tables = groups.get(segments[0]);
+    if (tables) {
+      if (segments.length !== 2) return undefined;
+      if (segments[0] === 'layer') checkSameInLayers(rest.job, segments[1], [...place, 'expression']);
+      return tables.map((table) => readable([...table, segments[1]])).find(Boolean);
+    }
     const found = paths.find(segments);
     if (typeof found === 'string') return undefined;
     const hasValue = read(found, rest) !== undefined && (!isUndeclared(found, rest) || found.keys[3] === 'nodes');
@@ -48,7 +56,8 @@ function compile(
   const options = {
     pointer: pointerTo([...place, 'expression']),
     names: (parent: readonly string[]) => [
-      ...(parent.length === 0 ? BUILT_IN : []),
+      ...(parent.length === 0 ? [...BUILT_IN, ...groups.keys()] : []),
+      ...(groups.get(joinPath(parent)) ?? []).flatMap((table) => paths.namesUnder(table)),
       ...paths
         .namesUnder(parent)
         .filter((name) => typeof paths.find([...parent, name]) === 'string' || readable([...parent, name])),
@@ -57,7 +66,7 @@ function compile(
       if (BUILT_IN.includes(segments[0]))
         return segments.length > 1 ? undefined : segments[0] === 'value' ? typeOfProperty(property) : 'float';
       const found = readable(segments);
-      return found && typeOfProperty(found);
+      return found && (groups.has(segments[0]) ? 'flexible' : typeOfProperty(found));
     },
   };
   let formula = compileFormula(expression, options);

@@ -143,3 +143,23 @@ t.test('cycles, rivals and unknown names among drivers are refused at submission
   );
   await refuses(t, withDrivers({ 'lights.key.position': 'vec2(1, 2)' }), '/animation/drivers/0/expression', /vec3/);
 });
+
+t.test('drivers read attributes as materials do', async (t) => {
+  const job = {
+    objects: [{ name: 'box', shape: 'box', attributes: { wear: 0.25 } }],
+    attributes: { tint: [1, 2, 6], glow: 1 },
+    world: { attributes: { glow: 100, haze: 7 } },
+    animation: {
+      drivers: [
+        { path: 'objects.box.position', expression: 'vec3(layer.glow + layer.haze, layer.tint, object.wear)' },
+        { path: 'attributes.glow', expression: 'layer.tint.g' },
+      ],
+    },
+  };
+  const placed = async (more) => columnOf((await stageOf({ ...job, ...more })).scene.meshes.nodes[0], 3);
+  t.same(await placed(), [9, 3, 0.25]);
+  const night = { name: 'night', attributes: { haze: 20 } };
+  t.same(await placed({ layers: [night] }), [22, 3, 0.25]);
+  await refuses(t, { ...job, layers: [{ name: 'day' }, night] }, '/animation/drivers/0/expression', /once for all/);
+  await t.rejects(parseJob({ ...job, world: { attributes: { hazy: 1 } } }), { message: /Did you mean "hazy"/ });
+});
