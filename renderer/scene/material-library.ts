@@ -33,12 +33,15 @@ function adjust(base: Material, settings: Settings, previous: Material | undefin
     else if (typeof value === 'string') inputs[key] = value;
     else if (value !== undefined) values[key] = value;
   }
+  const unlit = settings.unlit ?? base.unlit;
+  // glTF's unlit materials emit nothing, so the job's own emission is shown by way of an expression.
+  if (unlit && inputs.emission === undefined && settings.emission !== undefined) inputs.emission = 'original.emission';
   const material: Material = {
     ...base,
     values: values as Material['values'],
     alphaMode: alphaModeOf(base, settings),
     doubleSided: settings.doubleSided ?? base.doubleSided,
-    unlit: settings.unlit ?? base.unlit,
+    unlit,
   };
   if (Object.keys(inputs).length > 0) {
     const expressions = { nodes: settings.nodes ?? {}, inputs, pointer: pointerTo(['materials', base.name]) };

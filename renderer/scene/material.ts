@@ -94,7 +94,7 @@ export interface TextureUse {
 
 /** Expression sources, by input. Each replaces that input's value and its texture's contribution. */
 export interface MaterialExpressions {
-  nodes: Record<string, string>;
+  nodes: Record<string, string | number | number[]>;
   inputs: Partial<Record<MaterialInput | 'normal', string>>;
   /** JSON pointer to the material in the job, for messages. */
   pointer: string;

@@ -4,7 +4,7 @@ import type { Job } from '../../document/schema/job.js';
 import { JobError } from '../../problems.js';
 import type { MaterialExpressions } from '../../scene/material.js';
 import type { Scope } from './check.js';
-import { checkName, compileGraph, type GraphSource } from './compile-graph.js';
+import { checkName, compileGraph, textOfNode, type GraphSource } from './compile-graph.js';
 import { EXPRESSION_LIMITS } from './fault.js';
 import { readsOf, texturesOf, type Program } from './program.js';
 import { MATERIAL_TYPES, materialScope, VOLUME_TYPES, volumeScope } from './scopes.js';
@@ -40,7 +40,7 @@ export function compileMaterial({ pointer, nodes, inputs }: MaterialExpressions,
 }
 
 const sourceOf = (
-  entry: { nodes?: Record<string, string> },
+  entry: { nodes?: GraphSource['nodes'] },
   pointer: string,
   types: Record<string, ValueType>,
 ): GraphSource => ({
@@ -56,7 +56,8 @@ export function compileVolume(volume: Job['volumes'][number], pointer: string, s
 function checkTotalSize(sources: GraphSource[]): void {
   let total = 0;
   for (const { pointer, nodes, outputs } of sources) {
-    for (const text of [...Object.entries(nodes).flat(), ...outputs.map(({ text }) => text)]) total += text.length;
+    for (const text of [...Object.entries(nodes).flat().map(textOfNode), ...outputs.map(({ text }) => text)])
+      total += text.length;
     if (total <= EXPRESSION_LIMITS.jobCharacters) continue;
     const message = `With ${pointer}, the job's expressions are over the limit of ${EXPRESSION_LIMITS.jobCharacters} characters.`;
     throw new JobError('limit-exceeded', message, pointer);

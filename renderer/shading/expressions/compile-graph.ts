@@ -7,11 +7,16 @@ import { isPlainName, namesIn, parse, type Key, type Syntax } from './parse.js';
 import { programFor, type Program } from './program.js';
 import type { ValueType } from './types.js';
 
+/** An expression, or a constant number or vector. */
+export type NodeValue = string | number | number[];
+
+export const textOfNode = (value: NodeValue): string => (typeof value === 'string' ? value : JSON.stringify(value));
+
 /** The expressions of one material or volume. */
 export interface GraphSource {
   /** JSON pointer to the material or volume. */
   pointer: string;
-  nodes: Record<string, string>;
+  nodes: Record<string, NodeValue>;
   outputs: { name: string; text: string; type: ValueType }[];
 }
 
@@ -68,7 +73,9 @@ function inOrderOfUse(nodes: Map<string, Node>): Set<Node> {
 
 /** Checks every expression, used or not, and returns the steps that the outputs need. Throws `JobError`. */
 export function compileGraph({ pointer, nodes, outputs }: GraphSource, scope: Scope): Program {
-  const parsed = new Map(Object.entries(nodes).map(([name, text]) => [name, parseNode(name, text, pointer)]));
+  const parsed = new Map(
+    Object.entries(nodes).map(([name, value]) => [name, parseNode(name, textOfNode(value), pointer)]),
+  );
   const checker = new Checker(scope, [...parsed.keys()]);
   for (const { name, source, syntax } of inOrderOfUse(parsed)) {
     checker.nodes.set(

@@ -45,9 +45,16 @@ function checkSize(text: string): void {
   }
 }
 
+/** WGSL's ways to name a type, as in `1.5f` and `vec3<f32>(…)`. Every number here is a float, so they say nothing. */
+const NUMBER_SUFFIX = /(?<![\p{ID_Continue}$.])((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)[fiu](?!\p{ID_Continue})/gu;
+const COMPONENT_TYPE = /(?<=\bvec[234])<f32>/g;
+
+/** Text that acorn can read, with every column where it was. With "$" for "#", it takes a colour for a name. */
+const asJavaScript = (text: string): string =>
+  text.replaceAll('#', '$').replace(NUMBER_SUFFIX, '$1 ').replace(COMPONENT_TYPE, '     ');
+
 function readTree(text: string): AnyNode {
-  // With "$" for "#", acorn takes a colour for a name, and every column stays where it was.
-  const code = text.replaceAll('#', '$');
+  const code = asJavaScript(text);
   let offset = 0;
   try {
     const tree = parseExpressionAt(code, 0, OPTIONS);

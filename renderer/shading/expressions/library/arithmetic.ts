@@ -2,7 +2,7 @@
 // or the nearest valid value, so that every adapter and the CPU agree and no stray NaN reaches a picture.
 import { clamp } from '../../../math/vector.js';
 import type { Operation } from '../program.js';
-import { eachComponent, overloaded, simple, type Builtin, type Builtins } from './define.js';
+import { eachComponent, overloaded, simple, type Builtin, type Builtins, type Overload } from './define.js';
 
 type Compute = (...args: number[]) => number;
 type Wgsl = Operation['wgsl'];
@@ -17,10 +17,24 @@ function define(name: string, parameters: string, compute: Compute, wgsl?: Wgsl)
 const infix = (symbol: string, compute: Compute): Builtins =>
   define(symbol, 'a b', compute, ([a, b]) => `${a} ${symbol} ${b}`);
 
-function test(symbol: string, holds: (a: number, b: number) => boolean, operand = (name: string) => name): Builtins {
-  const wgsl: Wgsl = ([a, b]) => `f32(${operand(a)} ${symbol} ${operand(b)})`;
+function logical(symbol: string, holds: (a: number, b: number) => boolean): Builtins {
+  const wgsl: Wgsl = ([a, b]) => `f32(${isTrue(a)} ${symbol} ${isTrue(b)})`;
   const operation = eachComponent(symbol, (a, b) => Number(holds(a, b)), wgsl);
   return { [symbol]: simple({ a: 'float', b: 'float' }, 'float', operation) };
+}
+
+/** Numbers come first, so that an attribute beside a number is one number. */
+function comparison(symbol: string, holds: (a: number, b: number) => boolean): Builtins {
+  const operation = eachComponent(
+    symbol,
+    (a, b) => Number(holds(a, b)),
+    ([a, b], type) => `${type}(${a} ${symbol} ${b})`,
+  );
+  const over = (type: 'float' | 'T'): Overload => ({
+    parameters: { a: type, b: type },
+    build: (builder, args, shared) => builder.apply(operation, args, shared),
+  });
+  return { [symbol]: overloaded(over('float'), over('T')) };
 }
 
 const isTrue = (name: string): string => `(${name} != 0.0)`;
@@ -67,6 +81,21 @@ const CHOOSE: Operation = {
   evaluate: ([[condition], yes, no]) => (condition !== 0 ? yes : no),
 };
 
+const CHOOSE_EACH = eachComponent(
+  'chooseEach',
+  (no, yes, condition) => (condition !== 0 ? yes : no),
+  ([no, yes, condition], type) => `select(${no}, ${yes}, ${condition} != ${type}())`,
+);
+
+/** `all` and `any`: whether every component, or some component, is other than zero. */
+const quantifier = (name: string, method: 'every' | 'some'): Builtin =>
+  simple({ conditions: 'V' }, 'float', {
+    name,
+    // Only zero is its own negative, and this needs no zero of the argument's width.
+    wgsl: ([v]) => `f32(${name}(${v} != -${v}))`,
+    evaluate: ([v]) => [Number(v[method]((x) => x !== 0))],
+  });
+
 const PLAIN = [
   'abs',
   'asinh',
@@ -104,14 +133,14 @@ const operators: Builtins = {
     (x) => -x,
     ([x]) => `-${x}`,
   ),
-  ...test('<', (a, b) => a < b),
-  ...test('<=', (a, b) => a <= b),
-  ...test('>', (a, b) => a > b),
-  ...test('>=', (a, b) => a >= b),
-  ...test('==', (a, b) => a === b),
-  ...test('!=', (a, b) => a !== b),
-  ...test('&&', (a, b) => a !== 0 && b !== 0, isTrue),
-  ...test('||', (a, b) => a !== 0 || b !== 0, isTrue),
+  ...comparison('<', (a, b) => a < b),
+  ...comparison('<=', (a, b) => a <= b),
+  ...comparison('>', (a, b) => a > b),
+  ...comparison('>=', (a, b) => a >= b),
+  ...comparison('==', (a, b) => a === b),
+  ...comparison('!=', (a, b) => a !== b),
+  ...logical('&&', (a, b) => a !== 0 && b !== 0),
+  ...logical('||', (a, b) => a !== 0 || b !== 0),
   '!': simple(
     { x: 'float' },
     'float',
@@ -181,9 +210,24 @@ export const arithmetic: Builtins = {
   mix: generic(['a', 'b', 't'], MIX),
   linearstep: generic(['low', 'high', 'x'], LINEARSTEP),
   smoothstep: generic(['low', 'high', 'x'], SMOOTHSTEP),
-  select: overloaded({
-    parameters: { ifFalse: 'T', ifTrue: 'T', condition: 'float' },
-    build: (builder, [no, yes, condition], type) => builder.apply(CHOOSE, [condition, yes, no], type),
-  }),
+  select: overloaded(
+    {
+      parameters: { ifFalse: 'T', ifTrue: 'T', condition: 'float' },
+      build: (builder, [no, yes, condition], type) => builder.apply(CHOOSE, [condition, yes, no], type),
+    },
+    {
+      parameters: { ifFalse: 'T', ifTrue: 'T', conditions: 'T' },
+      build: (builder, args, type) => builder.apply(CHOOSE_EACH, args, type),
+    },
+  ),
+  all: quantifier('all', 'every'),
+  any: quantifier('any', 'some'),
+  ...define(
+    'ldexp',
+    'x exponent',
+    (x, e) => x * 2 ** e,
+    ([x, e]) => `${x} * exp2(${e})`,
+  ),
+  i32: simple({ x: 'float' }, 'float', eachComponent('trunc', Math.trunc)),
   f32: overloaded({ parameters: { x: 'float' }, build: (_, [x]) => x }),
 };

@@ -57,10 +57,15 @@ function usageOf(name: string, { parameters, defaults = [] }: Overload): string 
 
 function mismatch(name: string, overloads: Overload[], args: Value[]): Fault {
   const types = args.slice(0, 8).map(({ type }) => (type === 'flexible' ? 'attribute' : type));
-  const generic = Object.values(overloads[0].parameters).filter((type) => type === 'T' || type === 'V').length;
+  const generic = Math.max(
+    ...overloads.map(
+      ({ parameters }) => Object.values(parameters).filter((type) => type === 'T' || type === 'V').length,
+    ),
+  );
   if (!/^[\p{ID_Continue}.]+$/u.test(name)) {
     const condition = name === '?:' ? 'Its condition must be a number. ' : '';
-    const rule = generic > 0 ? 'Vectors must have the same width.' : 'It takes numbers; step() compares vectors.';
+    const rule =
+      generic > 0 ? 'Vectors must have the same width.' : 'It takes numbers; all() or any() makes one of a vector.';
     return new Fault(`"${name}" cannot be applied to ${types.join(' and ')}. ${condition}${rule}`);
   }
   const usage = overloads.map((overload) => usageOf(name, overload)).join(' or ');

@@ -186,3 +186,14 @@ t.test("a model's material is adjusted, read or replaced by name", async (t) => 
   near(t, await colorWith({ baseColor: 'vec3(0.5)' }), 0.5, 'an expression replaces the texture');
   near(t, await colorWith({ replace: true }), 1, 'replace');
 });
+
+t.test('nodes may be constants, and an unlit material shows a constant emission', async (t) => {
+  const materials = {
+    nodes: { nodes: { gain: 2, tint: [1, 0.5, -0.25] }, ...showing('abs(gain * tint)') },
+    glow: { unlit: true, baseColor: [1, 0, 0], emission: [2, 3, 4] },
+  };
+  const objects = Object.keys(materials).map((material, place) => square(place, { material }));
+  const { image } = await render(rowOf(2, { objects, materials }));
+  near(t, swatch(image, 0), [2, 1, 0.5], 'constant nodes');
+  near(t, swatch(image, 1), [3, 3, 4], 'emission');
+});
