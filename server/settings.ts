@@ -97,10 +97,16 @@ export const SETTINGS: Setting[] = [
       LIMIT_DESCRIPTIONS[limit] ?? `Number of ${limit} in one job.`)),
 ];
 
+function variableOf({ name, variable }: Setting, environment: NodeJS.ProcessEnv): string | undefined {
+  // Compose files and shells pass an unset variable as an empty one.
+  const written = environment[variable] || undefined;
+  // Kubernetes gives every pod FIRSTLIGHT_PORT=tcp://… as soon as a service is named "firstlight".
+  return name === 'port' && written?.startsWith('tcp://') ? undefined : written;
+}
+
 function valueOf(setting: Setting, given: GivenSettings, environment: NodeJS.ProcessEnv): unknown {
   const flagged = given[setting.name] ?? given[setting.flag];
-  // Compose files and shells pass an unset variable as an empty one.
-  const written = flagged ?? (environment[setting.variable] || undefined);
+  const written = flagged ?? variableOf(setting, environment);
   if (written === undefined) return setting.default;
   const value = setting.type.parse(String(written));
   if (value !== undefined) return value;

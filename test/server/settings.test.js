@@ -18,6 +18,10 @@ t.test('a flag wins over a variable, and an empty variable is unset', async (t) 
   t.equal(settings.token, undefined);
 });
 
+t.test('the link that Kubernetes makes for a service named firstlight is not a port', async (t) => {
+  t.equal(resolveSettings({}, { FIRSTLIGHT_PORT: 'tcp://10.0.0.1:80' }).port, 8080);
+});
+
 t.test('sizes, switches, lists and limits', async (t) => {
   const environment = { FIRSTLIGHT_REQUIRE_GPU: 'true', FIRSTLIGHT_MAX_TRIANGLES: '1e6' };
   const settings = resolveSettings(
