@@ -2,6 +2,7 @@
 import { invalidAt, unknownField } from './conform.js';
 import { describeValue } from './describe-schema.js';
 import { jobJsonSchema } from './json-schema.js';
+import { yieldingTo } from './overrides.js';
 import { alternativesOf, childSchema, isRecord, type SchemaNode } from './schema-node.js';
 
 export interface ScalarField {
@@ -85,10 +86,16 @@ function withField(parent: unknown, keys: string[], depth: number, value: unknow
 /** A copy of `document` with fields set from text. Unknown names throw `JobError`; `parseJob` checks the values. */
 export function applyScalarFields(document: unknown, values: Record<string, string>): Record<string, unknown> {
   if (!isRecord(document)) throw invalidAt([], `expected an object, but got ${describeValue(document)}.`);
-  let result = document;
-  for (const [name, text] of Object.entries(values)) {
+  const fields = Object.entries(values).map(([name, text]) => {
     const keys = name.split('.');
-    result = withField(result, keys, 0, valueFromText(schemasOfField(keys), String(text))) as Record<string, unknown>;
+    return { keys, value: valueFromText(schemasOfField(keys), String(text)) };
+  });
+  let result = document;
+  // All rivals go first, so that two flags that contradict each other are still refused.
+  for (const { keys, value } of fields) {
+    const alone = keys.reduceRight((inner, key) => ({ [key]: inner }), value);
+    result = yieldingTo(result, alone as Record<string, unknown>);
   }
+  for (const { keys, value } of fields) result = withField(result, keys, 0, value) as Record<string, unknown>;
   return result;
 }

@@ -178,6 +178,18 @@ t.test('fields are set from text by their types', async (t) => {
   t.ok(['width', 'world.sky.turbidity'].every((name) => scalarFields.some((field) => field.name === name)));
 });
 
+t.test('a flag sets aside the fields of the job that it excludes, but no other flag', async (t) => {
+  const document = { camera: { position: [1, 2, 3], fov: 20 }, world: { sky: {}, strength: 2 }, frames: { end: 9 } };
+  t.strictSame(applyScalarFields(document, { 'camera.azimuth': '5', 'world.environment': 'a.hdr', time: '1' }), {
+    camera: { fov: 20, azimuth: 5 },
+    world: { strength: 2, environment: 'a.hdr' },
+    time: 1,
+  });
+  t.strictSame(applyScalarFields(document, { 'frames.start': '2' }), { ...document, frames: { start: 2, end: 9 } });
+  const both = applyScalarFields({ model: 'a.glb' }, { 'camera.azimuth': '5', 'camera.position': '1,2,3' });
+  await t.rejects(parseJob(both), { code: 'invalid-job', message: /not both/ });
+});
+
 t.test('fields that name files are found, in unions too', async (t) => {
   t.strictSame(Object.fromEntries(fileFields(rich).map(({ pointer, name }) => [pointer, name])), {
     '/model': 'chair.glb',

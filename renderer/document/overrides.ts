@@ -1,0 +1,25 @@
+// Flags and query parameters win over a job, and a job over its batch's defaults, also where two fields exclude each other.
+import { contradicts } from '../scene/views.js';
+import { isRecord } from './schema-node.js';
+import type { Job } from './schema/job.js';
+
+type Fields = Record<string, unknown>;
+
+const MOMENTS = ['time', 'frames'];
+const WORLD_SOURCES = ['studio', 'environment', 'sky'];
+
+const without = (fields: Fields, isDropped: (key: string) => boolean): Fields =>
+  Object.fromEntries(Object.entries(fields).filter(([key]) => !isDropped(key)));
+
+const withoutRivals = (base: Fields, winner: Fields, group: string[]): Fields =>
+  without(base, (key) => group.includes(key) && !(key in winner) && group.some((other) => other in winner));
+
+/** A copy of the unparsed job `base` without the fields that could not stand beside those of `winner`. */
+export function yieldingTo(base: Fields, winner: Fields): Fields {
+  const kept = withoutRivals(base, winner, MOMENTS);
+  const [{ camera, world }, { camera: ownCamera, world: ownWorld }] = [base, winner];
+  if (isRecord(world) && isRecord(ownWorld)) kept.world = withoutRivals(world, ownWorld, WORLD_SOURCES);
+  if (isRecord(camera) && isRecord(ownCamera))
+    kept.camera = without(camera, (key) => contradicts(ownCamera, key as keyof NonNullable<Job['camera']>, camera));
+  return kept;
+}
