@@ -7,7 +7,7 @@ import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } 
 import type { ApiContext } from './api-context.js';
 import { accessCheck } from './http/access.js';
 import { leaveBodiesToRoutes, logRequest, requireRedis } from './http/hooks.js';
-import { handleError, sendProblem } from './http/problems.js';
+import { handleError, handleNoRoute } from './http/problems.js';
 import { SHARED_SCHEMAS } from './http/schemas.js';
 import { createMetrics } from './metrics.js';
 import { assetRoutes } from './routes/assets.js';
@@ -56,9 +56,7 @@ export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
   // Response schemas are documentation. They must not drop what a renderer adds to `stats`.
   app.setSerializerCompiler(() => JSON.stringify);
   app.setErrorHandler(handleError);
-  app.setNotFoundHandler(({ method, url }, reply) =>
-    sendProblem(reply, { code: 'not-found', message: `There is no route ${method} ${url.split('?')[0]}. See /docs.` }),
-  );
+  app.setNotFoundHandler(handleNoRoute);
   leaveBodiesToRoutes(app);
   // Every part is streamed and counted by the routes, so the plugin's own limits are lifted.
   const limits = { fileSize: Infinity, parts: Infinity, fieldNameSize: 1024 };

@@ -47,18 +47,18 @@ const SLOW_FETCH_MS = 100;
 /** Fetches, renders and stores. */
 export async function renderAndStore(attempt: Attempt, steps: RenderSteps): Promise<RenderReport> {
   const { inputs, stored, job, signal } = attempt;
-  const timings = { fetch: -performance.now(), store: 0 };
+  const timings = { fetching: -performance.now(), storing: 0 };
   const slow = setTimeout(() => steps.progress({ stage: 'fetching', fraction: 0 }), SLOW_FETCH_MS);
   const { files, warnings } = await untilAborted(inputs.files(stored, job, signal), signal).finally(() =>
     clearTimeout(slow),
   );
-  timings.fetch += performance.now();
+  timings.fetching += performance.now();
 
   async function output({ bytes, ...info }: Output): Promise<void> {
     const start = performance.now();
     await untilAborted(storeFile(attempt, info.name, bytes), signal);
     await steps.stored({ ...info, bytes: bytes.length });
-    timings.store += performance.now() - start;
+    timings.storing += performance.now() - start;
   }
 
   const task = { job, files, frames: steps.frames, previews: steps.previews };

@@ -4,9 +4,11 @@ import { checkJob, checkOrFail } from '../../jobs/queue/check-job.js';
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { invalidAt, unknownField } from '../../renderer/document/conform.js';
 import { checkLimit } from '../../renderer/document/limits.js';
+import { yieldingTo } from '../../renderer/document/overrides.js';
 import { isRecord } from '../../renderer/document/schema-node.js';
 import { parseJsonText } from '../../renderer/document/text.js';
 import { fileFields } from '../../renderer/document/file-fields.js';
+import { JobError } from '../../renderer/problems.js';
 import type { ApiContext } from '../api-context.js';
 import { bodyChunks } from './body-stream.js';
 import { withFiles, withQuery } from './job-request.js';
@@ -52,7 +54,8 @@ export async function readBatchRequest(
 ): Promise<{ jobs: NewJob[]; webhook?: string }> {
   const { backend, settings } = context;
   const { document, files, hashes } = await readBody(request, context);
-  if (!isRecord(document)) throw invalidAt([], 'a batch is an object with "jobs", and perhaps "defaults".');
+  if (!isRecord(document))
+    throw new JobError('invalid-job', 'A batch is an object with "jobs", and perhaps "defaults".', '');
   for (const key of Object.keys(document)) if (!FIELDS.includes(key)) throw unknownField([], key, FIELDS);
   const { defaults = {}, jobs: items, webhook } = document;
   if (!Array.isArray(items) || items.length === 0) throw invalidAt(['jobs'], 'expected a list of at least one job.');
@@ -65,7 +68,7 @@ export async function readBatchRequest(
   const stored = new Set(hashes);
   const check = (item: unknown): Promise<NewJob> =>
     checkOrFail(async () => {
-      const job = merge(common, item);
+      const job = isRecord(item) ? merge(yieldingTo(common, item), item) : item;
       return checkJob(backend, withFiles(job, filesFor(job, files)), stored);
     });
   const jobs: NewJob[] = [];

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Transform } from 'node:stream';
 import zlib from 'node:zlib';
 import { JobError } from '../../renderer/problems.js';
 import { HttpProblem } from './problems.js';
@@ -16,9 +17,18 @@ export function checkSize(bytes: number, limit: number, name: string, subject: s
     throw new JobError('limit-exceeded', `Size of ${subject}: ${bytes} is over the ${name} limit of ${limit}.`);
 }
 
+function decoderFor({ headers }: IncomingMessage): Transform | undefined {
+  const encoding = headers['content-encoding']?.toLowerCase() || 'identity';
+  if (encoding === 'identity') return undefined;
+  const create = DECODERS.get(encoding);
+  if (create) return create();
+  const known = [...DECODERS.keys()].join(', ');
+  throw new HttpProblem('unsupported-format', `The Content-Encoding "${encoding}" is not one of ${known}.`);
+}
+
 /** A request's body. Leaving it early keeps the connection open, so that the client can be told why. */
 export async function* bodyChunks(request: IncomingMessage): AsyncGenerator<Uint8Array> {
-  const decoder = DECODERS.get(request.headers['content-encoding'] ?? '')?.();
+  const decoder = decoderFor(request);
   if (decoder) request.once('error', (error) => decoder.destroy(error)).pipe(decoder);
   try {
     yield* decoder ?? request.iterator({ destroyOnReturn: false });

@@ -1,6 +1,7 @@
 // The three bodies of a job: a model's bytes, a JSON job, or a form with a `job` part and files.
 import type { FastifyRequest } from 'fastify';
 import { assetId } from '../../jobs/storage/assets.js';
+import { invalidAt } from '../../renderer/document/conform.js';
 import { applyScalarFields } from '../../renderer/document/scalar-fields.js';
 import { isRecord } from '../../renderer/document/schema-node.js';
 import { parseJsonText } from '../../renderer/document/text.js';
@@ -8,11 +9,16 @@ import { sniffFile, type FileKind } from '../../renderer/files/sniff.js';
 import type { ApiContext } from '../api-context.js';
 import { bodyChunks, peek, type Chunks } from './body-stream.js';
 import { HttpProblem } from './problems.js';
+import { withUploadedNames } from './uploaded-names.js';
 import { checkDeclaredSize, collectJson, readForm, type Upload } from './uploads.js';
 
 /** Enough for every signature, and for the first key of nearly every glTF. */
 const SNIFFED_BYTES = 4096;
 const CONTENT_FIELDS = ['model', 'objects', 'particles', 'volumes'];
+
+/** A GLB's version has zero bytes in it, which `curl -d` drops along with line breaks. */
+const isGlbSentAsText = (head: Buffer): boolean =>
+  head.length >= 8 && head.toString('latin1', 0, 5) === 'glTF\x02' && !head.subarray(0, 8).includes(0);
 
 function kindOf(bytes: Uint8Array, request: FastifyRequest): FileKind {
   try {
@@ -44,6 +50,12 @@ async function readPlainBody(request: FastifyRequest, context: ApiContext): Prom
       'The body is empty. Send a model, a JSON job, or a form with a "job" part.',
     );
   }
+  if (isGlbSentAsText(head)) {
+    throw new HttpProblem(
+      'invalid-request',
+      'The GLB was damaged by being sent as text. With curl, use --data-binary.',
+    );
+  }
   const kindOfHead = kindOf(head, request);
   if (kindOfHead !== 'job') return asModel(all, kindOfHead);
   const bytes = await collectJson(all, context);
@@ -55,9 +67,16 @@ async function readPlainBody(request: FastifyRequest, context: ApiContext): Prom
 async function readJobForm(request: FastifyRequest, context: ApiContext): Promise<Upload> {
   const { document = {}, filenames, ...upload } = await readForm(request, context, 'job');
   const models = filenames.length === 1 ? filenames : filenames.filter((name) => /\.(glb|gltf|zip)$/i.test(name));
-  const isImplied = isRecord(document) && models.length === 1 && !CONTENT_FIELDS.some((field) => field in document);
-  const isNamedElsewhere = isImplied && JSON.stringify(document).includes(JSON.stringify(models[0]));
-  return { ...upload, document: isImplied && !isNamedElsewhere ? { model: models[0], ...document } : document };
+  const job = withUploadedNames(document, filenames);
+  if (!isRecord(job) || CONTENT_FIELDS.some((field) => field in job)) return { ...upload, document: job };
+  const isChosenByQuery = Object.keys(request.query as object).some((name) =>
+    CONTENT_FIELDS.includes(name.split('.')[0]),
+  );
+  if (models.length > 1 && !isChosenByQuery) {
+    throw invalidAt(['model'], `the form holds ${models.length} models. Name one, or place them with "objects".`);
+  }
+  const isImplied = models.length === 1 && !JSON.stringify(job).includes(JSON.stringify(models[0]));
+  return { ...upload, document: isImplied ? { model: models[0], ...job } : job };
 }
 
 /** The document with uploaded files among its `files`. What is malformed is left for `parseJob` to explain. */

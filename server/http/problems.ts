@@ -31,7 +31,8 @@ const CODES_BY_STATUS: Record<number, string[]> = {
   401: ['unauthorized'],
   403: ['forbidden'],
   404: ['not-found', 'no-preview'],
-  409: ['cancelled', 'superseded', 'not-finished'],
+  405: ['method-not-allowed'],
+  409: ['cancelled', 'superseded'],
   415: ['unsupported-format'],
   416: ['invalid-range'],
   429: ['queue-full'],
@@ -64,11 +65,25 @@ export function sendProblem(reply: FastifyReply, problem: Problem, status = stat
   return reply.status(status).type('application/problem+json').send(JSON.stringify(document));
 }
 
+export function handleNoRoute({ method, url, server }: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const [path] = url.split('?');
+  const allowed = (['GET', 'POST', 'DELETE'] as const).filter((method) => server.findRoute({ method, url: path }));
+  if (allowed.length === 0 || allowed.some((one) => one === method)) {
+    return sendProblem(reply, { code: 'not-found', message: `There is no route ${method} ${path}. See /docs.` });
+  }
+  const message = `${path} takes ${allowed.join(' or ')}, not ${method}. See /docs.`;
+  return sendProblem(reply.header('allow', allowed.join(', ')), { code: 'method-not-allowed', message });
+}
+
 export function handleError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): FastifyReply {
   if (error instanceof ServiceError && error.cause) request.log.error({ err: error }, 'storage failed');
   if (error instanceof JobError || error instanceof ServiceError || error instanceof HttpProblem)
     return sendProblem(reply, error);
-  const { statusCode = 500, message } = error;
+  const { statusCode = 500, validation: [fault] = [] } = error;
+  const allowed = fault?.params.allowedValues as string[] | undefined;
+  const message = fault
+    ? `The parameter "${fault.instancePath.slice(1)}" ${allowed ? `must be one of ${allowed.join(', ')}` : fault.message}.`
+    : error.message;
   if (statusCode < 500)
     return sendProblem(reply, { code: statusCode === 404 ? 'not-found' : 'invalid-request', message }, statusCode);
   if (!request.socket.destroyed) request.log.error({ err: error }, 'request failed');

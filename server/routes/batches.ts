@@ -47,7 +47,7 @@ const archive = {
   operationId: 'getBatchArchive',
   summary: 'Download the results so far',
   response: {
-    200: shape.file('A folder for each job, named by its place, and batch.json.', 'application/zip'),
+    200: shape.file('A folder for each job, named by its place, and record.json.', 'application/zip'),
     default: shape.problem,
   },
 };
@@ -106,6 +106,6 @@ export function batchRoutes(app: FastifyInstance, context: ApiContext): void {
     const zip = new Archive(backend.storage);
     const digits = Math.max(4, String(batch.total - 1).length);
     jobs.forEach((job, place) => zip.addOutputs(job, `${String(place).padStart(digits, '0')}/`));
-    return zip.addJson('batch.json', { ...batchRecordOf(batch), jobs: jobs.map(recordOf) }).send(reply, `${id}.zip`);
+    return zip.addJson('record.json', { ...batchRecordOf(batch), jobs: jobs.map(recordOf) }).send(reply, `${id}.zip`);
   });
 }

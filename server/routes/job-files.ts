@@ -18,7 +18,11 @@ const preview = describe(
   'See the picture so far',
   image('A small PNG while it renders, and then the picture.'),
 );
-const archive = describe('getJobArchive', 'Download all outputs', file('The outputs and job.json.', 'application/zip'));
+const archive = describe(
+  'getJobArchive',
+  'Download all outputs',
+  file('The outputs and record.json.', 'application/zip'),
+);
 
 export function jobFileRoutes(app: FastifyInstance, { backend }: ApiContext): void {
   const { storage } = backend;
@@ -55,6 +59,6 @@ export function jobFileRoutes(app: FastifyInstance, { backend }: ApiContext): vo
 
   app.get<ById>('/v1/jobs/:id/archive', archive, async ({ params: { id } }, reply) => {
     const job = await requireJob(backend, id);
-    return new Archive(storage).addOutputs(job).addJson('job.json', recordOf(job)).send(reply, `${id}.zip`);
+    return new Archive(storage).addOutputs(job).addJson('record.json', recordOf(job)).send(reply, `${id}.zip`);
   });
 }

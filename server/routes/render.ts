@@ -55,7 +55,7 @@ export function renderRoute(app: FastifyInstance, context: ApiContext): void {
   app.post('/v1/render', { schema, ...checkedByHandler }, async (request, reply) => {
     const key = idempotencyKey(request);
     const { document, hashes } = await readJobRequest(request, context);
-    const { id } = await submitJob(backend, await checkJob(backend, document, new Set(hashes)), key);
+    const { id, repeated } = await submitJob(backend, await checkJob(backend, document, new Set(hashes)), key);
     const job = await awaitJob(backend, id, waitSignal(reply, closing));
     // Nothing has been promised until now, so the upload is flushed to the disk off the clock.
     const flush = (): void => void backend.assets.sync(hashes).catch(() => {});
@@ -65,10 +65,11 @@ export function renderRoute(app: FastifyInstance, context: ApiContext): void {
     if (!isFinal(job.state) && !closing.aborted && key === undefined) await cancelJobs(backend, [id]);
 
     reply.header('location', jobUrl(id)).header('firstlight-job', id);
+    if (repeated) reply.header('idempotent-replayed', 'true');
     if (job.state !== 'succeeded') return sendProblem(reply, problemOf(job));
     describe(reply, job);
     if (!request.headers.accept?.includes('application/zip'))
       return sendOutput(reply, backend.storage, job, job.outputs![0]);
-    return new Archive(backend.storage).addOutputs(job).addJson('job.json', recordOf(job)).send(reply, `${id}.zip`);
+    return new Archive(backend.storage).addOutputs(job).addJson('record.json', recordOf(job)).send(reply, `${id}.zip`);
   });
 }

@@ -49,6 +49,7 @@ t.test('every way of sending a model gives the same picture', async (t) => {
     attempts: 1,
     outputs: [{ bytes: picture.length, camera: Object }],
   });
+  t.hasProps(record.timings, ['queued', 'fetching', 'loading', 'rendering', 'encoding', 'storing', 'total']);
   t.hasProps(record.stats, ['adapter', 'pipelinesCompiled', 'shadowedLights']);
 
   const store = async (bytes) => (await api.post('/v1/assets', bytes)).json.id;
@@ -60,6 +61,7 @@ t.test('every way of sending a model gives the same picture', async (t) => {
     'a .gltf': embedded.gltf(),
     'a zip': zip(files),
     'a form': formOf({ job: { model: 'box.gltf' }, ...files }),
+    'a form that has lost its folders': formOf({ job: { model: '../models/box.gltf' }, ...files }),
     'a form with no job': formOf(files),
     'an asset': { model: await store(embedded.glb()) },
     'assets with names': { model: 'box.gltf', files: assets },
@@ -68,6 +70,13 @@ t.test('every way of sending a model gives the same picture', async (t) => {
   };
   for (const [name, body] of Object.entries(bodies))
     t.ok(picture.equals((await api.post(`/v1/render${QUERY}`, body)).bytes), name);
+});
+
+t.test('a render with an Idempotency-Key is answered again from the first job', async (t) => {
+  const send = async () => (await api.post('/v1/render', BALL, { 'idempotency-key': 'once' })).headers;
+  const [first, second] = [await send(), await send()];
+  t.same([first['idempotent-replayed'], second['idempotent-replayed']], [undefined, 'true']);
+  t.equal(second.location, first.location);
 });
 
 t.test('a broken model gets a problem, and the next job runs', async (t) => {
@@ -177,7 +186,7 @@ t.test('a webhook is signed, and retried under one id', async (t) => {
 t.test('in a batch, a bad item fails alone', async (t) => {
   const receiver = await mockServer(t, (_, response) => response.end());
   const jobs = [
-    { model: 'a.glb' },
+    { model: 'a.glb', camera: { position: [2, 2, 2] } },
     { model: 'a.glb', width: 'wide' },
     { model: 'broken.glb' },
     { model: 'a.glb', camera: { azimuth: 10 } },
@@ -193,7 +202,7 @@ t.test('in a batch, a bad item fails alone', async (t) => {
   t.same((await api.get(`/v1/batches/${json.id}?offset=3&limit=5`)).json.jobs, [json.jobs[3]]);
 
   const archive = unzipSync((await api.get(json.archive)).bytes);
-  t.same(Object.keys(archive), ['0000/image.png', '0003/image.png', 'batch.json']);
+  t.same(Object.keys(archive), ['0000/image.png', '0003/image.png', 'record.json']);
   const alone = await api.post(`/v1/render${QUERY}&camera.azimuth=10&camera.elevation=40`, boxGlb());
   t.ok(alone.bytes.equals(archive['0003/image.png']), 'defaults merge field by field');
   await eventually(() => receiver.requests.length > 0);

@@ -86,6 +86,24 @@ t.test('a bad job is refused with its cause and place', async (t) => {
   }
 });
 
+t.test('a common slip is told its remedy', async (t) => {
+  const refuses = async (body, status, fields, headers) =>
+    isProblem(t, await api.post('/v1/jobs', body, headers), status, fields);
+  const asCurlData = boxGlb().filter((byte) => ![0, 10, 13].includes(byte));
+  await refuses(asCurlData, 400, { code: 'invalid-request', detail: /--data-binary/ });
+  await refuses(boxGlb(), 415, { code: 'unsupported-format', detail: /zstd/ }, { 'content-encoding': 'zstd' });
+  const two = () => formOf({ 'a.glb': boxGlb(), 'b.glb': boxGlb() });
+  await refuses(two(), 400, { code: 'invalid-job', pointer: '/model', detail: /2 models/ });
+  t.equal((await api.post('/v1/jobs?model=b.glb', two())).status, 202);
+  const alike = { objects: [{ model: 'old/a.glb' }, { model: 'new/a.glb' }] };
+  await refuses(formOf({ job: alike, 'a.glb': boxGlb() }), 422, { code: 'missing-file' });
+
+  const wrongMethod = await api.get('/v1/render');
+  isProblem(t, wrongMethod, 405, { code: 'method-not-allowed' });
+  t.equal(wrongMethod.headers.allow, 'POST');
+  isProblem(t, await api.get('/v1/jobs?state=done'), 400, { code: 'invalid-request', detail: /"state".*succeeded/ });
+});
+
 t.test('no job field can name a file of the server or a private address', async (t) => {
   const file = path.join(api.data, 'private.glb');
   fs.writeFileSync(file, boxGlb());
