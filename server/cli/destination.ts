@@ -15,16 +15,17 @@ const FORMATS: Record<string, Job['format']> = {
   '.jpeg': 'jpeg',
   '.webp': 'webp',
 };
-/** Whoever types one of these wants a file, not a folder of that name. */
-const NOT_WRITTEN = /^\.(tiff?|gif|bmp|tga|hdr|avif|heic|jxl|svg|pdf|mp4|mov|webm|glb|gltf|json|zip)$/;
+/** Whoever types "a.tiff" or "a.pgn" wants a file, not a folder of that name. */
+const FILE_EXTENSION = /^\.[a-z][a-z0-9]{1,3}$/;
 
 /** The format that OUT's extension picks, or undefined if OUT is a folder. */
 export async function formatOfPath(out: string): Promise<Job['format'] | undefined> {
   const existing = await fs.stat(out).catch(() => undefined);
   if (existing?.isDirectory() || out.endsWith('/') || out.endsWith(path.sep)) return undefined;
   const extension = path.extname(out).toLowerCase();
-  if (extension in FORMATS || !(existing || NOT_WRITTEN.test(extension))) return FORMATS[extension];
-  throw new UsageError(`-o ${out}: name a folder, or a file that ends in ${Object.keys(FORMATS).join(', ')}.`);
+  if (extension in FORMATS || !(existing || out === '-' || FILE_EXTENSION.test(extension))) return FORMATS[extension];
+  const endings = Object.keys(FORMATS).join(', ');
+  throw new UsageError(`-o ${out}: name a file that ends in ${endings}, or a folder, with "/" at its end.`);
 }
 
 /** Node's own recursive `mkdir` never returns where a folder exists but takes no new ones, as under /proc. */
@@ -48,7 +49,9 @@ export async function writeWhole(file: string, bytes: Uint8Array): Promise<void>
   } catch (error) {
     await fs.rm(temporary, { force: true }).catch(() => {});
     const cause = (error as Error).message.split(',')[0];
-    throw new Error(`${JSON.stringify(file)} cannot be written (${cause}).`, { cause: error });
+    throw Object.assign(new Error(`${JSON.stringify(file)} cannot be written (${cause}).`, { cause: error }), {
+      code: 'unwritable-file',
+    });
   }
 }
 

@@ -17,6 +17,7 @@ export const isJobFile = (file: string): boolean => /\.jsonc?$/i.test(file);
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
+  ESPIPE: 'it is a pipe or a device',
   EACCES: 'permission is denied',
 };
 
@@ -41,6 +42,6 @@ export async function readJobInput(file: string, limits?: Limits): Promise<JobIn
   const stats = await fs
     .stat(file)
     .catch((error: NodeJS.ErrnoException) => Promise.reject(unreadable(file, error.code)));
-  if (stats.isDirectory()) throw unreadable(file, 'EISDIR');
+  if (!stats.isFile()) throw unreadable(file, stats.isDirectory() ? 'EISDIR' : 'ESPIPE');
   return ofModel;
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import type { LocalRenderer } from '../../jobs/render-locally.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import { startLocalRenderer } from '../local-renderer.js';
@@ -7,8 +6,9 @@ import { parseArguments, type Arguments } from './arguments.js';
 import { UsageError, type Command, type Option } from './command.js';
 import { Destination, formatOfPath } from './destination.js';
 import { interruption } from './interruption.js';
+import { LocalRecord } from './local-record.js';
 import { settingOptions } from './setting-options.js';
-import { clearProgress, problemOf, say, showProgress } from './terminal.js';
+import { clearProgress, say, showProgress } from './terminal.js';
 
 const options: Option[] = [
   { name: 'output', short: 'o', value: 'OUT', description: 'A .png, .exr, .jpg or .webp file, or a folder.' },
@@ -21,6 +21,7 @@ async function renderInput(
   words: string[],
   settings: Settings,
   destination: Destination,
+  record: LocalRecord,
 ): Promise<RenderReport> {
   const { applyFlags, parseJobArguments } = await import('./job-flags.js');
   const { readJobInput } = await import('./job-input.js');
@@ -36,11 +37,15 @@ async function renderInput(
 
   const { document, folder } = await readJobInput(positionals[0], settings.renderer.limits);
   const job = await parseJob(applyFlags(document, { ...fields, ...(format && { format }) }), settings.renderer);
+  record.start();
   const report = await renderer.render(job, {
     folder,
     signal: interruption(),
     output: (output) => destination.add(output),
-    progress: ({ stage, fraction }) => showProgress(fraction, stage),
+    progress(progress) {
+      record.progress = progress;
+      showProgress(progress.fraction, progress.stage);
+    },
   });
   await destination.finish();
   if (job.webhook) report.warnings.push({ code: 'webhook-ignored', message: 'Only the service calls webhooks.' });
@@ -51,8 +56,9 @@ async function renderInput(
 const ownOptions = (words: string[]): Arguments['options'] =>
   parseArguments(words, options, () => ({ isSwitch: true })).options;
 
+const printJson = (value: object): void => console.log(JSON.stringify(value, null, 2));
+
 async function run(words: string[]): Promise<boolean> {
-  const createdAt = new Date().toISOString();
   const given = ownOptions(words);
   if (!given.output) {
     // A misspelt --output is better reported as that.
@@ -63,22 +69,16 @@ async function run(words: string[]): Promise<boolean> {
   const renderer = startLocalRenderer(settings);
   const destination = new Destination(given.output, await formatOfPath(given.output));
 
-  const printRecord = (outcome: object): void => {
-    if (given.json !== 'true') return;
-    const empty = { outputs: destination.saved, warnings: [], error: null, timings: {}, stats: {} };
-    const times = { createdAt, finishedAt: new Date().toISOString() };
-    console.log(JSON.stringify({ id: randomUUID(), state: '', progress: {}, ...empty, ...outcome, ...times }, null, 2));
-  };
+  const record = new LocalRecord(destination.saved);
   try {
-    const report = await renderInput(renderer, words, settings, destination);
+    const report = await renderInput(renderer, words, settings, destination, record);
     clearProgress();
     for (const { message } of report.warnings) say(`warning: ${message}`);
-    printRecord({ state: 'succeeded', progress: { stage: 'done', fraction: 1 }, ...report });
+    if (given.json === 'true') printJson(record.succeeded(report));
     return true;
   } catch (error) {
     clearProgress();
-    if (!(error instanceof UsageError))
-      printRecord({ state: 'failed', progress: { stage: 'done', fraction: 0 }, error: problemOf(error) });
+    if (given.json === 'true' && !(error instanceof UsageError)) printJson(record.stopped(error));
     throw error;
   }
 }

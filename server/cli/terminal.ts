@@ -41,7 +41,7 @@ export interface Problem {
 
 export function problemOf(error: unknown): Problem {
   const { code, message = String(error), pointer } = error as Partial<Problem>;
-  return { code: typeof code === 'string' ? code : 'failed', message, pointer };
+  return { code: typeof code === 'string' ? code : 'internal-error', message, pointer };
 }
 
 /** The message, with its place in the job unless it names that already. */

@@ -1,3 +1,4 @@
+import fs from 'node:fs/promises';
 import { resolveSettings } from '../../settings.js';
 import { UsageError, type Command, type Option } from '../command.js';
 import { interruption } from '../interruption.js';
@@ -57,6 +58,8 @@ function readArguments(words: string[]): ReturnType<typeof parseJobArguments> & 
 async function run(words: string[]): Promise<boolean> {
   const { positionals, options: given, fields: flags, concurrency } = readArguments(words);
   const settings = resolveSettings(given);
+  if ((await fs.stat(given.output).catch(() => undefined))?.isDirectory() === false)
+    throw new UsageError(`-o ${given.output} is a file. Name a folder for the results.`);
   const items = await listItems(positionals);
   if (items.length === 0) throw new Error(`No models or jobs were found in ${positionals.join(', ')}.`);
 

@@ -32,6 +32,7 @@ t.test('a job finds its files beside it, and several pictures go to a folder', a
   const record = JSON.parse(stdout);
   t.equal(code, 0);
   t.match(record, { state: 'succeeded', error: null, stats: { adapter: /./, pipelinesCompiled: Number } });
+  t.match(record, { attempts: 1, startedAt: String, timings: { total: Number } });
   t.equal(record.outputs.length, 2);
   t.strictSame(
     record.outputs.map((output) => output.path).sort(),
@@ -45,6 +46,9 @@ t.test('a fault is one line, with 1 for a failure and 2 for wrong usage', async 
     ['render typo.json', 2, /-o/],
     ['render -o x.png', 2, /Name a model/],
     ['render typo.json -o x.png --format exr', 2, /contradicts/],
+    ['render typo.json -o x.pgn', 2, /ends in \.png/],
+    ['render typo.json -o -', 2, /ends in \.png/],
+    ['batch typo.json -o broken.glb', 2, /is a file/],
     ['serve --port many', 2, /--port must be/],
     ['render typo.json -o x.png', 1, /\/widht.*Did you mean "width"/],
     ['render absent.glb -o x.png', 1, /absent.glb.*no such file/],
