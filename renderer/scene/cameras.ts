@@ -11,6 +11,7 @@ import { nodeFrameIn } from './poser.js';
 import { choose, type Rig } from './rig.js';
 import { cameraPath, camerasOf, type CameraSettings, type State } from './state.js';
 import { compose, degrees, rigidPart } from './transform.js';
+import type { Side } from './visible-side.js';
 
 export const CAMERA_DEFAULTS = { azimuth: 35, elevation: 20, fov: 30, zoom: 1 };
 
@@ -74,13 +75,17 @@ export class ViewCamera {
   private readonly mount?: Mount;
   private fitted?: Framing;
 
-  /** @param cloud The points to fit, which a camera that the job has placed never asks for. */
+  /**
+   * @param cloud The points to fit, which a camera that the job has placed never asks for.
+   * @param side Where to look from if the job does not say.
+   */
   constructor(
     private readonly view: number,
     private readonly start: State,
     private readonly rigs: readonly Rig[],
     private readonly cloud: () => Float64Array,
     private readonly sweep: FramingRequest['sweep'],
+    private readonly side: () => Side,
   ) {
     const { name } = camerasOf(start.job)[view];
     if (name === undefined) return;
@@ -118,7 +123,7 @@ export class ViewCamera {
     const { position, rotation, up } = settings;
     if (position && rotation) return compose(position, rotation);
     if (position) return this.aimed(position, this.pivot(state), up);
-    const orientation = rotation ? compose([0, 0, 0], rotation) : orbitOrientation(settings);
+    const orientation = this.orientation(settings);
     const stand = add(this.pivot(state), transformDirection(orientation, this.framing().offset));
     return mat4d.setTranslation(orientation, stand, orientation);
   }
@@ -127,6 +132,12 @@ export class ViewCamera {
     const moved = state.placed.cameras[this.view];
     const lens = lensOf(camerasOf(state.job)[this.view], state.job, this.ownCamera(state), () => this.framing().height);
     return { worldFromCamera: moved ? compose(moved.position, moved.rotation) : this.frameIn(state), ...lens };
+  }
+
+  private orientation(settings: CameraSettings): Mat4 {
+    if (settings.rotation) return compose([0, 0, 0], settings.rotation);
+    const isFree = settings.azimuth === undefined && settings.elevation === undefined && this.sweep === 'none';
+    return orbitOrientation(isFree ? { ...settings, ...this.side() } : settings);
   }
 
   private aimed(position: Vec3, target: Vec3, up: Vec3 | undefined): Mat4 {
@@ -150,7 +161,7 @@ export class ViewCamera {
     const request = { orthographic: projection === 'orthographic', window, sweep: this.sweep };
     const { position, rotation, up } = settings;
     if (!position && !this.mount) {
-      const orientation = rotation ? compose([0, 0, 0], rotation) : orbitOrientation(settings);
+      const orientation = this.orientation(settings);
       return (this.fitted = frame(cloud, { ...request, orientation, target: settings.target }));
     }
     // A camera that stands where it is told needs only a point to turn about and, if orthographic, a size.

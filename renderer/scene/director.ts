@@ -2,12 +2,14 @@ import { hasTimeline, sequenceOf } from '../animation/moments.js';
 import type { Motion, Timeline } from '../animation/timeline.js';
 import { boxCenter } from '../math/box.js';
 import type { Vec3 } from '../math/vector.js';
-import { ViewCamera } from './cameras.js';
+import { CAMERA_DEFAULTS, ViewCamera } from './cameras.js';
 import { once } from './once.js';
 import type { ParticlePlacer } from './place-particles.js';
 import { Poser } from './poser.js';
+import type { Scene } from './scene.js';
 import { camerasOf } from './state.js';
 import { emitterTimes, Survey } from './survey.js';
+import { visibleSide } from './visible-side.js';
 
 /** A still keeps the framing of its sequence unless that leaves it smaller than this in the picture. */
 const LEAST_FILL = 0.7;
@@ -23,15 +25,23 @@ export class Director {
   private readonly timelines: Timeline[] = [];
   /** Framed on the objects as they start. Measuring plays traits, which may look at a camera, which needs a measure. */
   private readonly provisional: ViewCamera[];
-  private readonly opening = once(() => new Survey().add(this.motion.start, this.poser, this.origin));
+  private readonly opening = once(() => new Survey().add(this.motion.start, this.poser, this.scene.origin));
   private readonly center = once((): Vec3 =>
     this.opening().points.length > 0 ? boxCenter(this.opening().bounds) : [0, 0, 0],
   );
+  private readonly side = once(() => {
+    const { start } = this.motion;
+    const { azimuth, elevation } = CAMERA_DEFAULTS;
+    return visibleSide(
+      this.poser.rigs.flatMap((_, object) => this.poser.poseIn(start, object).parts),
+      { azimuth, elevation },
+    );
+  });
 
   constructor(
     private readonly motion: Motion,
     private readonly poser: Poser,
-    private readonly origin: Vec3,
+    private readonly scene: Pick<Scene, 'origin'>,
   ) {
     this.provisional = this.camerasFor(this.opening);
   }
@@ -64,13 +74,13 @@ export class Director {
     return camerasOf(start.job).map((_, view) => {
       const own = this.motion.sweepOf(view);
       const sweep = own === 'none' && start.job.turntable !== undefined ? 'azimuth' : own;
-      return new ViewCamera(view, start, this.poser.rigs, () => survey().points, sweep);
+      return new ViewCamera(view, start, this.poser.rigs, () => survey().points, sweep, this.side);
     });
   }
 
   private surveyStill(time: number | undefined): Survey {
     const state = this.play().at(time ?? 0);
-    const survey = new Survey().add(state, this.poser, this.origin);
+    const survey = new Survey().add(state, this.poser, this.scene.origin);
     for (const placer of this.particles) survey.addParticles(placer, state, time);
     return survey;
   }
@@ -81,7 +91,7 @@ export class Director {
     const timeline = this.play();
     const poser = varies ? new Poser(this.poser.rigs, true) : this.poser;
     const survey = new Survey();
-    for (const time of landmarks) survey.add(timeline.at(time), poser, this.origin);
+    for (const time of landmarks) survey.add(timeline.at(time), poser, this.scene.origin);
     for (const placer of this.particles) {
       const moving = varies && placer.system.animated ? landmarks.filter((_, i) => i % 8 === 0) : [];
       const times = new Set([...emitterTimes(start.job.particles[placer.index]), ...moving].sort((a, b) => a - b));

@@ -70,10 +70,10 @@ export async function loadStage(parsed: Job, context: LoadContext, options: Stag
 
   const poser = new Poser(rigs);
   const scene = new Scene(motion.start.job);
-  scene.origin = sceneOrigin(motion.start, poser);
-  const director = new Director(motion, poser, scene.origin);
+  const director = new Director(motion, poser, scene);
   try {
     await loadParticleSystems(scene, motion, director, rigs, names, context);
+    scene.origin = sceneOrigin(motion.start, poser, director.particles);
     checkLayers(rest, rigs, director.particles);
     warnOfUnusedMaterials(
       rest,

@@ -57,6 +57,9 @@ function outlineOf(geometry: Geometry): { vertices: Float64Array; corners: Float
   return outlines.get(geometry)!;
 }
 
+/** A scale of zero is a common way to hide something. */
+export const isCollapsed = (m: Mat4): boolean => [0, 1, 2, 4, 5, 6, 8, 9, 10].every((at) => m[at] === 0);
+
 function lowestOf(points: Float64Array, m: Mat4): number {
   let lowest = Infinity;
   for (let i = 0; i < points.length; i += 3) {
@@ -107,6 +110,7 @@ export class PointCloud {
 
   /** @param budget How many points this mesh may cost. One among many is small, and its box will do. */
   addMesh(geometry: Geometry, worldFromGeometry: Mat4, budget: number): void {
+    if (isCollapsed(worldFromGeometry)) return;
     const { vertices, corners } = outlineOf(geometry);
     this.addPoints(vertices.length <= Math.max(budget, 8) * 3 ? vertices : corners, worldFromGeometry);
     if (lowestOf(corners, worldFromGeometry) >= this.lowest) return;

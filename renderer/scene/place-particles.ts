@@ -1,5 +1,6 @@
 import type { LoadContext } from '../load-context.js';
-import type { Vec3 } from '../math/vector.js';
+import { boxOfPositions, type Box } from '../math/box.js';
+import { add, type Vec3 } from '../math/vector.js';
 import { loadParticles } from '../particles/load-particles.js';
 import type { EmitterSource, ParticleSettings, ParticleState, ParticleSystem } from '../particles/particle-types.js';
 import { checkLimit, type Limits } from '../document/limits.js';
@@ -98,6 +99,14 @@ export class ParticlePlacer {
     for (const part of this.parts) {
       cloud.addInstances(part.geometry, this.transforms(state, part), this.scene.origin, budget / this.parts.length);
     }
+  }
+
+  /** In the job's world space, in full flow, taking each particle for a unit shape. */
+  roughBounds(job: Job): Box {
+    const { location, size } = this.stateAt(job, undefined).node;
+    const { min, max } = boxOfPositions(location);
+    const reach = size.reduce((largest, one) => Math.max(largest, one), 0) / 2;
+    return { min: add(min, [-reach, -reach, -reach]), max: add(max, [reach, reach, reach]) };
   }
 
   private stateAt(job: Job, time: number | undefined): ParticleState {

@@ -3,7 +3,7 @@ import { length, type Vec3 } from '../math/vector.js';
 import type { ParticleSettings } from '../particles/particle-types.js';
 import { instanceBounds } from './bounds.js';
 import { TRANSFORM_FLOATS } from './nodes.js';
-import { PointCloud } from './outline.js';
+import { isCollapsed, PointCloud } from './outline.js';
 import { volumeFrame } from './place-fixtures.js';
 import { partTransforms } from './place-objects.js';
 import type { ParticlePlacer } from './place-particles.js';
@@ -20,12 +20,12 @@ const POINT_BUDGET = 500_000;
 const FAR = 32;
 
 /** Zero, or for a scene far from the origin a point near its centre that float32 holds exactly. */
-export function sceneOrigin(state: State, poser: Poser): Vec3 {
+export function sceneOrigin(state: State, poser: Poser, particles: ParticlePlacer[]): Vec3 {
   const rows = new Float32Array(TRANSFORM_FLOATS);
   let bounds = emptyBox();
   for (let object = 0; object < poser.rigs.length; object++) {
     for (const part of poser.poseIn(state, object).parts) {
-      if (!part.visible) continue;
+      if (!part.visible || isCollapsed(part.worldFromGeometry)) continue;
       writeRows(rows, 0, part.worldFromGeometry, ZERO);
       bounds = unionBox(
         bounds,
@@ -37,6 +37,9 @@ export function sceneOrigin(state: State, poser: Poser): Vec3 {
     writeRows(rows, 0, volumeFrame(volume), ZERO);
     bounds = unionBox(bounds, instanceBounds(shapeGeometry('box').bounds, rows));
   }
+  // Particles take work to place, and are usually near whatever else there is.
+  if (isEmptyBox(bounds))
+    bounds = particles.reduce((all, placer) => unionBox(all, placer.roughBounds(state.job)), bounds);
   const center = boxCenter(bounds);
   return !isEmptyBox(bounds) && length(center) > FAR * boxRadius(bounds)
     ? (center.map(Math.fround) as Vec3)

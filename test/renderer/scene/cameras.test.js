@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { cameraRecord } from '#renderer/scene/camera-record.js';
-import { BOX, oneMesh } from '../../support/gltf.js';
+import { BOX, oneMesh, QUAD } from '../../support/gltf.js';
 import { frameColumn, near, refuses, stageOf, verticesOf } from '../../support/stage.js';
 
 const objects = [{ shape: 'box', name: 'box' }];
@@ -292,4 +292,41 @@ t.test('views take from "camera" what agrees with their own fields', async (t) =
   ];
   const camerasFor = async (job) => (await stageOf({ objects, ...job })).cameras;
   t.same(await camerasFor({ camera, views }), await camerasFor({ views: spelled }));
+});
+
+t.test('what is scaled to nothing moves neither the framing nor the ground', async (t) => {
+  const away = [50, -9, 0];
+  const alone = await stageOf({ objects, ground: true });
+  const { cameras, scene } = await stageOf({
+    objects: [...objects, { shape: 'box', scale: 0, position: away }],
+    particles: [{ points: { location: [away], size: [0] } }],
+    ground: true,
+  });
+  t.same(cameras, alone.cameras);
+  t.equal(scene.groundHeight, -0.5);
+});
+
+t.test('the default camera sees the front of a one-sided sheet', async (t) => {
+  const files = { 'sheet.glb': oneMesh(QUAD).glb() };
+  const backwards = async (placing, camera) =>
+    frameColumn(
+      (await stageOf({ objects: [{ model: 'sheet.glb', ...placing }], camera }, files)).cameras[0].worldFromCamera,
+      2,
+    ).map(Math.sign);
+  t.same(await backwards({}), [1, 1, 1], 'facing +Z');
+  t.same(await backwards({ scale: [-1, 1, 1] }), [1, 1, 1], 'mirrored in its plane');
+  t.same(await backwards({ rotation: [0, 180, 0] }), [-1, 1, -1], 'facing -Z');
+  t.same(await backwards({ scale: [1, 1, -1] }), [-1, 1, -1], 'mirrored across its plane');
+  t.same(await backwards({ rotation: [90, 0, 0] }), [1, -1, 1], 'facing down');
+  t.same(await backwards({ rotation: [0, 180, 0] }, { azimuth: 35 }), [1, 1, 1], 'unless it is told where to stand');
+});
+
+t.test('particles alone, far from the origin, are drawn about their own centre', async (t) => {
+  const location = [
+    [500_000, 0, 4_000_000],
+    [500_002, 0, 4_000_000],
+  ];
+  const { scene } = await stageOf({ particles: [{ points: { location } }] });
+  t.same(scene.origin, [500_001, 0, 4_000_000]);
+  t.equal(scene.meshes.nodes[0].transforms[3], -1);
 });
