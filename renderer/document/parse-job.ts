@@ -30,6 +30,12 @@ function checkContent({ model, objects, particles, volumes, world }: Job): void 
   throw new JobError('invalid-job', message, '');
 }
 
+function checkWorld({ world }: Job): void {
+  const [first, second] = (['studio', 'environment', 'sky'] as const).filter((name) => world[name] !== undefined);
+  if (second)
+    throw new JobError('invalid-job', `A world takes "${first}" or "${second}", not both.`, `/world/${second}`);
+}
+
 /** Each feature checks what its schema cannot say, and is loaded only for a job that uses it. */
 async function checkFeatures(job: Job, limits: Limits): Promise<void> {
   const textures = Object.keys(job.textures).length;
@@ -49,8 +55,10 @@ export async function parseJob(document: unknown, options: ParseOptions = {}): P
   const { limits = DEFAULT_LIMITS } = options;
   const job = conform(jobSchema, document, limits) as Job;
   for (const list of ['views', 'layers'] as const) if (job[list]?.length === 0) delete job[list];
+  if (job.background === 'transparent') delete job.background;
   checkLimits(job, limits);
   checkContent(job);
+  checkWorld(job);
   await checkScene(job, limits, options.traitsFolder);
   await checkFeatures(job, limits);
   return job;

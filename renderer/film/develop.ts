@@ -9,7 +9,7 @@ import { screenPass } from '../shading/screen-pass.js';
 import { negativeFeature, type Negative } from './negative.js';
 
 const TONE_MAPS: Job['toneMap'][] = ['neutral', 'agx', 'aces', 'none'];
-const LOOK = struct('Look', { background: 'vec4f', pixelOffset: 'vec2f', toneMap: 'u32', glowCovers: 'f32' });
+const LOOK = struct('Look', { background: 'vec4f', pixelOffset: 'vec2f', toneMap: 'u32' });
 const CODE = [LOOK, wgsl(import.meta.url, 'tone-map.wgsl'), wgsl(import.meta.url, 'develop.wgsl')];
 
 /** How radiance becomes a picture. */
@@ -19,8 +19,6 @@ export interface Look {
   gain: number;
   /** Linear. It goes in after tone mapping, so it comes out exactly as given. */
   background?: Vec3;
-  /** Whether the scene can add light where it covers nothing: with glass or volumes. */
-  glows: boolean;
 }
 
 /** Tone maps a negative into an `rgba8unorm` texture. `at` is where it lies in the picture. */
@@ -35,7 +33,6 @@ export function develop(
     background: look.background && [...look.background, 1],
     pixelOffset: [at.x, at.y],
     toneMap: TONE_MAPS.indexOf(look.toneMap),
-    glowCovers: Number(look.glows),
   });
   const own = shaderFeature('develop', { code: CODE, resources: { look: gpu.uniforms(values) } });
   screenPass(gpu, combineFeatures(own, negativeFeature(gpu, negative, look.gain)), where);

@@ -8,8 +8,7 @@ fn srgbFromLinear(color: vec3f) -> vec3f {
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let exposed = negativeAt(in.uv);
-  // Straight alpha cannot add light without covering, so a highlight on glass or a glow covers as much as it needs.
-  var alpha = saturate(max(exposed.a, maxOf(exposed.rgb) * look.glowCovers));
+  var alpha = saturate(exposed.a);
   var color = vec3f(0.0);
   if (alpha > 0.0) {
     color = toneMap(exposed.rgb / alpha, look.toneMap);

@@ -1,9 +1,11 @@
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
+import { struct } from '../gpu/struct.js';
 import { storableIn } from '../shading/common-features.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
 
+const READING = struct('Reading', { scale: 'vec4f', glowCovers: 'f32' });
 const [NEGATIVE, RESOLVE] = ['negative', 'resolve'].map((name) => wgsl(import.meta.url, `${name}.wgsl`));
 
 /** A render target, or the sum of several. */
@@ -11,15 +13,17 @@ export interface Negative {
   texture: GPUTexture;
   /** How many were added up. */
   samples: number;
+  /** For straight alpha, in a scene that can add light where it covers nothing: with glass or volumes. */
+  glows?: boolean;
 }
 
 /** `negativeAt(uv)`: the mean, with its colour times `gain`. */
-export function negativeFeature(gpu: Gpu, { texture, samples }: Negative, gain = 1): ShaderFeature {
-  const scale = Float32Array.of(gain, gain, gain, 1).map((factor) => factor / samples);
+export function negativeFeature(gpu: Gpu, { texture, samples, glows }: Negative, gain = 1): ShaderFeature {
+  const scale = [gain, gain, gain, 1].map((factor) => factor / samples);
   return shaderFeature('negative', {
-    code: [NEGATIVE],
+    code: [READING, NEGATIVE],
     flags: { MULTISAMPLED: texture.sampleCount > 1 },
-    resources: { negative: texture, negativeScale: gpu.uniforms(scale.buffer) },
+    resources: { negative: texture, reading: gpu.uniforms(READING.pack({ scale, glowCovers: glows ? gain : 0 })) },
   });
 }
 
@@ -35,9 +39,10 @@ export function resolve(
 }
 
 /** Adds one more sample to a sum in float32. Two textures take turns, since not every device blends float32. */
-export function accumulate(gpu: Gpu, sum: Negative | undefined, sample: GPUTexture): Negative {
+export function accumulate(gpu: Gpu, sum: Negative | undefined, sample: Negative): Negative {
+  const { width, height } = sample.texture;
   const samples = (sum?.samples ?? 0) + 1;
-  const target = gpu.scratch.get(`sum ${samples % 2}`, { size: [sample.width, sample.height], format: 'rgba32float' });
-  resolve(gpu, { texture: sample, samples: 1 }, { target }, { earlier: sum?.texture });
+  const target = gpu.scratch.get(`sum ${samples % 2}`, { size: [width, height], format: 'rgba32float' });
+  resolve(gpu, sample, { target }, { earlier: sum?.texture });
   return { texture: target, samples };
 }

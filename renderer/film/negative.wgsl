@@ -4,14 +4,19 @@
 #else
 @bind(pass, unfiltered) var negative: texture_2d<f32>;
 #endif
-// What its channels are multiplied by when read.
-@bind(pass) var<uniform> negativeScale: vec4f;
+@bind(pass) var<uniform> reading: Reading;
+
+// Straight alpha cannot add light without covering, so a highlight on glass or a glow covers as much as it needs.
+fn sampleAt(pixel: vec2u, index: u32) -> vec4f {
+  let color = textureLoad(negative, pixel, index);
+  return vec4f(color.rgb, max(color.a, saturate(maxOf(color.rgb) * reading.glowCovers)));
+}
 
 fn negativeAt(uv: vec2f) -> vec4f {
   let pixel = vec2u(uv * vec2f(textureDimensions(negative)));
-  var color = textureLoad(negative, pixel, 0);
+  var color = sampleAt(pixel, 0u);
 #if MULTISAMPLED
-  color = (color + textureLoad(negative, pixel, 1) + textureLoad(negative, pixel, 2) + textureLoad(negative, pixel, 3)) / 4.0;
+  color = (color + sampleAt(pixel, 1u) + sampleAt(pixel, 2u) + sampleAt(pixel, 3u)) / 4.0;
 #endif
-  return color * negativeScale;
+  return color * reading.scale;
 }

@@ -19,6 +19,8 @@ export interface Exposure {
   preExposure: number;
   /** The radiance that is expected behind whatever the picture leaves clear. */
   behindGlass: Vec3;
+  /** See `Negative`. */
+  glows?: boolean;
   /** Called after each sample with what there is of its tile, and the share of the picture that is done. */
   onSample?(negative: Negative, rect: Rect, fraction: number, sample: number): Promise<void>;
 }
@@ -90,8 +92,12 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
         sampleIndex,
         sampleCount,
       };
-      const texture = drawView(gpu, view, target, { ...partsFor(view), backdrop });
-      negative = sampleCount > 1 ? accumulate(gpu, negative, texture) : { texture, samples: 1 };
+      const sample = {
+        texture: drawView(gpu, view, target, { ...partsFor(view), backdrop }),
+        samples: 1,
+        glows: exposure.glows,
+      };
+      negative = sampleCount > 1 ? accumulate(gpu, negative, sample) : sample;
       await exposure.onSample?.(
         negative,
         rect,

@@ -77,13 +77,15 @@ export class ProbeCapture {
     const probe = probes.placed[index];
     const inside = Uint32Array.from(probe.contents, ({ instance }) => instance).sort();
     const rest = surfaces.instancesOf('opaque').filter((instance) => !inside.includes(instance));
+    // As the picture is drawn, so that both use the same pipelines.
+    const sampleCount = this.scenery.scene.job.quality === 'standard' ? 4 : 1;
     const [walls, contents] = ['probe walls', 'probe contents'].map((name) =>
       captureCube(gpu, name, probe.areas[0].side),
     );
     this.facesOf(probe).forEach((view, layer) => {
       const occlusion = this.scenery.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
       const parts = this.scenery.partsFor(view, occlusion, this.shadows, probeRange);
-      const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT);
+      const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT, sampleCount);
       const keep = (texture: GPUTexture, cube: GPUTexture): void =>
         resolve(gpu, { texture, samples: 1 }, { target: cube, layer });
       keep(drawView(gpu, view, target, { ...parts, opaque: rest, background: probeBackground(gpu)() }), walls);

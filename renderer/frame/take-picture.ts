@@ -67,7 +67,6 @@ export async function takePicture(
     toneMap: job.toneMap,
     gain: 2 ** stops / preExposure,
     background,
-    glows,
   });
   const exposureFor = (format: Exposure['format'], preExposure: number, white: number): Exposure => ({
     camera,
@@ -76,6 +75,7 @@ export async function takePicture(
     format,
     preExposure,
     behindGlass: scale(background ?? WHITE, white),
+    glows: glows && job.format !== 'exr',
     onSample: (negative, ...progress) => listener(negative, lookFor(preExposure), ...progress),
   });
 

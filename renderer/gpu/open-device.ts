@@ -33,7 +33,7 @@ async function describe(adapter: GPUAdapter, binding: Binding): Promise<AdapterI
   const info = adapter.info ?? (await older.requestAdapterInfo?.());
   const words = [info?.device, info?.description].filter(Boolean).join(', ');
   const software = Boolean(info?.isFallbackAdapter) || /llvmpipe|lavapipe|swiftshader|basic.render/i.test(words);
-  return { name: words || 'unknown adapter', software, binding: binding.name };
+  return { name: info?.description || words || 'unknown adapter', software, binding: binding.name };
 }
 
 async function requestDevice(binding: Binding, requireGpu: boolean): Promise<Gpu> {

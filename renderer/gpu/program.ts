@@ -17,7 +17,7 @@ export interface PipelineState {
 }
 
 /** Compiled code is a few megabytes a pipeline on a software adapter, and users can write any number of materials. */
-const PROGRAMS_KEPT = 160;
+const PROGRAMS_KEPT = 80;
 
 /** One shader module with the pipelines made from it. */
 export class Program {

@@ -19,8 +19,8 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     return vec4f(0.0);
   }
   let uv = pictureUv(in.pixel.xy);
-  let inset = min(uv, 1.0 - uv) / EDGE_FADE + vec2f(1.0 - ground.fadesAtEdges);
-  let edges = smoothstep(vec2f(0.0), vec2f(1.0), inset);
+  let inset = min(uv, 1.0 - uv) + vec2f(1.0 - ground.fadesAtEdges);
+  let edges = smoothstep(vec2f(0.0), vec2f(EDGE_FADE), inset);
   let fade = edges.x * edges.y * (1.0 - smoothstep(0.6, 1.0, distance(position.xz, ground.center) / ground.radius));
   if (fade <= 0.0) {
     return vec4f(0.0);
@@ -47,6 +47,8 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     light += vec2f(dot(full * passed, LUMINANCE), dot(full, LUMINANCE));
   }
 #endif
-  let lost = saturate(((light.y - light.x) / max(light.y, 1e-30) - FAINTEST) / (1.0 - FAINTEST));
+  // More of the tail is cut towards the rim, so that a wide shadow ends in a round outline and not along the frame.
+  let cut = FAINTEST + 0.07 * ground.fadesAtEdges * smoothstep(0.25, 0.62, length(uv - 0.5));
+  let lost = saturate(((light.y - light.x) / max(light.y, 1e-30) - cut) / (1.0 - cut));
   return vec4f(0.0, 0.0, 0.0, lost * fade);
 }

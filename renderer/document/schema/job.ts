@@ -23,7 +23,9 @@ const picture = {
       description: 'Stops. 0 by default, or "auto" if a model brings its own lights. Never touches an EXR.',
     }),
   ),
-  background: Optional(color({ description: 'Transparent by default; white in a JPEG.' })),
+  background: Optional(
+    color({ description: 'A colour or "transparent", the default. White in a JPEG.' }, 'transparent'),
+  ),
   passes: Type.Array(oneOf(PASSES), { uniqueItems: true, default: [] }),
   precision: oneOf(['auto', 'half', 'float'], {
     default: 'auto',

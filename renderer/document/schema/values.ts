@@ -36,9 +36,10 @@ export const scaling = (options: TSchemaOptions = {}): TUnsafe<number | Vec3> =>
 /** Linear `[r, g, b]` or sRGB `"#rrggbb"`; read it with `linearColor`. */
 export type Color = Vec3 | string;
 
-export const color = (options: TSchemaOptions = {}): TUnsafe<Color> =>
+/** @param word Is accepted too. */
+export const color = (options: TSchemaOptions = {}, word?: string): TUnsafe<Color> =>
   Type.Unsafe<Color>({
-    anyOf: [numbers(3, { minimum: 0 }), { type: 'string', pattern: '^#[0-9a-fA-F]{6}$' }],
+    anyOf: [numbers(3, { minimum: 0 }), { type: 'string', pattern: `^#[0-9a-fA-F]{6}$${word ? `|^${word}$` : ''}` }],
     'x-kind': 'color',
     ...options,
   });

@@ -51,7 +51,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     for (var i = 0u; i < sky.count; i++) {
       // High directions count for more than they give, which keeps the shadow close under the model.
       let height = skyMaps[i].toLight.y;
-      let weight = skyMaps[i].weight * height * height * height;
+      let weight = skyMaps[i].weight * height * height;
       if (weight > 0.0) {
         sum += vec2f(softlyLitFrom(i, position, pixelNoise(in.pixel.xy)), 1.0) * weight;
       }

@@ -60,10 +60,6 @@ export async function loadWorldLight(world: Job['world'], context: LoadContext):
 }
 
 async function chooseSource(world: Job['world'], context: LoadContext): Promise<Source> {
-  const given = (['studio', 'environment', 'sky'] as const).filter((name) => world[name] !== undefined);
-  if (given.length > 1) {
-    throw new JobError('invalid-job', `A world takes "${given[0]}" or "${given[1]}", not both.`, `/world/${given[1]}`);
-  }
   const { environment, sky, studio = 'soft' } = world;
   const color = world.color === undefined ? undefined : linearColor(world.color);
   const tinted = (panorama: Panorama): Panorama => {
@@ -80,7 +76,8 @@ async function chooseSource(world: Job['world'], context: LoadContext): Promise<
     };
   }
   if (sky) return { identity: ['sky', sky, color], make: () => daylight(sky, color ?? [0, 0, 0]) };
-  if (color && given.length === 0) return { identity: ['color', color], make: () => sunless(uniformPanorama(color)) };
+  if (color && world.studio === undefined)
+    return { identity: ['color', color], make: () => sunless(uniformPanorama(color)) };
   return { identity: ['studio', studio, color], make: () => sunless(tinted(studioPanorama(studio))) };
 }
 
