@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
 import { timed } from './measure.js';
 import { startDisplay } from './peers/desktop.js';
@@ -11,6 +12,8 @@ import { io, unseenVersions } from './unseen-model.js';
 /** Times `render`, then makes sure that what it gave is a picture of something. */
 export async function timePicture(render) {
   let picture;
+  // The last contender may still be freeing memory, on the same cores.
+  await sleep(300);
   const time = await timed(async () => (picture = await render()));
   const { channels } = await sharp(picture).stats();
   if (channels.slice(0, 3).every(({ stdev }) => stdev < 0.5)) throw new Error('The picture is blank.');
