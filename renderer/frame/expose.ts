@@ -1,5 +1,6 @@
 // Exposes one camera's picture: tile by tile, and within a tile sample by sample.
 import { accumulate, type Negative } from '../film/negative.js';
+import { pixelSamples } from '../film/pixel-samples.js';
 import type { Plate } from '../film/plates.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import { scale, type Vec3 } from '../math/vector.js';
@@ -27,8 +28,8 @@ export interface Exposure {
 
 /** The most pixels that the world's occlusion is measured at, and their most as a share of the picture's. */
 const OCCLUSION = {
-  draft: { pixels: 2 ** 15, share: 1 / 9 },
-  standard: { pixels: 2 ** 19, share: 1 / 7 },
+  draft: { pixels: 2 ** 15, share: 1 / 16 },
+  standard: { pixels: 2 ** 19, share: 1 / 9 },
   high: { pixels: 2 ** 21, share: 1 },
 };
 const SMALLEST_OCCLUSION = 2 ** 16;
@@ -39,14 +40,10 @@ const BACKDROP_PIXELS = 2 ** 22;
 /** The standard positions of 4× multisampling. */
 const FOUR_SAMPLES = [[-0.125, -0.375], [0.375, -0.125], [-0.375, 0.125], [0.125, 0.375]]; // prettier-ignore
 
-/** Offsets from the pixel's centre, for a box filter one pixel wide. Multisampling needs only one. */
+/** Offsets from the pixel's centre. Multisampling needs only one. */
 function jitters({ quality, format }: Exposure, samples: number): number[][] {
   if (quality === 'standard' && format === 'rgba32float') return FOUR_SAMPLES;
-  if (quality !== 'high') return [[0, 0]];
-  // Roberts 2018, the R2 sequence: even at any length.
-  return Array.from({ length: samples }, (_, i) =>
-    [0.7548776662, 0.569840291].map((step) => ((0.5 + i * step) % 1) - 0.5),
-  );
+  return quality === 'high' ? pixelSamples(samples) : [[0, 0]];
 }
 
 export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate): Promise<void> {

@@ -22,7 +22,7 @@ import {
 const WIDEST_SINGLE_TILE = (62 * Math.PI) / 180;
 /** In tangents. A penumbra is no wider, however near the caster is to the light. */
 const LONGEST_FILTER_REACH = 0.3;
-const TEXELS_PER_PIXEL = { draft: 0.6, standard: 1.25, high: 3 };
+const TEXELS_PER_PIXEL = { draft: 0.6, standard: 1.25, high: 5 };
 
 /**
  * A point in the unit ball, spread so that from every side the points cover a disc evenly: they are a 3-sphere's,

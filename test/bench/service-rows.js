@@ -61,21 +61,28 @@ async function idle(bench) {
   return { measured: `all processes, Redis too, over ${ms(elapsed)}`, result, target: 'under 2%', met: percent < 2 };
 }
 
+/** The one-line turntable, and that of the speed job, whose first frame needs smaller textures. */
 async function turntable(bench) {
   const [service, scene] = [await bench.service(), await bench.scene('DamagedHelmet')];
-  const job = await scene.jobFor(service);
-  const frames = (count) => async () => {
-    const model = await scene.unseenModel();
-    return timed(() => service.run({ ...job, turntable: count }, model));
-  };
-  const [first, all] = await alternate(Math.min(bench.repeats, 2), [frames(1), frames(36)]);
-  const further = (all - first) / 35;
-  return {
-    measured: `first frame ${ms(first)}; each of 35 more ${ms(further)}`,
-    result: `${times(further / first)} the first`,
-    target: 'at most a third',
-    met: further <= first / 3,
-  };
+  const lines = [];
+  for (const [name, job] of [
+    ['no other option', {}],
+    ['the speed job', await scene.jobFor(service)],
+  ]) {
+    const frames = (count) => async () => {
+      const model = await scene.unseenModel();
+      return timed(() => service.run({ ...job, turntable: count }, model));
+    };
+    const [first, all] = await alternate(Math.min(bench.repeats, 2), [frames(1), frames(36)]);
+    const further = (all - first) / 35;
+    lines.push({
+      measured: `${name}: first frame ${ms(first)}; each of 35 more ${ms(further)}`,
+      result: `${times(further / first)} the first`,
+      target: 'at most a third',
+      met: further <= first / 3,
+    });
+  }
+  return lines;
 }
 
 export const serviceRows = { 'hall-1024': manyLights, overhead, idle, turntable };
