@@ -31,15 +31,15 @@ const START: Moment = { time: 0, frame: 0 };
 export async function renderJob(run: JobRun, options: StageOptions): Promise<void> {
   run.hooks.progress?.({ stage: 'loading', fraction: 0 });
   const stage = await run.log.time('loading', () => loadStage(run.job, run.context, options));
-  const session = new Session(run, stage);
+  const runner = new JobRunner(run, stage);
   try {
-    await session.render();
+    await runner.render();
   } finally {
-    await session.close();
+    await runner.close();
   }
 }
 
-class Session {
+class JobRunner {
   private readonly scenery: Scenery;
   private readonly probes: ProbeCapture;
   private readonly outputs: Outputs;
