@@ -1,12 +1,10 @@
 import fs from 'node:fs/promises';
 import type { JobFiles } from '../../renderer/files/job-files.js';
-import { contentHash, diskFiles, tableFiles, type TableEntry } from '../../renderer/files/sources.js';
+import { diskFiles, entryOfBytes, tableFiles, type TableEntry } from '../../renderer/files/sources.js';
 import type { RenderTask, TaskFile } from './messages.js';
 
 const entryOf = (file: TaskFile): TableEntry =>
-  'bytes' in file
-    ? { hash: contentHash(file.bytes), read: async () => file.bytes }
-    : { hash: file.hash, read: () => fs.readFile(file.path) };
+  'bytes' in file ? entryOfBytes(file.bytes) : { hash: file.hash, read: () => fs.readFile(file.path) };
 
 /** The task's own files, and behind them the disk if the task has a folder. */
 export function taskFiles({ files, folder }: RenderTask): JobFiles {

@@ -9,7 +9,7 @@ export type TableEntry = Omit<JobFile, 'name'>;
 
 export const contentHash = (content: Uint8Array | string): string => createHash('sha256').update(content).digest('hex');
 
-const entryOfBytes = (bytes: Uint8Array): TableEntry => ({ hash: contentHash(bytes), read: async () => bytes });
+export const entryOfBytes = (bytes: Uint8Array): TableEntry => ({ hash: contentHash(bytes), read: async () => bytes });
 
 /** Only what is in the table. It never touches the file system, so no name or URI can reach anything else. */
 export function tableFiles(entries: ReadonlyMap<string, TableEntry>): JobFiles {

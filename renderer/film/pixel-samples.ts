@@ -1,3 +1,11 @@
+/** WebGPU's standard four samples, from the pixel's centre. */
+export const MULTISAMPLES: [number, number][] = [
+  [-0.125, -0.375],
+  [0.375, -0.125],
+  [-0.375, 0.125],
+  [0.125, 0.375],
+];
+
 const coprime = (a: number, b: number): boolean => (b === 0 ? a === 1 : coprime(b, a % b));
 
 /** The multiplier whose lattice keeps its points furthest apart. */

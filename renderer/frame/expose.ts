@@ -1,6 +1,6 @@
 // Exposes one camera's picture: tile by tile, and within a tile sample by sample.
 import { accumulate, type Negative } from '../film/negative.js';
-import { pixelSamples } from '../film/pixel-samples.js';
+import { MULTISAMPLES, pixelSamples } from '../film/pixel-samples.js';
 import type { Plate } from '../film/plates.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import { scale, type Vec3 } from '../math/vector.js';
@@ -37,12 +37,9 @@ const GROUND_PIXELS = { draft: 2 ** 14, standard: 2 ** 16, high: 2 ** 18 };
 const BOXES_TO_PROJECT = 256;
 const BACKDROP_PIXELS = 2 ** 22;
 
-/** The standard positions of 4× multisampling. */
-const FOUR_SAMPLES = [[-0.125, -0.375], [0.375, -0.125], [-0.375, 0.125], [0.125, 0.375]]; // prettier-ignore
-
 /** Offsets from the pixel's centre. Multisampling needs only one. */
 function jitters({ quality, format }: Exposure, samples: number): number[][] {
-  if (quality === 'standard' && format === 'rgba32float') return FOUR_SAMPLES;
+  if (quality === 'standard' && format === 'rgba32float') return MULTISAMPLES;
   return quality === 'high' ? pixelSamples(samples) : [[0, 0]];
 }
 

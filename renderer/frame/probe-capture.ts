@@ -1,7 +1,7 @@
 // Renders the scene into its probes. They are kept until something that they could show changes.
 import { resolve } from '../film/negative.js';
 import { identityOf } from '../math/identity.js';
-import { captureCube, prefilter, PROBE_FORMAT } from '../probes/prefilter.js';
+import { captureCube, cubeSide, prefilter, PROBE_FORMAT } from '../probes/prefilter.js';
 import type { PlacedProbe } from '../probes/probe-atlas.js';
 import { materialFlags } from '../shading/material-features.js';
 import { Shadows } from '../shadows/shadows.js';
@@ -66,8 +66,7 @@ export class ProbeCapture {
   }
 
   private facesOf({ node, areas }: PlacedProbe): View[] {
-    const side = Math.max(areas[0].side / 2, 16);
-    const faces = cubeViews(node.position, side, Math.min(...node.halfSize) * 1e-4);
+    const faces = cubeViews(node.position, cubeSide(areas[0].side), Math.min(...node.halfSize) * 1e-4);
     return faces.map((face) => ({ ...face, preExposure: this.scenery.preExposure }));
   }
 

@@ -141,6 +141,7 @@ class JobRunner {
   }
 
   private listener(frame?: number): SampleListener {
+    const tiled = pictureTiles(this.run.job.width, this.run.job.height).length > 1;
     let started = false;
     return async (negative, look, rect, done, sample) => {
       const fraction = (this.shotsDone + done) / this.shotCount;
@@ -148,7 +149,7 @@ class JobRunner {
       this.run.hooks.progress?.({ stage: 'rendering', fraction, frame, sample });
       if (!started) this.preview?.clear(look);
       started = true;
-      await this.preview?.offer(negative, look, rect, pictureTiles(this.run.job.width, this.run.job.height).length > 1);
+      await this.preview?.offer(negative, look, rect, tiled);
       this.checkStop();
     };
   }

@@ -5,13 +5,9 @@ import { wgsl } from './shader-builder.js';
 /** The vertex stage for `fn fragmentMain(in: Fullscreen)`. */
 export const FULLSCREEN = wgsl(import.meta.url, 'fullscreen.wgsl');
 
-const blend = (dstFactor: GPUBlendFactor): GPUBlendState => ({
-  color: { srcFactor: 'one', dstFactor },
-  alpha: { srcFactor: 'one', dstFactor },
-});
+const OVER: GPUBlendComponent = { srcFactor: 'one', dstFactor: 'one-minus-src-alpha' };
 /** Of premultiplied colour. */
-export const BLEND_OVER = blend('one-minus-src-alpha');
-export const BLEND_ADD = blend('one');
+export const BLEND_OVER: GPUBlendState = { color: OVER, alpha: OVER };
 
 export interface Rect {
   x: number;

@@ -1,3 +1,4 @@
+import { MULTISAMPLES } from '../film/pixel-samples.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readRows } from '../gpu/read-texture.js';
@@ -13,13 +14,6 @@ type Offset = [number, number];
 
 const TECHNIQUE = shaderFeature('coverage', { code: [wgsl(import.meta.url, 'coverage.wgsl')] });
 
-/** WebGPU's standard four samples, from the pixel's centre. With the same ones, mattes add up to the picture's alpha. */
-const MULTISAMPLES: Offset[] = [
-  [-0.125, -0.375],
-  [0.375, -0.125],
-  [-0.375, 0.125],
-  [0.125, 0.375],
-];
 /** At quality "high": a lattice with one point in each of its rows and columns. This stride spreads them furthest. */
 const LATTICE = { points: 32, stride: 7 };
 /** A see-through surface takes whole samples, and four would be too coarse a measure of its alpha. */
@@ -33,6 +27,7 @@ export function coverageOffsets({ job, meshes }: Scene): Offset[] {
     return Array.from({ length: points }, (_, i) => [centred(i), centred(i * stride)]);
   }
   const blends = meshes.nodes.some(({ material }) => material.alphaMode === 'blend');
+  // With the picture's own samples, mattes add up to its alpha.
   return MULTISAMPLES.flatMap((offset) => Array<Offset>(blends ? REPEATS_FOR_BLENDING : 1).fill(offset));
 }
 

@@ -19,9 +19,11 @@ const SAMPLES = [0, 16, 48, 128, 256, 256, 256];
 
 export const PROBE_FORMAT = 'rgba16float';
 
+export const cubeSide = (resolution: number): number => Math.max(resolution / 2, 16);
+
 /** Where the six faces of a probe of this resolution are drawn. */
 export function captureCube(gpu: Gpu, label: string, resolution: number): GPUTexture {
-  const side = Math.max(resolution / 2, 16);
+  const side = cubeSide(resolution);
   return gpu.scratch.get(label, { size: [side, side, 6], format: PROBE_FORMAT, mipLevelCount: mipCount(side) });
 }
 
