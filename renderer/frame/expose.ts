@@ -50,16 +50,26 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
   const offsets = jitters(exposure, scenery.scene.job.samples);
   const sampleCount = offsets.length;
   const moving = quality === 'high' && (scenery.casters.translucent || lights.list.some(({ radius }) => radius > 0));
-  const castShadows = (index: number): Promise<void> =>
-    shadows.update(
-      surfaces,
-      lights.list,
-      scenery.shadowInput(whole, moving ? { index, count: sampleCount } : undefined),
-      pause,
-    );
+  const castShadows = (index: number): Promise<void> => {
+    const input = scenery.shadowInput(whole, moving ? { index, count: sampleCount } : undefined);
+    return shadows.draw(surfaces, shadows.planFor(lights.list, input), input, pause);
+  };
+  const rounds = quality === 'high' ? (scenery.skyMaps?.rounds ?? 1) : 1;
+  let measured: { round: number; partsFor: (view: View) => ViewParts } | undefined;
+  /** Each round of samples sees the world's shadow from directions of its own, and at its own place in the pixel. */
+  const measureFor = async (index: number): Promise<(view: View) => ViewParts> => {
+    const round = Math.floor((index * rounds) / sampleCount);
+    if (measured?.round !== round) {
+      if (rounds > 1) await scenery.drawSkyMaps(round);
+      const jitter = rounds > 1 ? pixelSamples(rounds)[round] : undefined;
+      const view = { ...cameraView(camera, size, scenery.bounds, { jitter }), sampleIndex: round };
+      measured = { round, partsFor: surroundings(scenery, view, exposure) };
+    }
+    return measured.partsFor;
+  };
 
   await castShadows(0);
-  const partsFor = surroundings(scenery, whole, exposure);
+  let partsFor = await measureFor(0);
   // The device works on shadows and occlusion while the last textures are decoded.
   gpu.submit();
   await surfaces.materials.ready;
@@ -80,6 +90,7 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
     let negative: Negative | undefined;
     for (const [sampleIndex, jitter] of offsets.entries()) {
       if (moving && tile + sampleIndex > 0) await castShadows(sampleIndex);
+      partsFor = await measureFor(sampleIndex);
       const view = {
         ...cameraView(camera, size, scenery.bounds, { rect, jitter }),
         preExposure,
@@ -112,7 +123,7 @@ function areaToDraw({ surfaces, background, ground, volumes }: Scenery, whole: V
   return coveredRect(whole, onlyMeshes ? boxes : []);
 }
 
-/** Measures what all tiles and samples share, and gives the parts for each of them. */
+/** Measures what tiles and samples share, and gives the parts for each of them. */
 function surroundings(scenery: Scenery, whole: View, exposure: Exposure): (view: View) => ViewParts {
   const { gpu, ground, skyMaps, background } = scenery;
   const { pixels, share } = OCCLUSION[exposure.quality];

@@ -93,6 +93,7 @@ class JobRunner {
     const [camera] = await this.show(stage.animated ? START : this.moments[0], 0);
     if (stage.animated || this.shotCount > this.moments.length) {
       scenery.shadows.anchorTo(scenery.lights.list, scenery.shadowInput(scenery.views[0]));
+      this.probes.anchor();
     }
     if (format === 'exr' || !(exposure === 'auto' || (exposure === undefined && stage.hasModelLights))) return;
     await this.light();

@@ -7,7 +7,7 @@ import type { LoadContext } from '../load-context.js';
 import { boxAround, isEmptyBox, transformBox, unionBox, type Box } from '../math/box.js';
 import { luminance } from '../math/vector.js';
 import { Surfaces } from '../meshes/surfaces.js';
-import { ProbeAtlas } from '../probes/probe-atlas.js';
+import { ProbeAtlas, type Surroundings } from '../probes/probe-atlas.js';
 import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { samplers } from '../shading/common-features.js';
@@ -21,7 +21,7 @@ import { cameraView, type View } from '../view/view.js';
 import type { Volumes } from '../volumes/volumes.js';
 import { visibleBackground, type Background } from '../world/background.js';
 import { Ground } from '../world/ground.js';
-import { measureOcclusion, NO_OCCLUSION, type Occlusion } from '../world/occlusion/occlusion.js';
+import { measureOcclusion, NO_OCCLUSION, placeholderOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
 import { SkyMaps } from '../world/occlusion/sky-maps.js';
 import { World } from '../world/world.js';
 import type { ViewParts } from './draw-view.js';
@@ -38,6 +38,7 @@ export class Scenery {
   casters!: Casters;
   /** Each camera's whole picture. */
   views: View[] = [];
+  volumeBoxes: Box[] = [];
   /** These are absent when the scene has no use for them. */
   skyMaps?: SkyMaps;
   ground?: Ground;
@@ -75,12 +76,12 @@ export class Scenery {
     await Promise.all([surfaces.update(scene, cameras), world.update(job.world)]);
     this.background = await visibleBackground(gpu, this.context, world);
     await this.updateVolumes(cameras[0]);
-    const volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
-    const content = volumeBoxes.reduce(unionBox, surfaces.bounds);
+    this.volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
+    const content = this.volumeBoxes.reduce(unionBox, surfaces.bounds);
     const grounded = job.ground && !isEmptyBox(content);
     this.ground = grounded ? new Ground(gpu, content, scene.groundHeight, !job.world.visible) : undefined;
 
-    this.casters = new Casters(surfaces.table, [...volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
+    this.casters = new Casters(surfaces.table, [...this.volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
     this.views = cameras.map((camera) => cameraView(camera, job, this.bounds));
     await this.lights.update([...scene.lights.nodes, ...(world.sun ? [world.sun] : [])], this.bounds);
     this.preExposure = guessPreExposure(
@@ -88,7 +89,6 @@ export class Scenery {
       luminance(world.light.mean) * world.strength,
       surfaces.bounds,
     );
-    this.probes.arrange(scene.probes.nodes, surfaces.table, job.quality, this.bounds, this.preExposure);
     this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
 
     const pose = JSON.stringify(cameras);
@@ -101,9 +101,9 @@ export class Scenery {
     await this.updateVolumes(camera);
   }
 
-  /** Draws what every view of this moment shares. */
-  async drawSkyMaps(): Promise<void> {
-    await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views);
+  /** Draws what every view of this moment shares, for one round of samples. */
+  async drawSkyMaps(round = 0): Promise<void> {
+    await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views, round);
     this.gpu.submit();
   }
 
@@ -116,14 +116,19 @@ export class Scenery {
     return this.skyMaps ? measureOcclusion(this.gpu, this.surfaces, this.skyMaps, view, label) : NO_OCCLUSION;
   }
 
+  /** For a view that the world gives no light, in a shader like the picture's. */
+  get unusedOcclusion(): Occlusion {
+    return this.skyMaps ? placeholderOcclusion(this.gpu) : NO_OCCLUSION;
+  }
+
   /** What the picture and the probes' faces have in common. Valid until the next submit. */
-  partsFor(view: View, occlusion: Occlusion, shadows: Shadows, probeRange?: [number, number]): ViewParts {
+  partsFor(view: View, occlusion: Occlusion, shadows: Shadows, surroundings?: Surroundings): ViewParts {
     const { gpu, surfaces, volumes } = this;
     const lighting = combineFeatures(
       samplers(gpu),
       this.lights.feature,
       shadows.feature,
-      this.probes.feature(probeRange),
+      this.probes.feature(surroundings),
     );
     const sheen = surfaces.table.batches.some(({ material }) => materialFlags(material).SHEEN);
     return {

@@ -2,7 +2,7 @@
 import type { Gpu } from '../gpu/gpu.js';
 import type { Program } from '../gpu/program.js';
 import type { ShaderFeature } from '../shading/feature.js';
-import { surfaceKind } from '../shading/material-features.js';
+import { isSolid } from '../shading/material-features.js';
 import type { Materials } from '../shading/materials.js';
 import { DEPTH_FORMAT } from '../view/scene-pass.js';
 import { packView, VIEW, type View } from '../view/view.js';
@@ -154,8 +154,7 @@ function batchState(
   };
 }
 
-const isBare = ({ material }: Batch, { needs }: DrawOptions): boolean =>
-  Boolean(needs) && material.alphaMode === 'opaque' && surfaceKind(material) === 'opaque';
+const isBare = ({ material }: Batch, { needs }: DrawOptions): boolean => Boolean(needs) && isSolid(material);
 
 function joinInstances(draws: Draw[], count: number): Uint32Array {
   const joined = new Uint32Array(count);

@@ -22,9 +22,9 @@ export async function probeAtlasPicture(
   const canvas = new Canvas(width * across * zoom, width * Math.ceil(layers / across) * zoom);
   const entries = [
     { name: 'world', areas: world.map.areas, gain: (world.strength * preExposure) / world.map.preExposure },
-    ...atlas.placed.flatMap(({ node, areas, contentAreas }) => [
-      { name: node.name, areas, gain: 1 },
-      { name: `${node.name} contents`, areas: contentAreas, gain: 1 },
+    ...atlas.placed.flatMap(({ node, areas, contentAreas, preExposure: stored }) => [
+      { name: node.name, areas, gain: preExposure / stored },
+      { name: `${node.name} contents`, areas: contentAreas, gain: preExposure / stored },
     ]),
   ];
   for (let layer = 0; layer < layers; layer++) {

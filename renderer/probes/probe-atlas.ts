@@ -7,13 +7,13 @@ import { struct } from '../gpu/struct.js';
 import { buildCellGrid, CELL_GRID, CELL_GRID_CODE } from '../lights/cell-grid.js';
 import { boxAround, type Box } from '../math/box.js';
 import { ceilPowerOfTwo, scale } from '../math/vector.js';
-import type { InstanceTable } from '../meshes/instance-table.js';
 import { JobError } from '../problems.js';
 import type { ProbeNode } from '../scene/nodes.js';
 import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { World } from '../world/world.js';
-import { contentsOf, MOST_CONTENTS, type Content } from './contents.js';
+import { MOST_CONTENTS } from './contents.js';
 import { AREA_INSET, AREA_MARGIN, levelSides, LocationFinder, ROUGHNESS_LEVELS, type Area } from './location-finder.js';
+import type { Seen } from './lookout.js';
 import { createProbeLayers } from './prefilter.js';
 
 const AREAS = ['vec4f', ROUGHNESS_LEVELS] as const;
@@ -45,15 +45,34 @@ const TEXEL_BUDGET = { draft: 2 ** 17, standard: 2 ** 19, high: 2 ** 21 };
 const SHARPEST = { draft: 128, standard: 512, high: 1024 };
 const LARGEST_ATLAS_BYTES = 2 ** 31;
 
-export interface PlacedProbe {
+export interface WantedProbe {
   node: ProbeNode;
+  resolution: number;
+  seen: Seen;
+  /** What its radiance is stored times. */
+  preExposure: number;
+}
+
+export interface PlacedProbe extends WantedProbe {
   areas: Area[];
-  contents: Content[];
   /** Empty if there are no contents. */
   contentAreas: Area[];
 }
 
+/** Narrows what surfaces are lit by and reflect. */
+export interface Surroundings {
+  /** Only the probes with these indices count. */
+  range?: [first: number, end: number];
+  withoutWorld?: boolean;
+}
+
 const volumeOf = ({ halfSize: [x, y, z], shape }: ProbeNode): number => x * y * z * (shape === 'box' ? 8 : 4.19);
+
+/** Gives each of a scene's probes its resolution. */
+export function probeResolutions(nodes: readonly ProbeNode[], quality: Job['quality']): (node: ProbeNode) => number {
+  const fair = ceilPowerOfTwo(Math.sqrt(TEXEL_BUDGET[quality] / (nodes.length || 1))) / 2;
+  return (node) => node.resolution ?? Math.min(Math.max(fair, 32), SHARPEST[quality]);
+}
 
 export class ProbeAtlas {
   /** Smallest first. */
@@ -69,39 +88,31 @@ export class ProbeAtlas {
     this.buffers = new BufferSet(gpu);
   }
 
-  /** @param preExposure What probes' radiance is stored times. */
-  arrange(
-    nodes: readonly ProbeNode[],
-    table: InstanceTable,
-    quality: Job['quality'],
-    within: Box,
-    preExposure: number,
-  ): void {
+  /** Gives each probe its areas, and returns them in the order in which shaders index them. */
+  arrange<T extends WantedProbe>(wanted: T[], within: Box): (T & PlacedProbe)[] {
     const { map } = this.world;
     this.texture = map.texture;
     this.placed = [];
-    if (nodes.length === 0) return;
+    if (wanted.length === 0) return [];
 
-    const fair = ceilPowerOfTwo(Math.sqrt(TEXEL_BUDGET[quality] / nodes.length)) / 2;
-    const sideOf = (node: ProbeNode): number => node.resolution ?? Math.min(Math.max(fair, 32), SHARPEST[quality]);
-    const finder = new LocationFinder(Math.max(map.texture.width, 1024, ...nodes.map(sideOf)));
+    const finder = new LocationFinder(Math.max(map.texture.width, 1024, ...wanted.map(({ resolution }) => resolution)));
     // The world takes the same areas in a layer of any size, so its own texture can be copied in as it is.
     for (const { side } of map.areas) finder.find(side);
-    const sorted = [...nodes].sort((a, b) => volumeOf(a) - volumeOf(b));
-    const find = (resolution: number): Area[] => levelSides(resolution).map((side) => finder.find(side));
-    this.placed = sorted.map((node) => {
-      const contents = contentsOf(node, table);
-      return { node, contents, areas: find(sideOf(node)), contentAreas: contents.length > 0 ? find(sideOf(node)) : [] };
+    const sorted = [...wanted].sort((a, b) => volumeOf(a.node) - volumeOf(b.node));
+    const placed = sorted.map((probe) => {
+      const find = (): Area[] => levelSides(probe.resolution).map((side) => finder.find(side));
+      return { ...probe, areas: find(), contentAreas: probe.seen.contents.length > 0 ? find() : [] };
     });
+    this.placed = placed;
     this.texture = this.ownTexture(finder);
 
     const reach = ({ position, halfSize, falloff }: ProbeNode): Box =>
       boxAround(position, scale(halfSize, 1.04 + falloff));
     const grid = buildCellGrid(
-      sorted.map((node, id) => ({ id, box: reach(node), touches: () => true })),
+      sorted.map(({ node }, id) => ({ id, box: reach(node), touches: () => true })),
       within,
     );
-    const packable = ({ node, areas, contents, contentAreas }: PlacedProbe): object => ({
+    const packable = ({ node, areas, seen: { contents }, contentAreas, preExposure }: PlacedProbe): object => ({
       ...node,
       isSphere: Number(node.shape === 'sphere'),
       areas: this.packAreas([...areas, ...contentAreas]),
@@ -112,11 +123,14 @@ export class ProbeAtlas {
     this.buffers.set('probes', PROBE.pack(this.placed.map(packable)));
     this.buffers.set('probeGrid', CELL_GRID.pack(grid.shape));
     this.buffers.set('probeCells', grid.cells);
+    return placed;
   }
 
-  /** Valid until the next submit. Only the probes with indices in the range are seen. */
-  feature([firstProbe, endProbe] = [0, this.placed.length]): ShaderFeature {
-    const { map, turn, strength, glows } = this.world;
+  /** Valid until the next submit. */
+  feature({ range = [0, this.placed.length], withoutWorld }: Surroundings = {}): ShaderFeature {
+    const { map, turn, glows } = this.world;
+    const [firstProbe, endProbe] = range;
+    const strength = withoutWorld ? 0 : this.world.strength;
     const values = { areas: this.packAreas(map.areas), turn, scale: strength / map.preExposure, firstProbe, endProbe };
     const PROBES = this.placed.length > 0;
     return shaderFeature('probes', {

@@ -15,6 +15,9 @@ export function surfaceKind(material: Material): SurfaceKind {
   return material.alphaMode === 'blend' ? 'blended' : 'opaque';
 }
 
+/** Whether nothing shows or shines through any part of it. */
+export const isSolid = (material: Material): boolean => material.alphaMode === 'opaque' && !transmits(material);
+
 /** What a material's shader contains: it pays for nothing else. */
 export function materialFlags(material: Material): Record<string, boolean> {
   const uses = (input: MaterialInput): boolean => mayBeSet(material, input);

@@ -14,7 +14,7 @@ import type { View } from '../view/view.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from './feature.js';
 import type { MaterialGraphs } from './graph/material-graphs.js';
 import { loadTexture } from './load-texture.js';
-import { materialFlags, surfaceKind } from './material-features.js';
+import { isSolid, materialFlags } from './material-features.js';
 import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from './texture-code.js';
 import { textureId, textureLevels } from './texture-levels.js';
 
@@ -77,7 +77,7 @@ export class Materials {
       }
       return loads.get(id)!;
     };
-    const seeThrough = materials.filter((each) => each.alphaMode !== 'opaque' || surfaceKind(each) !== 'opaque');
+    const seeThrough = materials.filter((each) => !isSolid(each));
     const urgent = Promise.all(seeThrough.flatMap(usesOf).map(load));
     this.ready = Promise.all(materials.flatMap(usesOf).map(load));
     this.settled = Promise.allSettled(loads.values());

@@ -5,7 +5,7 @@ import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import type { DrawOptions } from '../meshes/painter.js';
 import type { Surfaces } from '../meshes/surfaces.js';
-import { DEPTH_FORMAT } from '../view/scene-pass.js';
+import { beginScenePass, DEPTH_FORMAT } from '../view/scene-pass.js';
 import { shaderFeature } from '../shading/feature.js';
 import type { View } from '../view/view.js';
 import { windowSize, type Lens, type Window } from './window.js';
@@ -64,15 +64,7 @@ export class DepthAtlas {
   }
 
   private drawPass(surfaces: Surfaces, tiles: DepthTile[], clearAll: boolean, clearEach: boolean): void {
-    const pass = this.gpu.encoder.beginRenderPass({
-      colorAttachments: [],
-      depthStencilAttachment: {
-        view: this.texture!.createView(),
-        depthLoadOp: clearAll ? 'clear' : 'load',
-        depthClearValue: 0,
-        depthStoreOp: 'store',
-      },
-    });
+    const pass = beginScenePass(this.gpu, { depth: this.texture! }, { depth: clearAll });
     const paint = surfaces.painter(pass, {
       technique: CASTER,
       targets: [],

@@ -118,7 +118,7 @@ function frameCasters(
   receivers: Window,
   among: Uint32Array,
   softness: number,
-  { casters: { table } }: PlanInput,
+  { casters: { table }, sight }: PlanInput,
 ): Pick<TileRequest, 'window' | 'filterReach' | 'casters'> | undefined {
   const lens = { pose, perspective: true };
   const castersIn = (window: Window): Uint32Array => table.cull(windowPlanes(lens, window), among);
@@ -126,5 +126,8 @@ function frameCasters(
   const extent = extentOfInstances(lens, table, casters);
   const filterReach = Math.min(softness / Math.max(extent.nearest, 1e-9), LONGEST_FILTER_REACH);
   const window = intersectWindows(padWindow(receivers, filterReach), extent.window);
-  return isEmptyWindow(window) ? undefined : { window, filterReach, casters };
+  if (isEmptyWindow(window)) return undefined;
+  if (sight !== 'all-round') return { window, filterReach, casters };
+  const steadyReach = Math.min(2 ** Math.ceil(Math.log2(filterReach)), LONGEST_FILTER_REACH);
+  return { window: padWindow(receivers, steadyReach), filterReach: steadyReach, casters };
 }

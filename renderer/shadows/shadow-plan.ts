@@ -12,7 +12,8 @@ export interface Audience {
   views: View[];
   /**
    * `fixed`: tiles cover just what the views see. `moving`: a tile that is seen at all is whole, so that it lasts while
-   * the camera moves. `all-round`: the views stand for probes, which see in every direction.
+   * the camera moves. `all-round`: the views stand for probes, which see in every direction. Their tiles do not hug
+   * the casters, so that one which moves out of a probe's sight changes no texel that the probe reads.
    */
   sight: 'fixed' | 'moving' | 'all-round';
 }

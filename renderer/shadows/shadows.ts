@@ -3,12 +3,12 @@ import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
+import { casterFingerprints } from '../meshes/fingerprints.js';
 import type { Surfaces } from '../meshes/surfaces.js';
 import type { Warn } from '../problems.js';
 import type { LightNode } from '../scene/nodes.js';
 import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { View } from '../view/view.js';
-import { casterFingerprints } from './caster-fingerprints.js';
 import { DepthAtlas, tileView } from './depth-atlas.js';
 import { KINDS, planShadows, warnOfLosses, type AtlasKind, type ShadowPlan } from './plan-shadows.js';
 import { TILES_PER_LIGHT, type LightShadow, type PlanInput } from './shadow-plan.js';
@@ -73,14 +73,18 @@ export class Shadows {
 
   /** Later layouts keep to this one's where they can. */
   anchorTo(lights: LightNode[], input: PlanInput): void {
-    this.anchor = this.makePlan(lights, input).layouts;
+    this.anchor = this.planFor(lights, input).layouts;
   }
 
-  async update(surfaces: Surfaces, lights: LightNode[], input: PlanInput, pause: () => Promise<void>): Promise<void> {
-    const plan = (this.plan = this.makePlan(lights, input));
+  planFor(lights: LightNode[], input: PlanInput): ShadowPlan {
+    return planShadows(lights, input, this.gpu.device.limits.maxTextureDimension2D, this.anchor);
+  }
+
+  async draw(surfaces: Surfaces, plan: ShadowPlan, input: PlanInput, pause: () => Promise<void>): Promise<void> {
+    this.plan = plan;
     warnOfLosses(plan, input, this.warn);
     const fingerprint = casterFingerprints(surfaces);
-    const packed = new Array<object>(lights.length * TILES_PER_LIGHT).fill({});
+    const packed = new Array<object>(plan.shadows.length * TILES_PER_LIGHT).fill({});
     for (const kind of KINDS) {
       const tiles = plan.tiles.flatMap((tile) => {
         const { square, casters, lightIndex } = tile;
@@ -112,10 +116,6 @@ export class Shadows {
 
   destroy(): void {
     this.buffers.destroy();
-  }
-
-  private makePlan(lights: LightNode[], input: PlanInput): ShadowPlan {
-    return planShadows(lights, input, this.gpu.device.limits.maxTextureDimension2D, this.anchor);
   }
 }
 

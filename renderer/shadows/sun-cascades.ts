@@ -53,6 +53,19 @@ function depthsSeen(view: View, points: Vec3[]): [number, number] {
   return [Math.max(Math.min(...depths), furthest / 1000), furthest];
 }
 
+type Extent = ReturnType<typeof extentOfInstances>;
+
+/** Widened to a coarse grid, so that it seldom changes. */
+function steadied({ window, nearest, furthest }: Extent): Extent {
+  const step = 2 ** Math.ceil(Math.log2(Math.max(...windowSize(window), 1e-9) / 6));
+  const [down, up] = [Math.floor, Math.ceil].map((round) => (value: number) => round(value / step) * step);
+  return {
+    window: [down(window[0]), down(window[1]), up(window[2]), up(window[3])],
+    nearest: down(nearest),
+    furthest: up(furthest),
+  };
+}
+
 export function planSun(light: LightNode, input: PlanInput): LightShadow {
   const { casters, limits, quality, current } = input;
   const { table } = casters;
@@ -70,7 +83,8 @@ export function planSun(light: LightNode, input: PlanInput): LightShadow {
   };
   if (among.length === 0) return shadow;
 
-  const all = extentOfInstances(lens, table, among);
+  const tight = extentOfInstances(lens, table, among);
+  const all = input.sight === 'all-round' ? steadied(tight) : tight;
   const extent = Math.max(...windowSize(all.window));
   const slack = Math.max(all.furthest - all.nearest, extent) * 0.01 + 1e-9;
   [shadow.near, shadow.far] = [all.nearest - slack, all.furthest + slack];

@@ -11,11 +11,13 @@ export interface SceneTarget {
 /** A pass that draws meshes. What is not cleared is kept. */
 export function beginScenePass(
   gpu: Gpu,
-  { color, depth }: SceneTarget,
+  { color, depth }: Partial<SceneTarget> & Pick<SceneTarget, 'depth'>,
   clear: { color?: boolean; depth?: boolean } = {},
 ): GPURenderPassEncoder {
   return gpu.encoder.beginRenderPass({
-    colorAttachments: [{ view: attachmentView(color), loadOp: clear.color ? 'clear' : 'load', storeOp: 'store' }],
+    colorAttachments: color
+      ? [{ view: attachmentView(color), loadOp: clear.color ? 'clear' : 'load', storeOp: 'store' }]
+      : [],
     depthStencilAttachment: {
       view: depth.createView(),
       depthLoadOp: clear.depth ? 'clear' : 'load',

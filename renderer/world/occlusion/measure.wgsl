@@ -53,7 +53,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
       let height = skyMaps[i].toLight.y;
       let weight = skyMaps[i].weight * height * height;
       if (weight > 0.0) {
-        sum += vec2f(softlyLitFrom(i, position, pixelNoise(in.pixel.xy)), 1.0) * weight;
+        sum += vec2f(softlyLitFrom(i, position, sampleNoise(in.pixel.xy)), 1.0) * weight;
       }
     }
   }
@@ -83,7 +83,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let normal = unit(textureLoad(normals, vec2u(in.pixel.xy), 0).xyz * 2.0 - 1.0);
   let mirror = reflect(viewRay(in.pixel.xy).direction, normal);
   let pixelSize = pixelSizeAt(position);
-  let noise = pixelNoise(in.pixel.xy);
+  let noise = sampleNoise(in.pixel.xy);
 
   // Lit and total weight, for both lobes.
   var sums = vec4f(0.0);

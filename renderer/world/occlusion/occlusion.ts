@@ -25,6 +25,18 @@ const depthMatch = (gpu: Gpu, values: number[]): ShaderFeature =>
     resources: { occlusionDepthScale: gpu.uniforms(Float32Array.of(...values, 0).buffer) },
   });
 
+const lookup =
+  (gpu: Gpu, occlusion: GPUTexture, match: number[]): Occlusion =>
+  () =>
+    combineFeatures(
+      shaderFeature('occlusion', { code: [LOOKUP], flags: { OCCLUSION: true }, resources: { occlusion } }),
+      depthMatch(gpu, match),
+    );
+
+/** Measures nothing, and has the code of one that does. */
+export const placeholderOcclusion = (gpu: Gpu): Occlusion =>
+  lookup(gpu, gpu.scratch.get('no occlusion', { size: [1, 1], format: 'rgba16float' }), [0, 1, 0]);
+
 /** Measures into a texture with this label, and blurs it by `radius` texels. */
 function measure(
   gpu: Gpu,
@@ -77,11 +89,7 @@ export function measureOcclusion(gpu: Gpu, surfaces: Surfaces, maps: SkyMaps, vi
     match,
     maps.soft ? clamp(Math.round(view.height / 96), 1, 4) : 2,
   );
-  return () =>
-    combineFeatures(
-      shaderFeature('occlusion', { code: [LOOKUP], flags: { OCCLUSION: true }, resources: { occlusion } }),
-      depthMatch(gpu, match),
-    );
+  return lookup(gpu, occlusion, match);
 }
 
 /** The same for the ground plane, which `plane` declares. The visibility is in the texture's first channel. */

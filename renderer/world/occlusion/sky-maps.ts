@@ -6,11 +6,11 @@ import { struct } from '../../gpu/struct.js';
 import { boxRadius } from '../../math/box.js';
 import { lookAlong } from '../../math/matrix.js';
 import { boxPlanes, heightAbove, planeThrough } from '../../math/polytope.js';
-import { clamp, luminance, scale, type Vec3 } from '../../math/vector.js';
+import { luminance, scale, type Vec3 } from '../../math/vector.js';
+import { casterFingerprints } from '../../meshes/fingerprints.js';
 import type { Surfaces } from '../../meshes/surfaces.js';
 import { surfaceKind } from '../../shading/material-features.js';
 import { shaderFeature, type ShaderFeature } from '../../shading/feature.js';
-import { casterFingerprints } from '../../shadows/caster-fingerprints.js';
 import type { Casters } from '../../shadows/casters.js';
 import { DepthAtlas, tileView, type DepthTile } from '../../shadows/depth-atlas.js';
 import { extentOfInstances, windowSize } from '../../shadows/window.js';
@@ -33,13 +33,27 @@ const SKY_MAP = struct('SkyMap', {
 });
 const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32', soft: 'u32' });
 
-/** The maps lie in a square of `across` by `across`. Plain surfaces and the ground show each direction's shadow, which a texture hides, so they get more. */
-function effortFor({ quality, samples }: Job): Record<'across' | 'acrossIfPlain' | 'side' | 'lobeSharpness', number> {
-  if (quality === 'draft') return { across: 4, acrossIfPlain: 7, side: 64, lobeSharpness: 2 };
-  if (quality === 'standard') return { across: 5, acrossIfPlain: 8, side: 128, lobeSharpness: 4 };
-  // Four directions for each sample, up to what fits a texture of 8192.
-  const across = clamp(Math.round(Math.sqrt(4 * samples)), 10, 21);
-  return { across, acrossIfPlain: across, side: 384, lobeSharpness: across };
+interface Effort {
+  /** The picture's samples fall into this many rounds, each with directions of its own. */
+  rounds: number;
+  /** The root of a round's directions. Plain surfaces and the ground show each one's shadow, so they get more. */
+  across: number;
+  acrossIfPlain: number;
+  side: number;
+  lobeSharpness: number;
+}
+
+/** Fewer directions than these samples share would be too few to tell a share of the light from. */
+const SAMPLES_PER_ROUND = 16;
+/** As many as fit a texture of 8192 at `high`. */
+const MOST_MAPS = 441;
+
+function effortFor({ quality, samples }: Job): Effort {
+  if (quality === 'draft') return { rounds: 1, across: 4, acrossIfPlain: 7, side: 64, lobeSharpness: 2 };
+  if (quality === 'standard') return { rounds: 1, across: 5, acrossIfPlain: 8, side: 128, lobeSharpness: 4 };
+  const rounds = Math.ceil(samples / SAMPLES_PER_ROUND);
+  const across = rounds > 1 ? 8 : 10;
+  return { rounds, across, acrossIfPlain: across, side: 384, lobeSharpness: 12 };
 }
 /** Scenes of very many instances get fewer directions, so that their time stays in proportion. */
 const INSTANCES_FOR_ALL_DIRECTIONS = 10_000;
@@ -59,6 +73,10 @@ function loadDirections(cache: WarmCache, { light }: World, count: number): Prom
 export class SkyMaps {
   /** Whether lookups are jittered, and so need a wider blur. */
   soft = false;
+  /** Into how many rounds a picture's samples fall. */
+  rounds = 1;
+  /** Changes when the maps in use do. */
+  stamp = '';
   private readonly atlas: DepthAtlas;
   private readonly buffers: BufferSet;
 
@@ -70,17 +88,20 @@ export class SkyMaps {
     this.buffers = new BufferSet(gpu);
   }
 
-  get bothSides(): boolean {
-    return this.atlas.bothSides;
-  }
-
   get feature(): ShaderFeature {
     const compare = this.gpu.sampler({ magFilter: 'linear', minFilter: 'linear', compare: 'greater-equal' });
     const resources = { ...this.buffers.resources, skyAtlas: this.atlas.texture, compare };
     return shaderFeature('sky maps', { code: [SKY_MAP, SKY], resources });
   }
 
-  async update(world: World, surfaces: Surfaces, casters: Casters, job: Job, views: View[]): Promise<void> {
+  async update(
+    world: World,
+    surfaces: Surfaces,
+    casters: Casters,
+    job: Job,
+    views: View[],
+    round: number,
+  ): Promise<void> {
     // From outside, the camera looks through the backs of a room's single-sided walls, and so does the sky.
     const sides = boxPlanes(surfaces.bounds);
     this.atlas.bothSides = views.some(({ origin }) => sides.every((side) => heightAbove(side, origin) >= 0));
@@ -96,24 +117,35 @@ export class SkyMaps {
       Math.round((job.ground || this.soft ? effort.acrossIfPlain : effort.across) / crowding),
       FEWEST_ACROSS,
     );
-    const directions = await loadDirections(this.cache, world, across * across);
-    const total = directions.reduce((sum, { weight }) => sum + luminance(weight), 0);
+    const count = across * across;
+    this.rounds = effort.rounds;
+    // The atlas holds several rounds at once, which all the views of a moment can then share.
+    const held = Math.min(this.rounds, Math.floor(MOST_MAPS / count));
+    const first = (round - (round % held)) * count;
+    const columns = Math.ceil(Math.sqrt(held * count));
+    const directions = (await loadDirections(this.cache, world, count * this.rounds)).slice(
+      first,
+      first + held * count,
+    );
     const fingerprint = casterFingerprints(surfaces);
 
     const tiles = directions.map(({ direction }, index): DepthTile => {
       const toLight = world.turned(direction);
       const blockers = blockersOf(toLight);
       const view = viewOfBlockers(casters, blockers, toLight, side);
-      const square = { x: (index % across) * side, y: Math.floor(index / across) * side, side };
+      const square = { x: (index % columns) * side, y: Math.floor(index / columns) * side, side };
       return { square, view, casters: blockers, signature: `${Object.values(view)} ${fingerprint(blockers)}` };
     });
-    await this.atlas.draw(surfaces, across * side, tiles);
-    const maps = tiles.map((tile, index) => ({
-      ...packable(tile),
+    await this.atlas.draw(surfaces, columns * side, tiles);
+    const own = Array.from({ length: count }, (_, index) => (round % held) * count + index);
+    const total = own.reduce((sum, index) => sum + luminance(directions[index].weight), 0);
+    const maps = own.map((index) => ({
+      ...packable(tiles[index]),
       weight: luminance(directions[index].weight) / total,
     }));
     this.buffers.set('skyMaps', SKY_MAP.pack(maps));
-    this.buffers.set('sky', SKY.pack({ ...effort, count: maps.length, soft: Number(this.soft) }));
+    this.buffers.set('sky', SKY.pack({ ...effort, count, soft: Number(this.soft) }));
+    this.stamp = `${this.atlas.bothSides} ${this.soft} ${own.map((index) => tiles[index].signature)}`;
   }
 
   destroy(): void {

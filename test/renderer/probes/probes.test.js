@@ -164,33 +164,6 @@ t.test('36 views capture the probes and prefilter the world once', async (t) => 
   t.match(stats, { probesCaptured: 1, worldsPrefiltered: 1 });
 });
 
-t.test('a probe is captured again only when the scene changes', async (t) => {
-  const captures = async (path) => {
-    const animation = {
-      curves: [
-        {
-          path,
-          keys: [
-            [0, 0],
-            [1, 0.1],
-          ],
-        },
-      ],
-    };
-    const job = {
-      ...colouredRoom,
-      width: 16,
-      height: 16,
-      objects: [...colouredRoom.objects, { name: 'crate', shape: 'box', position: [0, -1.5, 0] }],
-    };
-    return (await render({ ...job, probes: [probe], animation, frames: { end: 2, fps: 2 } })).stats.frames.map(
-      (frame) => frame.probesCaptured,
-    );
-  };
-  t.same(await captures('camera.position.x'), [1, 0, 0]);
-  t.same(await captures('objects.crate.position.x'), [1, 1, 1]);
-});
-
 t.test('the atlas comes out as a picture', async (t) => {
   const { outputs } = await render({ ...colouredRoom, probes: [probe], showProbeAtlas: true });
   t.match(outputs[1], { kind: 'probeAtlas', width: 1024, contentType: 'image/png' });

@@ -2,7 +2,7 @@ import t from 'tap';
 import { encodeExr } from '#renderer/film/encode/exr.js';
 import { oneMesh, paint, QUAD } from '../../support/gltf.js';
 import { render } from '../../support/render.js';
-import { floorAt, floorScene, MATTE, MIRROR } from '../../support/scenes.js';
+import { floorAt, floorPixels, floorScene, MATTE, mean, MIRROR } from '../../support/scenes.js';
 
 function panorama(radianceAt) {
   const [width, height] = [128, 64];
@@ -69,6 +69,20 @@ t.test('a sphere hides from a floor the share of the sky that its form factor gi
       );
     }
   }
+});
+
+t.test('at high, the shadow of the world goes on converging as samples accumulate', async (t) => {
+  const materials = { matte: { ...MATTE, baseColor: [0.02, 0.02, 0.02] } };
+  const objects = [{ shape: 'sphere', position: [0, 1.25, 0], scale: 2, material: 'matte' }];
+  const camera = { projection: 'orthographic', height: 8, position: [0, 0.2, 0], target: [0, 0, 0], up: [0, 0, -1] };
+  const scene = floorScene({ materials, objects, camera, quality: 'high', world: { color: [50, 50, 50] } });
+  // The true shadow is round, so whatever differs between a pixel and its mirror images is error.
+  const lumpiness = async (samples) => {
+    const pixels = floorPixels((await render({ ...scene, samples })).image);
+    return Math.sqrt(mean(pixels.map(({ value }, i) => (value - pixels[(i % 64) * 64 + (i >> 6)].value) ** 2)));
+  };
+  const errors = [await lumpiness(16), await lumpiness(96), await lumpiness(400)];
+  t.ok(errors[1] < errors[0] * 0.7 && errors[2] < errors[1] * 0.7, errors.join());
 });
 
 t.test('an occlusion map and the measured occlusion do not multiply', async (t) => {

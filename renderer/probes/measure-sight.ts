@@ -1,0 +1,37 @@
+import type { Gpu } from '../gpu/gpu.js';
+import { readTexture } from '../gpu/read-texture.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import type { Surfaces } from '../meshes/surfaces.js';
+import { shaderFeature } from '../shading/feature.js';
+import { screenPass } from '../shading/screen-pass.js';
+import { beginScenePass, DEPTH_FORMAT } from '../view/scene-pass.js';
+import type { View } from '../view/view.js';
+import { Sight } from './sight.js';
+
+const FURTHEST = [wgsl(import.meta.url, 'furthest.wgsl')];
+const SHAPE_ONLY = shaderFeature('shape only', { code: [] });
+const MOST_CELLS = 64;
+
+/** Draws the depth of some solid instances at the very samples that a capture takes, so that no gap escapes it. */
+export async function measureSight(
+  gpu: Gpu,
+  surfaces: Surfaces,
+  select: Uint32Array,
+  faces: View[],
+  sampleCount: number,
+): Promise<Sight> {
+  const [{ width: side, near }] = faces;
+  const cells = Math.min(side, MOST_CELLS);
+  const depths = gpu.scratch.get('probe depth', { size: [side, side], sampleCount, format: DEPTH_FORMAT });
+  const target = gpu.scratch.get('probe sight', { size: [cells, cells * faces.length], format: 'r32float' });
+  faces.forEach((view, face) => {
+    const pass = beginScenePass(gpu, { depth: depths }, { depth: true });
+    surfaces.draw(pass, view, { technique: SHAPE_ONLY, needs: 'depth', select, targets: [], sampleCount });
+    pass.end();
+    const resources = { depths, grid: gpu.uniforms(Uint32Array.of(cells, side / cells, sampleCount, 0).buffer) };
+    const feature = shaderFeature('furthest', { code: FURTHEST, flags: { MULTISAMPLED: sampleCount > 1 }, resources });
+    screenPass(gpu, feature, { target, viewport: { x: 0, y: face * cells, width: cells, height: cells } });
+  });
+  const furthest = new Float32Array(await readTexture(gpu, target)).map((depth) => near / depth);
+  return new Sight(faces, cells, furthest);
+}
