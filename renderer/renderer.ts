@@ -25,6 +25,7 @@ export async function createRenderer(options: RendererOptions = {}, opened?: Gpu
       } finally {
         // What a failed job recorded for the cache, such as mipmaps, must still be run.
         gpu.submit();
+        gpu.uploads.reset();
         cache.endJob();
         gpu.scratch.trim(SCRATCH_BYTES);
         gpu.programs.trim();

@@ -8,9 +8,11 @@ import { RenderCrashed, unpackError, type Command, type Notice, type RenderTask 
 const STOP_GRACE_MS = 1200;
 /**
  * glibc keeps freed memory for the next job, since fresh pages are slow to touch: a tenth of a textured model's time.
- * With more arenas it would keep that much for each of the decoders' and the driver's many threads.
+ * With more arenas it would keep that much for each of the decoders' and the driver's many threads. Where the
+ * kernel offers huge pages on request, it asks for them, and what is fresh is then touched 2 MiB at a time.
  */
 const MALLOC_SETTINGS = {
+  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
   MALLOC_ARENA_MAX: '1',
   MALLOC_MMAP_THRESHOLD_: String(32 * 2 ** 20),
   MALLOC_TRIM_THRESHOLD_: String(256 * 2 ** 20),
@@ -56,8 +58,9 @@ export class RenderProcess {
 
   constructor(options: RendererOptions) {
     this.child = fork(new URL('./process-main.js', import.meta.url), [JSON.stringify(options)], {
-      // Its heap is small, and the collector's helper threads would only take cores from the decoders.
-      execArgv: ['--single-threaded-gc'],
+      // Its heap is small, and the collector's helper threads would only take cores from the decoders. Left to
+      // grow by the usual factor, so small a heap is collected in full twice in every job.
+      execArgv: ['--single-threaded-gc', '--heap-growing-percent=500'],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       // The process never uses TLS, and reading extra certificates would add 40 ms to its start.

@@ -9,7 +9,7 @@ import { sortDepth } from '../meshes/draw-list.js';
 import type { Surfaces } from '../meshes/surfaces.js';
 import { storableIn } from '../shading/common-features.js';
 import { combineFeatures, type ShaderFeature } from '../shading/feature.js';
-import { glassFeature, SMOOTH_MASKS } from '../shading/lit.js';
+import { glassFeature, multisampling } from '../shading/lit.js';
 import { screenPass } from '../shading/screen-pass.js';
 import { beginScenePass, DEPTH_FORMAT, type SceneTarget } from '../view/scene-pass.js';
 import { viewFeature, viewPlanes, type Size, type View } from '../view/view.js';
@@ -23,6 +23,8 @@ export interface ViewParts {
   shading: ShaderFeature;
   /** All of them, unless this says otherwise. */
   opaque?: Uint32Array;
+  /** The target holds the depth of the solid ones already. */
+  hasDepth?: boolean;
   background?: ShaderFeature;
   ground?: ShaderFeature;
   drawVolumes?(target: SceneTarget): void;
@@ -61,7 +63,12 @@ export function drawView(
     combineFeatures(feature, everywhere, viewFeature(gpu, view));
   const drawSurfaces = (select: Uint32Array, how: { blended?: boolean; glass?: ShaderFeature }, clear = {}): void => {
     const pass = beginScenePass(gpu, target, clear);
-    const technique = combineFeatures(parts.shading, everywhere, how.glass, sampleCount > 1 ? SMOOTH_MASKS : undefined);
+    const technique = combineFeatures(
+      parts.shading,
+      everywhere,
+      how.glass,
+      sampleCount > 1 ? multisampling(gpu) : undefined,
+    );
     const targets = [{ format, ...(how.blended && { blend: BLEND_OVER }) }];
     surfaces.draw(pass, view, { technique, select, targets, sampleCount, blended: how.blended });
     pass.end();
@@ -71,7 +78,11 @@ export function drawView(
   // Nothing is below the ground, so it goes down first, like the world, and surfaces simply cover it.
   if (background) screenPass(gpu, onScreen(background), { target: target.color });
   if (ground) screenPass(gpu, onScreen(ground), { target: target.color, blend: background && BLEND_OVER });
-  drawSurfaces(parts.opaque ?? surfaces.instancesOf('opaque'), {}, { depth: true, color: !background && !ground });
+  drawSurfaces(
+    parts.opaque ?? surfaces.instancesOf('opaque'),
+    {},
+    { depth: !parts.hasDepth, color: !background && !ground },
+  );
   if (until === 'opaque') return target.color;
   // Volumes end at opaque surfaces. Blended ones apply the fog in front of them themselves.
   parts.drawVolumes?.(target);

@@ -6,9 +6,11 @@ import type { Rect } from '../gpu/fullscreen.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
 import { combineFeatures } from '../shading/feature.js';
+import { isSolid } from '../shading/material-features.js';
 import { coveredRect } from '../view/covered-rect.js';
 import { cameraView, pictureTiles, shrinkView, type Size, type View } from '../view/view.js';
 import { measureGroundOcclusion } from '../world/occlusion/occlusion.js';
+import { drawDepthFirst } from './depth-first.js';
 import { drawView, sceneTarget, type ViewParts } from './draw-view.js';
 import type { Scenery } from './scenery.js';
 
@@ -68,11 +70,9 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
     return measured.partsFor;
   };
 
+  await surfaces.materials.readyFor((material) => !isSolid(material));
   await castShadows(0);
   let partsFor = await measureFor(0);
-  // The device works on shadows and occlusion while the last textures are decoded.
-  gpu.submit();
-  await surfaces.materials.ready;
 
   const area = areaToDraw(scenery, whole);
   const tiles = pictureTiles(area.width, area.height).map((tile) => ({
@@ -83,6 +83,7 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
   let backdrop: GPUTexture | undefined;
   if (tiles.length > 1 && surfaces.instancesOf('transmissive').length > 0) {
     const small = shrinkView(whole, BACKDROP_PIXELS);
+    await surfaces.materials.ready;
     backdrop = drawView(gpu, small, sceneTarget(gpu, 'picture', small, 'rgba16float'), partsFor(small), 'backdrop');
   }
   for (const [tile, rect] of tiles.entries()) {
@@ -97,8 +98,14 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
         sampleIndex,
         sampleCount,
       };
+      const hasDepth = drawDepthFirst(scenery, view, target);
+      if (tile + sampleIndex === 0) {
+        // The device works on shadows, occlusion and depth while the last textures are decoded.
+        gpu.submit();
+        await surfaces.materials.ready;
+      }
       const sample = {
-        texture: drawView(gpu, view, target, { ...partsFor(view), backdrop }),
+        texture: drawView(gpu, view, target, { ...partsFor(view), backdrop, hasDepth }),
         samples: 1,
         glows: exposure.glows,
       };

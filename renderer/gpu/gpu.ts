@@ -6,6 +6,7 @@ import { ProgramCache } from './program.js';
 import { ScratchTextures } from './scratch-textures.js';
 import { Stream } from './stream.js';
 import { TexturePool } from './texture-pool.js';
+import { TextureUploads } from './texture-uploads.js';
 
 type Destroyable = { destroy(): void };
 export type BufferData = ArrayBuffer | ArrayBufferView;
@@ -21,6 +22,7 @@ export class Gpu {
   readonly scratch: ScratchTextures;
   readonly stream: Stream;
   readonly images = new TexturePool(this);
+  readonly uploads = new TextureUploads(this);
   readonly counters = newCounters();
   private openEncoder?: GPUCommandEncoder;
   private retired: Destroyable[] = [];
@@ -87,6 +89,7 @@ export class Gpu {
     this.openEncoder = undefined;
     this.retired.push(...this.stream.flush());
     if (encoder) this.device.queue.submit([encoder.finish()]);
+    this.uploads.afterSubmit();
     for (const resource of this.retired.splice(0)) resource.destroy();
   }
 

@@ -23,12 +23,12 @@ function invertInks({ width, height, data }: Texels): Texels {
 /** Undoes the separation: by the file's profile, by inversion where that made it, or else by a generic press profile. */
 export async function decodeCmyk(bytes: Uint8Array, hasProfile: boolean): Promise<Texels> {
   if (!hasProfile) {
-    const input = (await sharpInput(bytes)).pipelineColourspace('cmyk').toColourspace('cmyk');
+    const input = sharpInput(bytes).pipelineColourspace('cmyk').toColourspace('cmyk');
     const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
     const inks = { ...info, data };
     if (inks.channels === 4 && isInvertedRgb(inks)) return invertInks(inks);
   }
-  const input = await sharpInput(bytes, { ignoreIcc: false });
+  const input = sharpInput(bytes, { ignoreIcc: false });
   const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
   return { ...info, data };
 }

@@ -20,13 +20,13 @@ async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions):
   const format = imageFormatOf(image.bytes);
   if (format === 'KTX2') return transcodeKtx2(image.bytes, level);
 
-  const input = await sharpInput(image.bytes);
-  const reducible = level > 0 && !srgb;
-  const header = reducible || format === 'JPEG' || format === 'TIFF' ? await input.metadata() : undefined;
-  if (header?.space === 'cmyk') return decodeCmyk(image.bytes, header.hasProfile);
+  if (image.stores?.startsWith('cmyk')) return decodeCmyk(image.bytes, image.stores !== 'cmyk');
+
+  const input = sharpInput(image.bytes);
   // The decoder can reduce as it goes, with no full-size copy. It averages the stored values and weights them by
   // alpha, which is right for opaque data alone.
-  if (reducible && !header!.hasAlpha) input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
+  if (level > 0 && !srgb && !image.stores)
+    input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
   const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, channels: info.channels, data };
 }

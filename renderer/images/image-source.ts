@@ -8,7 +8,7 @@ import { ktx2Size } from './ktx2.js';
 import { sharpInput } from './sharp-input.js';
 import type { Size } from './texels.js';
 
-async function readSize(bytes: Uint8Array, name: string): Promise<Size> {
+async function readHeader(bytes: Uint8Array, name: string): Promise<Size & Pick<ImageSource, 'stores'>> {
   // Only known raster formats reach the decoder: it would also open SVG, which can name other files.
   const format = imageFormatOf(bytes);
   if (!format) {
@@ -16,8 +16,13 @@ async function readSize(bytes: Uint8Array, name: string): Promise<Size> {
     throw new JobError('invalid-image', `The image "${name}" is ${kind}. Use PNG, JPEG, WebP, AVIF or KTX2.`);
   }
   if (format === 'KTX2') return ktx2Size(bytes, name);
-  const input = await sharpInput(bytes);
-  return input.metadata().catch((error: unknown) => Promise.reject(damagedImage(name, error)));
+  try {
+    const { width, height, space, hasAlpha, hasProfile } = await sharpInput(bytes).metadata();
+    if (space === 'cmyk') return { width, height, stores: hasProfile ? 'cmyk with a profile' : 'cmyk' };
+    return { width, height, ...(hasAlpha && { stores: 'alpha' }) };
+  } catch (error) {
+    throw damagedImage(name, error);
+  }
 }
 
 /**
@@ -26,7 +31,8 @@ async function readSize(bytes: Uint8Array, name: string): Promise<Size> {
  * @param key Saves hashing the bytes, for a caller who has a name for their content already.
  */
 export async function imageSource(bytes: Uint8Array, name: string, limits: Limits, key?: string): Promise<ImageSource> {
-  const { width, height } = await readSize(bytes, name);
+  const header = await readHeader(bytes, name);
+  const { width, height } = header;
   checkLimit(limits, 'imagePixels', width * height, `The image "${name}" (${width} × ${height})`);
-  return { key: key ?? contentHash(bytes), name, width, height, bytes };
+  return { key: key ?? contentHash(bytes), name, ...header, bytes };
 }

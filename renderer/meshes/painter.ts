@@ -1,7 +1,7 @@
 // Records the draws of meshes. Every pass does it here, bringing its own fragment stage.
 import type { Gpu } from '../gpu/gpu.js';
 import type { Program } from '../gpu/program.js';
-import type { ShaderFeature } from '../shading/feature.js';
+import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { isSolid } from '../shading/material-features.js';
 import type { Materials } from '../shading/materials.js';
 import { DEPTH_FORMAT } from '../view/scene-pass.js';
@@ -40,6 +40,9 @@ export interface DrawOptions {
   /** Allows coarse stand-ins that stray by `pixels`, for a pass with about this many views. */
   coarse?: { pixels: number; views: number };
 }
+
+/** The technique for the depth of solid surfaces, which needs no fragment stage. */
+export const SHAPE_ONLY = shaderFeature('shape only', { code: [] });
 
 /** What is set on a pass before a batch is drawn. */
 interface BatchState {

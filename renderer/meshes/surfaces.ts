@@ -34,7 +34,7 @@ export class Surfaces {
     return this.table.bounds;
   }
 
-  /** After this, shapes can be drawn. Whatever reads materials must first await `materials.ready`. */
+  /** After this, solid shapes can be drawn. Whatever reads materials must first await `materials.ready`. */
   async update(scene: Scene, cameras: Camera[]): Promise<void> {
     if (scene.meshes.revision !== this.revision) {
       this.revision = scene.meshes.revision;

@@ -1,6 +1,7 @@
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
 import { wgsl } from '../gpu/shader-builder.js';
+import { SHAPE_ONLY } from '../meshes/painter.js';
 import type { Surfaces } from '../meshes/surfaces.js';
 import { shaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
@@ -9,7 +10,6 @@ import type { View } from '../view/view.js';
 import { Sight } from './sight.js';
 
 const FURTHEST = [wgsl(import.meta.url, 'furthest.wgsl')];
-const SHAPE_ONLY = shaderFeature('shape only', { code: [] });
 const MOST_CELLS = 64;
 
 /** Draws the depth of some solid instances at the very samples that a capture takes, so that no gap escapes it. */

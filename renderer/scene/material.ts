@@ -78,6 +78,8 @@ export interface ImageSource {
   name: string;
   width: number;
   height: number;
+  /** What the file stores, where that changes how it is decoded. */
+  stores?: 'alpha' | 'cmyk' | 'cmyk with a profile';
   bytes: Uint8Array;
 }
 

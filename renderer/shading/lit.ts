@@ -22,8 +22,9 @@ export const litTechnique = (gpu: Gpu, sheen: boolean): ShaderFeature =>
     },
   });
 
-/** For a multisampled target: a masked material's edge covers some of a pixel's samples. */
-export const SMOOTH_MASKS = shaderFeature('smooth masks', { code: [], flags: { SAMPLE_MASK: true } });
+/** For a multisampled target, where a masked material's edge covers some of a pixel's samples. */
+export const multisampling = (gpu: Gpu): ShaderFeature =>
+  shaderFeature('multisampling', { code: [], flags: { SAMPLE_MASK: true, SKIP_HIDDEN_BLOCKS: gpu.adapter.software } });
 
 /** What transmissive surfaces need too. `background` is the pre-exposed colour expected where alpha is left. */
 export const glassFeature = (gpu: Gpu, backdrop: GPUTexture, background: Vec3): ShaderFeature =>

@@ -23,8 +23,26 @@ struct Fragment {
 #endif
 }
 
+// With multisampling, Mesa's software adapter runs the whole shader for a block of pixels even if none of them shows.
+// It skips only their fetches, which then read zero, and this texel never does.
+fn blockIsHidden(pixel: vec2f) -> bool {
+#if SKIP_HIDDEN_BLOCKS
+  return textureLoad(ggxAlbedoTable, vec2u(u32(ALBEDO_TABLE_SIDE) - 1u, u32(pixel.x < 0.0)), 0).x == 0.0;
+#else
+  return false;
+#endif
+}
+
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> Fragment {
+  var out: Fragment;
+  if (!blockIsHidden(in.pixel.xy)) {
+    out = shade(in, frontFacing);
+  }
+  return out;
+}
+
+fn shade(in: Varyings, frontFacing: bool) -> Fragment {
   var out: Fragment;
   var point = surfacePoint(in, frontFacing);
   var m = materialInputs(point);

@@ -36,9 +36,7 @@ async function upload(gpu: Gpu, image: ImageSource, level: number, srgb: boolean
     format: srgb ? 'rgba8unorm-srgb' : 'rgba8unorm',
     mipLevelCount: levels.length,
   });
-  levels.forEach(({ width, height, rgba }, mipLevel) => {
-    gpu.device.queue.writeTexture({ texture, mipLevel }, rgba, { bytesPerRow: width * 4 }, [width, height]);
-  });
+  levels.forEach(({ rgba }, mipLevel) => gpu.uploads.write(texture, mipLevel, rgba));
   gpu.counters.texturesDecoded++;
   return texture;
 }

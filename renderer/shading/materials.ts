@@ -46,6 +46,7 @@ export class Materials {
   ready: Promise<unknown> = Promise.resolve();
   /** The same, but it waits for all even if one fails, and never rejects. */
   settled: Promise<unknown> = Promise.resolve();
+  private loads = new Map<Material, Promise<unknown>[]>();
   private textures = new Map<string, GPUTexture>();
   private readonly bindings = new Map<Material, MaterialBinding>();
   private buffers: GPUBuffer[] = [];
@@ -56,7 +57,7 @@ export class Materials {
     private readonly context: LoadContext,
   ) {}
 
-  /** Starts decoding, and waits only for what shadows need: the materials that let light through. */
+  /** Starts decoding, with what shadows need first: the materials that let light through. */
   async update(scene: Scene, table: InstanceTable, views: View[], camera: Camera): Promise<void> {
     this.dropBindings();
     const materials = [...new Set(table.batches.map(({ material }) => material))];
@@ -78,17 +79,21 @@ export class Materials {
       return loads.get(id)!;
     };
     const seeThrough = materials.filter((each) => !isSolid(each));
-    const urgent = Promise.all(seeThrough.flatMap(usesOf).map(load));
-    this.ready = Promise.all(materials.flatMap(usesOf).map(load));
+    this.loads = new Map([...seeThrough, ...materials].map((material) => [material, usesOf(material).map(load)]));
+    this.ready = Promise.all(loads.values());
     this.settled = Promise.allSettled(loads.values());
-    // A job that is stopped never awaits these.
-    for (const promise of [urgent, this.ready]) promise.catch(() => undefined);
+    // A job that is stopped never awaits it.
+    this.ready.catch(() => undefined);
 
     if (materials.some(({ expressions }) => expressions)) {
       this.graphs ??= new (await import('./graph/material-graphs.js')).MaterialGraphs(this.gpu, this.context);
       await this.graphs.update(scene, { width: scene.job.width, height: scene.job.height, camera });
     }
-    await urgent;
+  }
+
+  /** Settles when the textures of some of the materials are decoded. */
+  readyFor(wanted: (material: Material) => boolean): Promise<unknown> {
+    return Promise.all([...this.loads].flatMap(([material, loads]) => (wanted(material) ? loads : [])));
   }
 
   /** Expressions can read the camera. */

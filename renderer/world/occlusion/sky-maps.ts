@@ -9,7 +9,8 @@ import { boxPlanes, heightAbove, planeThrough } from '../../math/polytope.js';
 import { luminance, scale, type Vec3 } from '../../math/vector.js';
 import { casterFingerprints } from '../../meshes/fingerprints.js';
 import type { Surfaces } from '../../meshes/surfaces.js';
-import { surfaceKind } from '../../shading/material-features.js';
+import type { Material } from '../../scene/material.js';
+import { isSolid, surfaceKind } from '../../shading/material-features.js';
 import { shaderFeature, type ShaderFeature } from '../../shading/feature.js';
 import type { Casters } from '../../shadows/casters.js';
 import { DepthAtlas, tileView, type DepthTile } from '../../shadows/depth-atlas.js';
@@ -106,6 +107,7 @@ export class SkyMaps {
     const sides = boxPlanes(surfaces.bounds);
     this.atlas.bothSides = views.some(({ origin }) => sides.every((side) => heightAbove(side, origin) >= 0));
 
+    await surfaces.materials.readyFor((material) => !isSolid(material) && blocksSky(material, job.ground));
     const effort = effortFor(job);
     const { side } = effort;
     this.soft = surfaces.table.batches.some(
@@ -153,13 +155,13 @@ export class SkyMaps {
   }
 }
 
-/**
- * Gives the casters that are no smaller than a texel, for light from a direction. Glass blocks little and is dear to
- * draw, so it counts only where it would otherwise float above the ground.
- */
+/** Glass blocks little and is dear to draw, so it counts only where it would otherwise float above the ground. */
+const blocksSky = (material: Material, withGlass: boolean): boolean => withGlass || surfaceKind(material) === 'opaque';
+
+/** Gives the casters that are no smaller than a texel, for light from a direction. */
 function blockerLists(casters: Casters, side: number, withGlass: boolean): (toLight: Vec3) => Uint32Array {
   const { table } = casters;
-  const solid = table.batches.map(({ material }) => withGlass || surfaceKind(material) === 'opaque');
+  const solid = table.batches.map(({ material }) => blocksSky(material, withGlass));
   const lists = new Map<Uint32Array, Uint32Array>();
   return (toLight) => {
     const all = casters.seenFrom(toLight, 0);

@@ -1,0 +1,39 @@
+// Drawing the solid surfaces' depth first means that nothing hidden is shaded, at the price of drawing them twice.
+import { SHAPE_ONLY } from '../meshes/painter.js';
+import { isSolid } from '../shading/material-features.js';
+import { beginScenePass, type SceneTarget } from '../view/scene-pass.js';
+import { viewPlanes, type View } from '../view/view.js';
+import type { Scenery } from './scenery.js';
+
+/** A textured pixel costs about as much to shade as one under this many lamps. */
+const LAMPS_LIKE_TEXTURES = 16;
+/** With fewer pixels for each triangle, the second drawing costs more than it saves. */
+const PIXELS_PER_TRIANGLE = 2;
+
+/** Draws the depth if that is likely to pay, and says whether it did. */
+export function drawDepthFirst({ gpu, surfaces, lights }: Scenery, view: View, target: SceneTarget): boolean {
+  const { table } = surfaces;
+  const select = table.cull(
+    viewPlanes(view),
+    table.where(({ material }) => isSolid(material)),
+  );
+  const textured = table.batches.some(({ material }) => material.textures.baseColor || material.textures.normal);
+  const corners = select.reduce(
+    (sum, instance) => sum + table.batches[table.batchOf[instance]].geometry.indices.length,
+    0,
+  );
+  const dear = textured || lights.list.length >= LAMPS_LIKE_TEXTURES;
+  if (!dear || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) return false;
+
+  const { depth } = target;
+  const pass = beginScenePass(gpu, { depth }, { depth: true });
+  surfaces.draw(pass, view, {
+    technique: SHAPE_ONLY,
+    needs: 'depth',
+    select,
+    targets: [],
+    sampleCount: depth.sampleCount,
+  });
+  pass.end();
+  return true;
+}
