@@ -1,3 +1,4 @@
+import type { DiskCache } from './disk-cache.js';
 import type { Limits } from './document/limits.js';
 import type { JobFiles } from './files/job-files.js';
 import type { Warn } from './problems.js';
@@ -8,6 +9,7 @@ export interface LoadContext {
   files: JobFiles;
   limits: Limits;
   cache: WarmCache;
+  disk?: DiskCache;
   /** Repeats are dropped. Whoever caches a value must repeat its warnings on a hit. */
   warn: Warn;
 }

@@ -12,6 +12,10 @@ export interface RendererOptions {
   requireGpu?: boolean;
   /** The budget for models, textures and worlds kept between jobs. */
   cacheBytes?: number;
+  /** Where prefiltered worlds are kept between processes. Without it, none are. */
+  cacheFolder?: string;
+  /** It will render one job and end, so starting quickly counts most. */
+  oneJob?: boolean;
   limits?: Partial<Limits>;
   /** A folder of the operator's trait modules. */
   traitsFolder?: string;

@@ -1,8 +1,10 @@
+import { DiskCache } from './disk-cache.js';
 import { DEFAULT_LIMITS } from './document/limits.js';
 import { JobLog } from './frame/job-log.js';
 import { renderJob } from './frame/render-job.js';
 import type { Gpu } from './gpu/gpu.js';
 import { openDevice } from './gpu/open-device.js';
+import { loadSimplifier } from './meshes/simplify.js';
 import type { Renderer, RendererOptions } from './render-types.js';
 import { WarmCache } from './warm-cache.js';
 
@@ -12,20 +14,21 @@ const SCRATCH_BYTES = 256 * 2 ** 20;
 
 /** Opens a device, unless one is given, and keeps it warm. Throws `DeviceError` if there is no usable adapter. */
 export async function createRenderer(options: RendererOptions = {}, opened?: Gpu): Promise<Renderer> {
-  const gpu = opened ?? (await openDevice(options));
+  const [gpu] = await Promise.all([opened ?? openDevice(options), loadSimplifier()]);
   const cache = new WarmCache(options.cacheBytes ?? DEFAULT_CACHE_BYTES);
+  const disk = options.cacheFolder ? new DiskCache(options.cacheFolder, gpu.adapter) : undefined;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   return {
     adapter: gpu.adapter,
     async render(job, files, hooks) {
       const log = new JobLog(gpu);
       try {
-        await renderJob({ gpu, job, hooks, log, context: { files, limits, cache, warn: log.warn } }, options);
+        await renderJob({ gpu, job, hooks, log, context: { files, limits, cache, disk, warn: log.warn } }, options);
         return log.report();
       } finally {
         // What a failed job recorded for the cache, such as mipmaps, must still be run.
         gpu.submit();
-        gpu.uploads.reset();
+        gpu.uploads.endJob();
         cache.endJob();
         gpu.scratch.trim(SCRATCH_BYTES);
         gpu.programs.trim();

@@ -1,8 +1,11 @@
 // Builds dist/ file by file: TypeScript is transpiled and everything else (WGSL, the web page) is copied.
+// Entry points are bundled.
 // Only changed files are touched, so a build with nothing to do takes a few milliseconds.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { bundleEntryPoint, ENTRY_POINTS } from './bundle.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.join(root, 'dist');
@@ -19,10 +22,10 @@ const modifiedAt = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtime
 // TypeBox ships as hundreds of modules, which take 0.4 s to import in each process and thread. As one file, it takes 15 ms.
 const typebox = path.join(dist, 'vendor', 'typebox.js');
 
-async function bundleTypebox() {
+async function bundleTypebox(format) {
   const { build } = await import('esbuild');
   const licence = fs.readFileSync(path.join(root, 'node_modules', 'typebox', 'license'), 'utf8');
-  const options = { entryPoints: ['typebox'], absWorkingDir: root, bundle: true, minify: true, format: 'esm' };
+  const options = { entryPoints: ['typebox'], absWorkingDir: root, bundle: true, minify: true, format };
   return (await build({ ...options, banner: { js: `/*\n${licence}*/` }, write: false })).outputFiles[0].text;
 }
 
@@ -46,23 +49,51 @@ async function buildFile(source, target) {
   write(target, source.endsWith('.ts') ? await transpile(source, target) : fs.readFileSync(source));
 }
 
-const scriptChangedAt = modifiedAt(fileURLToPath(import.meta.url));
+const scriptChangedAt = Math.max(
+  ...['build.js', 'bundle.js'].map((name) => modifiedAt(path.join(root, 'scripts', name))),
+);
 const isFresh = (target, source) => modifiedAt(target) > Math.max(modifiedAt(source), scriptChangedAt);
 
-if (!isFresh(typebox, path.join(root, 'package-lock.json'))) write(typebox, await bundleTypebox());
+if (!isFresh(typebox, path.join(root, 'package-lock.json'))) {
+  write(typebox.replace(/js$/, 'cjs'), await bundleTypebox('cjs'));
+  write(typebox, await bundleTypebox('esm'));
+}
 
-for (const folder of ['renderer', 'jobs', 'server']) {
+function report(error) {
+  console.error(error.message);
+  process.exitCode = 1;
+}
+
+const FOLDERS = ['renderer', 'jobs', 'server'];
+const targetOf = (source) => path.join(dist, path.relative(root, source)).replace(/\.ts$/, '.js');
+const bundles = ENTRY_POINTS.map((entry) => targetOf(path.join(root, entry)));
+
+for (const folder of FOLDERS) {
   const stale = new Set(filesUnder(path.join(dist, folder)));
   for (const source of filesUnder(path.join(root, folder)).filter((file) => !file.endsWith('.d.ts'))) {
-    const target = path.join(dist, path.relative(root, source)).replace(/\.ts$/, '.js');
+    const target = targetOf(source);
     stale.delete(target);
-    if (isFresh(target, source)) continue;
-    await buildFile(source, target).catch((error) => {
-      console.error(error.message);
-      process.exitCode = 1;
-    });
+    if (bundles.includes(target) || isFresh(target, source)) continue;
+    await buildFile(source, target).catch(report);
   }
   for (const file of stale) if (!file.endsWith('.d.ts')) fs.rmSync(file, { force: true });
+}
+
+const modules = FOLDERS.flatMap((folder) => filesUnder(path.join(root, folder))).filter((file) => file.endsWith('.ts'));
+const newest = modules.reduce((a, b) => (modifiedAt(a) > modifiedAt(b) ? a : b));
+for (const [index, target] of bundles.entries()) {
+  if (process.exitCode || isFresh(target, newest)) continue;
+  await bundleEntryPoint(root, ENTRY_POINTS[index]).then((code) => write(target, code), report);
+}
+
+// What the renderer keeps on disk holds only for the code that made it.
+const hashFile = path.join(dist, 'renderer.sha256');
+const rendererSources = filesUnder(path.join(root, 'renderer')).sort();
+if (!rendererSources.every((file) => isFresh(hashFile, file))) {
+  write(
+    hashFile,
+    rendererSources.reduce((hash, file) => hash.update(fs.readFileSync(file)), createHash('sha256')).digest('hex'),
+  );
 }
 
 // The job's JSON Schema, for editors.

@@ -14,6 +14,7 @@ export interface Settings extends ServiceOptions {
   token?: string;
   allowAnonymous: boolean;
   logLevel: string;
+  cacheFolder?: string;
 }
 
 export type SettingCommand = 'serve' | 'worker' | 'render';
@@ -86,6 +87,7 @@ export const SETTINGS: Setting[] = [
   declare('dawn', choice('webgpu', '@kmamal/gpu'), undefined, ALL, 'Package that supplies Dawn.'),
   declare('requireGpu', toggle, false, ALL, 'Refuse a software adapter.'),
   declare('cacheBytes', bytes, undefined, ALL, 'Memory for models, textures and worlds kept between jobs.'),
+  declare('cacheFolder', text('DIR'), undefined, ['render'], 'Where prefiltered worlds are kept between runs, or "off". (~/.cache/firstlight)'),
   declare('traitsFolder', text('DIR'), undefined, ALL, 'Folder of your own trait modules.'),
   declare('minFreeBytes', bytes, 64 * MIB, SERVICE, 'Disk space that uploads and outputs leave free, for Redis.'),
   declare('maxQueuedJobs', count(1), 50_000, API, 'Jobs that may wait; past it the API answers 429.'),

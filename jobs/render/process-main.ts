@@ -2,17 +2,18 @@
 import type { RendererOptions } from '../../renderer/render-types.js';
 import { JobManager } from './job-manager.js';
 import type { Command } from './messages.js';
+import { preloadLibraries } from './preload.js';
 
 // An orderly exit would have to stop the thread, which Dawn does not survive in the middle of a job.
 const die = (): void => void process.kill(process.pid, 'SIGKILL');
 
-const manager = new JobManager(JSON.parse(process.argv[2]) as RendererOptions, (notice) =>
-  process.send!(notice, (error: Error | null) => error && die()),
-);
+const options = JSON.parse(process.argv[2]) as RendererOptions;
+const manager = new JobManager(options, (notice) => process.send!(notice, (error: Error | null) => error && die()));
 process.title = 'firstlight-render';
 process.on('message', (command: Command) => manager.obey(command));
 process.on('disconnect', die);
 if (!process.connected) die();
+void preloadLibraries(options);
 
 // A terminal or an init system signals the whole group, but whether the job finishes is the parent's decision.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});

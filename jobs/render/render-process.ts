@@ -17,6 +17,11 @@ const MALLOC_SETTINGS = {
   MALLOC_MMAP_THRESHOLD_: String(32 * 2 ** 20),
   MALLOC_TRIM_THRESHOLD_: String(256 * 2 ** 20),
 };
+/**
+ * The heap is small: the collector's helper threads would only take cores from the decoders, and with the usual growth it
+ * is collected in full twice in every job. Any flag voids Node's own compiled code, which adds 0.1 s to the start.
+ */
+const COLLECTOR_FLAGS = ['--single-threaded-gc', '--heap-growing-percent=500'];
 
 const KEPT_STDERR_CHARACTERS = 4000;
 /** What Mesa, the Vulkan loader and Dawn print on a healthy machine. */
@@ -58,9 +63,7 @@ export class RenderProcess {
 
   constructor(options: RendererOptions) {
     this.child = fork(new URL('./process-main.js', import.meta.url), [JSON.stringify(options)], {
-      // Its heap is small, and the collector's helper threads would only take cores from the decoders. Left to
-      // grow by the usual factor, so small a heap is collected in full twice in every job.
-      execArgv: ['--single-threaded-gc', '--heap-growing-percent=500'],
+      execArgv: options.oneJob ? [] : COLLECTOR_FLAGS,
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       // The process never uses TLS, and reading extra certificates would add 40 ms to its start.

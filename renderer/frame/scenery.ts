@@ -62,7 +62,7 @@ export class Scenery {
     this.lights = new Lights(gpu, context);
     this.shadows = new Shadows(gpu, 'shadows', context.warn);
     this.probes = new ProbeAtlas(gpu, this.world);
-    this.kept = { skyMaps: new SkyMaps(gpu, context.cache) };
+    this.kept = { skyMaps: new SkyMaps(gpu, context) };
   }
 
   get bounds(): Box {

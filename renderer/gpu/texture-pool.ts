@@ -22,7 +22,8 @@ export class TexturePool {
     const index = this.idle.findIndex((texture) => keys.every((key) => texture[key] === shape[key]));
     if (index >= 0) return this.idle.splice(index, 1)[0];
     const { width, height, ...rest } = shape;
-    const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST;
+    // Before part of a level is written, Dawn clears it: by uploading zeros, unless it can be drawn to.
+    const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST | GPUTextureUsage.RENDER_ATTACHMENT;
     return this.gpu.device.createTexture({ size: [width, height], usage, ...rest });
   }
 

@@ -1,52 +1,73 @@
+import { texelBytes } from './formats.js';
 import type { Gpu } from './gpu.js';
 
-const CHUNK_BYTES = 16 * 2 ** 20;
-/** What a job sends beyond these takes the queue's own way. */
-const MOST_CHUNKS = 3;
+const SLICE_BYTES = 2 * 2 ** 20;
+const FIRST_SLICES = 2;
+const MOST_SLICES = 24;
 const ROW_ALIGNMENT = 256;
 
 /**
- * Sends texels through buffers that serve job after job. The queue's own staging memory is allocated and cleared anew
- * for every few megabytes, which takes several times as long as the copy.
+ * Sends texels through a few buffers that are used again and again. The queue's own staging memory is fresh for each
+ * write, and touching it takes several times as long as the copy.
  */
 export class TextureUploads {
-  private readonly chunks: GPUBuffer[] = [];
+  private readonly slices: GPUBuffer[] = [];
+  /** A process that renders one picture is better off waiting for a slice than making another. */
+  private allowed = FIRST_SLICES;
   private current = 0;
   private used = 0;
+  private lastWrite: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly gpu: Gpu) {}
 
-  /** Fills one level of a texture with four bytes a texel. */
-  write(texture: GPUTexture, mipLevel: number, texels: Uint8Array): void {
-    const { device } = this.gpu;
-    const size = [texture.width, texture.height].map((side) => Math.max(side >> mipLevel, 1));
-    const bytesPerRow = size[0] * 4;
-    const place = bytesPerRow % ROW_ALIGNMENT === 0 ? this.reserve(texels.length) : undefined;
-    if (!place) return device.queue.writeTexture({ texture, mipLevel }, texels, { bytesPerRow }, size);
-    device.queue.writeBuffer(place.buffer, place.offset, texels);
-    this.gpu.encoder.copyBufferToTexture({ ...place, bytesPerRow }, { texture, mipLevel }, size);
+  /** Fills a texture's levels, from the first. */
+  write(texture: GPUTexture, levels: Uint8Array[]): Promise<void> {
+    const written = this.lastWrite.then(async () => {
+      for (const [mipLevel, texels] of levels.entries()) await this.writeLevel(texture, mipLevel, texels);
+    });
+    this.lastWrite = written.catch(() => undefined);
+    return written;
   }
 
   /** Writing to a buffer that the device still reads would be staged after all, so a submit ends its turn. */
   afterSubmit(): void {
-    if (this.used > 0) this.nextChunk();
+    if (this.used > 0) this.nextSlice();
   }
 
-  /** For when no recorded command reads them any more. */
-  reset(): void {
+  /** For when no recorded command reads a slice any more. */
+  endJob(): void {
+    this.allowed = MOST_SLICES;
     [this.current, this.used] = [0, 0];
   }
 
-  private reserve(bytes: number): { buffer: GPUBuffer; offset: number } | undefined {
-    if (bytes > CHUNK_BYTES) return undefined;
-    if (this.used + bytes > CHUNK_BYTES) this.nextChunk();
-    if (this.current >= MOST_CHUNKS) return undefined;
-    const usage = GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
-    const buffer = (this.chunks[this.current] ??= this.gpu.device.createBuffer({ size: CHUNK_BYTES, usage }));
-    return { buffer, offset: (this.used += bytes) - bytes };
+  private async writeLevel(texture: GPUTexture, mipLevel: number, texels: Uint8Array): Promise<void> {
+    const { queue } = this.gpu.device;
+    const [width, height] = [texture.width, texture.height].map((side) => Math.max(side >> mipLevel, 1));
+    const bytesPerRow = width * texelBytes(texture.format);
+    if (bytesPerRow % ROW_ALIGNMENT !== 0) {
+      return queue.writeTexture({ texture, mipLevel }, texels, { bytesPerRow }, [width, height]);
+    }
+    for (let row = 0; row < height;) {
+      if (this.used + bytesPerRow > SLICE_BYTES) this.nextSlice();
+      if (this.current >= this.allowed) {
+        await this.gpu.finish();
+        [this.current, this.used] = [0, 0];
+      }
+      const rows = Math.min(height - row, Math.floor((SLICE_BYTES - this.used) / bytesPerRow));
+      const source = { buffer: this.currentSlice(), offset: this.used, bytesPerRow };
+      queue.writeBuffer(source.buffer, source.offset, texels.subarray(row * bytesPerRow, (row + rows) * bytesPerRow));
+      this.gpu.encoder.copyBufferToTexture(source, { texture, mipLevel, origin: [0, row] }, [width, rows]);
+      this.used += rows * bytesPerRow;
+      row += rows;
+    }
   }
 
-  private nextChunk(): void {
+  private currentSlice(): GPUBuffer {
+    const usage = GPUBufferUsage.COPY_SRC | GPUBufferUsage.COPY_DST;
+    return (this.slices[this.current] ??= this.gpu.device.createBuffer({ size: SLICE_BYTES, usage }));
+  }
+
+  private nextSlice(): void {
     [this.current, this.used] = [this.current + 1, 0];
   }
 }

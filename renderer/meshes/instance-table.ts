@@ -2,7 +2,7 @@ import { struct } from '../gpu/struct.js';
 import { boxCenter, boxSize, emptyBox, type Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import type { Plane } from '../math/polytope.js';
-import { scale } from '../math/vector.js';
+import { dot, normalize, scale, type Vec3 } from '../math/vector.js';
 import type { Geometry } from '../scene/geometry.js';
 import type { Material } from '../scene/material.js';
 import { TRANSFORM_FLOATS, type MeshNode } from '../scene/nodes.js';
@@ -110,6 +110,21 @@ export class InstanceTable {
       sum += Math.max(Math.abs(point[axis] - this.boxes[at]) - (toCenter ? 0 : this.boxes[at + 3]), 0) ** 2;
     }
     return Math.sqrt(sum);
+  }
+
+  /** Like `distanceTo`, but closer to the truth for a shape that leaves its box's corners empty. Reads every vertex. */
+  distanceToShape(instance: number, point: readonly number[]): number {
+    const { floats, boxes } = this;
+    const { positions } = this.batches[this.batchOf[instance]].geometry;
+    const toCenter = normalize([0, 1, 2].map((axis) => boxes[instance * 6 + axis] - point[axis]) as Vec3);
+    const along = (column: number): number =>
+      toCenter.reduce((sum, share, axis) => sum + share * floats[instance * INSTANCE_WORDS + axis * 4 + column], 0);
+    const [x, y, z, offset] = [0, 1, 2, 3].map(along);
+    let nearest = Infinity;
+    for (let at = 0; at < positions.length; at += 3) {
+      nearest = Math.min(nearest, x * positions[at] + y * positions[at + 1] + z * positions[at + 2]);
+    }
+    return Math.max(nearest + offset - dot(toCenter, point as Vec3) || 0, this.distanceTo(instance, point));
   }
 
   nodeOf(instance: number): MeshNode {

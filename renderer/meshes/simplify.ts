@@ -6,7 +6,7 @@ export type Simplifier = typeof MeshoptSimplifier;
 
 let loading: Promise<Simplifier> | undefined;
 
-/** Only once: even a repeated import waits its turn on the thread pool, behind the image decoders. */
+/** Only once, and early: even a repeated import waits its turn on the thread pool, behind the image decoders. */
 export function loadSimplifier(): Promise<Simplifier> {
   return (loading ??= import('meshoptimizer/simplifier').then(({ MeshoptSimplifier }) =>
     MeshoptSimplifier.ready.then(() => MeshoptSimplifier),

@@ -36,7 +36,10 @@ async function upload(gpu: Gpu, image: ImageSource, level: number, srgb: boolean
     format: srgb ? 'rgba8unorm-srgb' : 'rgba8unorm',
     mipLevelCount: levels.length,
   });
-  levels.forEach(({ rgba }, mipLevel) => gpu.uploads.write(texture, mipLevel, rgba));
+  await gpu.uploads.write(
+    texture,
+    levels.map(({ rgba }) => rgba),
+  );
   gpu.counters.texturesDecoded++;
   return texture;
 }

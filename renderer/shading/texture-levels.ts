@@ -6,6 +6,7 @@ import { pixelsPerMetre } from '../view/frustum.js';
 import { viewPlanes, type View } from '../view/view.js';
 
 const TRIANGLES_MEASURED = 512;
+const VERTICES_MEASURED = 500_000;
 /** The share of a texture that may be stretched more than its size is chosen for. */
 const STRETCHED_SHARE = 0.25;
 /** What only reflections and shadows show is decoded at about this size. */
@@ -54,9 +55,13 @@ function uvDensity(geometry: Geometry, uvSet: 0 | 1): number {
 function magnifications(table: InstanceTable, views: View[]): Float32Array {
   const largest = new Float32Array(table.batches.length);
   const textured = table.where(({ material }) => Object.keys(material.textures).length > 0);
+  const coordinatesOf = (instance: number): number => table.batches[table.batchOf[instance]].geometry.positions.length;
+  const few =
+    textured.reduce((sum, instance) => sum + coordinatesOf(instance), 0) * views.length <= 3 * VERTICES_MEASURED;
   for (const view of views) {
     for (const instance of table.cull(viewPlanes(view), textured)) {
-      const pixels = pixelsPerMetre(view, table.distanceTo(instance, view.origin)) * table.scales[instance];
+      const distance = few ? table.distanceToShape(instance, view.origin) : table.distanceTo(instance, view.origin);
+      const pixels = pixelsPerMetre(view, distance) * table.scales[instance];
       largest[table.batchOf[instance]] = Math.max(largest[table.batchOf[instance]], pixels);
     }
   }

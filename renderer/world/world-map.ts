@@ -1,6 +1,8 @@
-import { textureBytes } from '../gpu/formats.js';
+import { texelBytes, textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
+import { readTexture } from '../gpu/read-texture.js';
 import { wgsl } from '../gpu/shader-builder.js';
+import type { LoadContext } from '../load-context.js';
 import { ceilPowerOfTwo, clamp } from '../math/vector.js';
 import { levelSides, LocationFinder, type Area } from '../probes/location-finder.js';
 import { captureCube, createProbeLayers, prefilter } from '../probes/prefilter.js';
@@ -8,7 +10,6 @@ import { combineFeatures, shaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
 import { cubeViews } from '../view/frustum.js';
 import { viewFeature } from '../view/view.js';
-import type { WarmCache } from '../warm-cache.js';
 import { panoramaFeature, panoramaTexture, preExposureFor } from './panorama-texture.js';
 import type { WorldLight } from './sources/load-world-light.js';
 
@@ -22,25 +23,42 @@ export interface WorldMap {
   preExposure: number;
 }
 
-export function loadWorldMap(gpu: Gpu, cache: WarmCache, light: WorldLight): Promise<WorldMap> {
-  return cache.get(`map ${light.key}`, () => prefilterWorld(gpu, light), {
+export function loadWorldMap(gpu: Gpu, { cache, disk }: LoadContext, light: WorldLight): Promise<WorldMap> {
+  const key = `map ${light.key}`;
+  const create = async (): Promise<WorldMap> => {
+    const map = emptyMap(gpu, light);
+    const { texture } = map;
+    // A new texture is black already.
+    if (light.peak === 0) return map;
+    const kept = disk?.read<Uint8Array>(key);
+    if (kept) {
+      const layout = { bytesPerRow: texture.width * texelBytes(texture.format) };
+      gpu.device.queue.writeTexture({ texture }, kept, layout, [texture.width, texture.height]);
+    } else {
+      prefilterWorld(gpu, light, map);
+      if (disk?.hasRoomFor(textureBytes(texture))) disk.write(key, new Uint8Array(await readTexture(gpu, texture)));
+    }
+    return map;
+  };
+  return cache.get(key, create, {
     bytes: ({ texture }) => textureBytes(texture),
     dispose: ({ texture }) => gpu.retire(texture),
   });
 }
 
-function prefilterWorld(gpu: Gpu, { ambient, peak }: WorldLight): WorldMap {
-  const resolution = clamp(ceilPowerOfTwo(ambient.width / 2), 16, 512);
+const resolutionOf = ({ ambient }: WorldLight): number => clamp(ceilPowerOfTwo(ambient.width / 2), 16, 512);
+
+function emptyMap(gpu: Gpu, light: WorldLight): WorldMap {
+  const resolution = resolutionOf(light);
   const finder = new LocationFinder(resolution * 2 * (resolution <= 32 ? 2 : 1));
   const areas = levelSides(resolution).map((side) => finder.find(side));
-  const texture = createProbeLayers(gpu, finder.layerSide, 1);
-  const preExposure = preExposureFor(peak);
-  // A new texture is black already.
-  if (peak === 0) return { texture, areas, preExposure };
+  return { texture: createProbeLayers(gpu, finder.layerSide, 1), areas, preExposure: preExposureFor(light.peak) };
+}
 
-  const panorama = panoramaTexture(gpu, ambient, preExposure);
+function prefilterWorld(gpu: Gpu, light: WorldLight, { texture, areas, preExposure }: WorldMap): void {
+  const panorama = panoramaTexture(gpu, light.ambient, preExposure);
   gpu.retire(panorama);
-  const cube = captureCube(gpu, 'probe walls', resolution);
+  const cube = captureCube(gpu, 'probe walls', resolutionOf(light));
   cubeViews([0, 0, 0], cube.width, 1).forEach((view, layer) => {
     screenPass(gpu, combineFeatures(FACE, viewFeature(gpu, view), panoramaFeature(gpu, panorama)), {
       target: cube,
@@ -49,5 +67,4 @@ function prefilterWorld(gpu: Gpu, { ambient, peak }: WorldLight): WorldMap {
   });
   prefilter(gpu, cube, texture, areas);
   gpu.counters.worldsPrefiltered++;
-  return { texture, areas, preExposure };
 }

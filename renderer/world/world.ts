@@ -46,7 +46,7 @@ export class World {
   async update(settings: Job['world']): Promise<void> {
     this.settings = settings;
     this.light = await loadWorldLight(settings, this.context);
-    this.map = await loadWorldMap(this.gpu, this.context.cache, this.light);
+    this.map = await loadWorldMap(this.gpu, this.context, this.light);
     const stamp = `${this.light.key} ${settings.strength} ${settings.rotation} ${settings.shadow}`;
     if (stamp === this.stamp) return;
     this.stamp = stamp;

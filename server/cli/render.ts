@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { LocalRenderer } from '../../jobs/render-locally.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import { startLocalRenderer } from '../local-renderer.js';
@@ -56,6 +57,13 @@ async function renderInput(
 const ownOptions = (words: string[]): Arguments['options'] =>
   parseArguments(words, options, () => ({ isSwitch: true })).options;
 
+function cacheFolderOf({ cacheFolder }: Settings): string | undefined {
+  if (cacheFolder !== undefined) return cacheFolder === 'off' ? undefined : path.resolve(cacheFolder);
+  const { XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env;
+  const caches = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && path.join(HOME, '.cache'));
+  return caches ? path.resolve(caches, 'firstlight') : undefined;
+}
+
 const printJson = (value: object): void => console.log(JSON.stringify(value, null, 2));
 
 async function run(words: string[]): Promise<boolean> {
@@ -66,7 +74,10 @@ async function run(words: string[]): Promise<boolean> {
     throw new UsageError('Say where the picture goes: firstlight render chair.glb -o chair.png');
   }
   const settings = resolveSettings(given);
-  const renderer = startLocalRenderer(settings);
+  const renderer = startLocalRenderer({
+    ...settings,
+    renderer: { ...settings.renderer, oneJob: true, cacheFolder: cacheFolderOf(settings) },
+  });
   const destination = new Destination(given.output, await formatOfPath(given.output));
 
   const record = new LocalRecord(destination.saved);

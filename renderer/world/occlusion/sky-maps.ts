@@ -3,6 +3,7 @@ import type { Job } from '../../document/schema/job.js';
 import { BufferSet } from '../../gpu/buffer-set.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import { struct } from '../../gpu/struct.js';
+import type { LoadContext } from '../../load-context.js';
 import { boxRadius } from '../../math/box.js';
 import { lookAlong } from '../../math/matrix.js';
 import { boxPlanes, heightAbove, planeThrough } from '../../math/polytope.js';
@@ -16,7 +17,6 @@ import type { Casters } from '../../shadows/casters.js';
 import { DepthAtlas, tileView, type DepthTile } from '../../shadows/depth-atlas.js';
 import { extentOfInstances, windowSize } from '../../shadows/window.js';
 import { poseOf, type View } from '../../view/view.js';
-import type { WarmCache } from '../../warm-cache.js';
 import { gradePanorama } from '../sources/panorama.js';
 import { resizePanorama } from '../sources/resize-panorama.js';
 import { sampleDirections, type DirectionSample } from '../sources/sample-directions.js';
@@ -62,13 +62,14 @@ const FEWEST_ACROSS = 3;
 /** Some directions go to the dim parts of the sky too, or a surface that faces them would have none. */
 const EVEN_SHARE = 0.25;
 
-function loadDirections(cache: WarmCache, { light }: World, count: number): Promise<DirectionSample[]> {
+function loadDirections({ cache, disk }: LoadContext, { light }: World, count: number): Promise<DirectionSample[]> {
+  const key = `directions ${count} ${light.key}`;
   const create = (): DirectionSample[] => {
     const panorama = resizePanorama(light.ambient, 128, 64);
     gradePanorama(panorama, [1, 1, 1], scale(light.mean, EVEN_SHARE));
     return sampleDirections(panorama, count);
   };
-  return cache.get(`directions ${count} ${light.key}`, create, { bytes: () => count * 200 });
+  return cache.get(key, () => disk?.remember(key, create) ?? create(), { bytes: () => count * 200 });
 }
 
 export class SkyMaps {
@@ -83,7 +84,7 @@ export class SkyMaps {
 
   constructor(
     private readonly gpu: Gpu,
-    private readonly cache: WarmCache,
+    private readonly context: LoadContext,
   ) {
     this.atlas = new DepthAtlas(gpu, 'sky maps', { pixels: 1.3, views: 16 });
     this.buffers = new BufferSet(gpu);
@@ -125,7 +126,7 @@ export class SkyMaps {
     const held = Math.min(this.rounds, Math.floor(MOST_MAPS / count));
     const first = (round - (round % held)) * count;
     const columns = Math.ceil(Math.sqrt(held * count));
-    const directions = (await loadDirections(this.cache, world, count * this.rounds)).slice(
+    const directions = (await loadDirections(this.context, world, count * this.rounds)).slice(
       first,
       first + held * count,
     );

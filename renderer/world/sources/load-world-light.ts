@@ -30,6 +30,11 @@ export interface WorldLight {
 
 type Parts = Pick<WorldLight, 'panorama' | 'ambient' | 'sun'>;
 
+interface MadeLight {
+  light: WorldLight;
+  warnings: Warning[];
+}
+
 interface Source {
   /** Everything that the light depends on. */
   identity: unknown[];
@@ -43,20 +48,28 @@ const BRIGHTEST = 1e30;
 export async function loadWorldLight(world: Job['world'], context: LoadContext): Promise<WorldLight> {
   const source = await chooseSource(world, context);
   const key = `world:${JSON.stringify(source.identity)}`;
-  const create = async (): Promise<{ light: WorldLight; warnings: Warning[] }> => {
-    const warnings: Warning[] = [];
-    const parts = await source.make((code, message) => warnings.push({ code, message }));
-    const light = { key, ...parts, peak: peakRadiance(parts.ambient), mean: meanRadiance(parts.ambient) };
-    if (![...light.mean, ...(light.sun?.irradiance ?? [])].every((value) => value < BRIGHTEST)) {
-      throw new JobError('invalid-job', `The world is too bright: its radiance is over ${BRIGHTEST}.`, '/world');
-    }
-    return { light, warnings };
+  const create = async (): Promise<MadeLight> => {
+    const kept = context.disk?.read<MadeLight>(key);
+    if (kept) return kept;
+    const made = await makeLight(key, source);
+    if (context.disk?.hasRoomFor(bytesOf(made))) context.disk.write(key, made);
+    return made;
   };
-  const { light, warnings } = await context.cache.get(key, create, {
-    bytes: ({ light: { panorama, ambient } }) => panorama.rgb.byteLength + ambient.rgb.byteLength,
-  });
+  const { light, warnings } = await context.cache.get(key, create, { bytes: bytesOf });
   for (const { code, message } of warnings) context.warn(code, message);
   return light;
+}
+
+const bytesOf = ({ light }: MadeLight): number => light.panorama.rgb.byteLength + light.ambient.rgb.byteLength;
+
+async function makeLight(key: string, source: Source): Promise<MadeLight> {
+  const warnings: Warning[] = [];
+  const parts = await source.make((code, message) => warnings.push({ code, message }));
+  const light = { key, ...parts, peak: peakRadiance(parts.ambient), mean: meanRadiance(parts.ambient) };
+  if (![...light.mean, ...(light.sun?.irradiance ?? [])].every((value) => value < BRIGHTEST)) {
+    throw new JobError('invalid-job', `The world is too bright: its radiance is over ${BRIGHTEST}.`, '/world');
+  }
+  return { light, warnings };
 }
 
 async function chooseSource(world: Job['world'], context: LoadContext): Promise<Source> {
