@@ -1,18 +1,16 @@
 // Shared libraries load once for a process. Its main thread has nothing to do while the job thread boots, so it loads
-// the drivers and the image decoder then, and the thread finds them in place.
+// the drivers then, and the thread finds them in place.
 import { loadBinding } from '../../renderer/gpu/binding.js';
-import { loadSharp } from '../../renderer/images/load-sharp.js';
 import type { RendererOptions } from '../../renderer/render-types.js';
 
 /** Dropping these would unload the drivers again. */
 const kept: unknown[] = [];
 
 /** It never fails: the thread meets the same trouble, and reports it. */
-export async function preloadLibraries({ dawn }: RendererOptions): Promise<void> {
+export async function preloadDrivers({ dawn }: RendererOptions): Promise<void> {
   try {
     const binding = await loadBinding(dawn);
     kept.push(binding, await binding.gpu.requestAdapter());
-    loadSharp();
   } catch {
     return;
   }

@@ -2,7 +2,7 @@
 import type { RendererOptions } from '../../renderer/render-types.js';
 import { JobManager } from './job-manager.js';
 import type { Command } from './messages.js';
-import { preloadLibraries } from './preload.js';
+import { preloadDrivers } from './preload.js';
 
 // An orderly exit would have to stop the thread, which Dawn does not survive in the middle of a job.
 const die = (): void => void process.kill(process.pid, 'SIGKILL');
@@ -13,7 +13,7 @@ process.title = 'firstlight-render';
 process.on('message', (command: Command) => manager.obey(command));
 process.on('disconnect', die);
 if (!process.connected) die();
-void preloadLibraries(options);
+void preloadDrivers(options);
 
 // A terminal or an init system signals the whole group, but whether the job finishes is the parent's decision.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});

@@ -1,4 +1,4 @@
-const CHUNK_BYTES = 1 << 20;
+const CHUNK_BYTES = 1 << 17;
 /** Of a uniform binding's offset. */
 export const UNIFORM_ALIGNMENT = 256;
 
@@ -28,13 +28,10 @@ export class Stream {
     return { buffer: chunk.buffer, offset, size };
   }
 
-  /** Call just before a submit. Returns the buffers to destroy after it. */
+  /** Call just before a submit. Returns the buffers to destroy after it: one that is in use cannot be written directly. */
   flush(): GPUBuffer[] {
-    for (const chunk of this.chunks) {
-      if (chunk.used > 0) this.device.queue.writeBuffer(chunk.buffer, 0, chunk.bytes, 0, chunk.used);
-      chunk.used = 0;
-    }
-    return this.chunks.splice(this.chunks[0]?.bytes.length === CHUNK_BYTES ? 1 : 0).map(({ buffer }) => buffer);
+    for (const { buffer, bytes, used } of this.chunks) this.device.queue.writeBuffer(buffer, 0, bytes, 0, used);
+    return this.chunks.splice(0).map(({ buffer }) => buffer);
   }
 
   private addChunk(size: number): Chunk {

@@ -1,6 +1,7 @@
 // How much light each lobe reflects in all, by view angle and roughness (Karis 2013, the split sum).
 import { halfFromFloat } from '../film/encode/half.js';
 import type { Gpu } from '../gpu/gpu.js';
+import { fillTexture } from '../gpu/texture-uploads.js';
 
 export const ALBEDO_TABLE_SIDE = 32;
 const SAMPLES = 128;
@@ -63,7 +64,7 @@ export function albedoTable(gpu: Gpu, lobe: 'ggx' | 'sheen'): GPUTexture {
     }
     const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST;
     const texture = gpu.device.createTexture({ size: [side, side], format: 'rg16float', usage });
-    gpu.device.queue.writeTexture({ texture }, texels, { bytesPerRow: side * 4 }, [side, side]);
+    fillTexture(gpu, texture, new Uint8Array(texels.buffer));
     return texture;
   });
 }

@@ -1,7 +1,8 @@
-import { texelBytes, textureBytes } from '../gpu/formats.js';
+import { textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
 import { wgsl } from '../gpu/shader-builder.js';
+import { fillTexture } from '../gpu/texture-uploads.js';
 import type { LoadContext } from '../load-context.js';
 import { ceilPowerOfTwo, clamp } from '../math/vector.js';
 import { levelSides, LocationFinder, type Area } from '../probes/location-finder.js';
@@ -31,10 +32,8 @@ export function loadWorldMap(gpu: Gpu, { cache, disk }: LoadContext, light: Worl
     // A new texture is black already.
     if (light.peak === 0) return map;
     const kept = disk?.read<Uint8Array>(key);
-    if (kept) {
-      const layout = { bytesPerRow: texture.width * texelBytes(texture.format) };
-      gpu.device.queue.writeTexture({ texture }, kept, layout, [texture.width, texture.height]);
-    } else {
+    if (kept) fillTexture(gpu, texture, kept);
+    else {
       prefilterWorld(gpu, light, map);
       if (disk?.hasRoomFor(textureBytes(texture))) disk.write(key, new Uint8Array(await readTexture(gpu, texture)));
     }
