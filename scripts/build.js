@@ -1,5 +1,5 @@
-// Builds dist/ file by file: TypeScript is transpiled and everything else (WGSL, the web page) is copied.
-// Entry points are bundled.
+// Builds dist/ file by file: TypeScript is transpiled, WebAssembly text is assembled, and everything else (WGSL, the
+// web page) is copied. Entry points are bundled.
 // Only changed files are touched, so a build with nothing to do takes a few milliseconds.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
@@ -45,8 +45,16 @@ function write(target, content) {
   fs.renameSync(temporary, target);
 }
 
+async function assemble(source) {
+  const wabt = await (await import('wabt')).default();
+  const module = wabt.parseWat(path.relative(root, source), fs.readFileSync(source, 'utf8'));
+  module.validate();
+  return module.toBinary({}).buffer;
+}
+
 async function buildFile(source, target) {
-  write(target, source.endsWith('.ts') ? await transpile(source, target) : fs.readFileSync(source));
+  const convert = { '.ts': transpile, '.wat': assemble }[path.extname(source)];
+  write(target, convert ? await convert(source, target) : fs.readFileSync(source));
 }
 
 const scriptChangedAt = Math.max(
@@ -65,7 +73,11 @@ function report(error) {
 }
 
 const FOLDERS = ['renderer', 'jobs', 'server'];
-const targetOf = (source) => path.join(dist, path.relative(root, source)).replace(/\.ts$/, '.js');
+const targetOf = (source) =>
+  path
+    .join(dist, path.relative(root, source))
+    .replace(/\.ts$/, '.js')
+    .replace(/\.wat$/, '.wasm');
 const bundles = ENTRY_POINTS.map((entry) => targetOf(path.join(root, entry)));
 
 for (const folder of FOLDERS) {
