@@ -1,8 +1,10 @@
 import { imageFormatOf } from '../files/signatures.js';
 import type { ImageSource } from '../scene/material.js';
 import { decodeCmyk } from './cmyk.js';
+import { discard, withRoomFor } from './decoding-memory.js';
 import { damagedImage } from './image-errors.js';
 import { transcodeKtx2 } from './ktx2.js';
+import { decodePlainPng, openPlainPng } from './plain-png.js';
 import { sharpInput } from './sharp-input.js';
 import { shrink } from './shrink.js';
 import { sizeAtLevel, type DecodedImage, type Texels } from './texels.js';
@@ -31,15 +33,29 @@ async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions):
   return { width: info.width, height: info.height, channels: info.channels, data };
 }
 
+async function quickPng(image: ImageSource, { level, srgb }: DecodeOptions): Promise<Uint8Array | undefined> {
+  // Beyond one halving the time goes to reducing, which libvips does faster where it can.
+  const png = level < 2 || srgb ? openPlainPng(image.bytes) : undefined;
+  if (!png) return undefined;
+  return withRoomFor(png.width * png.height * png.channels, async () => {
+    const texels = await decodePlainPng(png);
+    const rgba = texels && shrink(texels, sizeAtLevel(image, level), srgb);
+    if (texels && rgba !== texels.data) discard(texels.data);
+    return rgba;
+  });
+}
+
 /**
  * Decodes an image at one of its mip levels, on the thread pool, so several at once overlap. Channels are averaged
  * independently: colour under transparent texels is kept, as opaque materials and data textures need.
  * Throws `invalid-image`.
  */
 export async function decodeImage(image: ImageSource, options: DecodeOptions): Promise<DecodedImage> {
+  const size = sizeAtLevel(image, options.level);
+  const quickly = imageFormatOf(image.bytes) === 'PNG' && (await quickPng(image, options));
+  if (quickly) return { ...size, rgba: quickly };
   const texels = await decodeTexels(image, options).catch((error: unknown) => {
     throw damagedImage(image.name, error);
   });
-  const size = sizeAtLevel(image, options.level);
   return { ...size, rgba: shrink(texels, size, options.srgb) };
 }

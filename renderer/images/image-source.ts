@@ -5,6 +5,7 @@ import { JobError } from '../problems.js';
 import type { ImageSource } from '../scene/material.js';
 import { damagedImage } from './image-errors.js';
 import { ktx2Size } from './ktx2.js';
+import { openPlainPng } from './plain-png.js';
 import { sharpInput } from './sharp-input.js';
 import type { Size } from './texels.js';
 
@@ -16,6 +17,8 @@ async function readHeader(bytes: Uint8Array, name: string): Promise<Size & Pick<
     throw new JobError('invalid-image', `The image "${name}" is ${kind}. Use PNG, JPEG, WebP, AVIF or KTX2.`);
   }
   if (format === 'KTX2') return ktx2Size(bytes, name);
+  const png = format === 'PNG' ? openPlainPng(bytes) : undefined;
+  if (png) return { width: png.width, height: png.height, ...(png.channels === 4 && { stores: 'alpha' }) };
   try {
     const { width, height, space, hasAlpha, hasProfile } = await sharpInput(bytes).metadata();
     if (space === 'cmyk') return { width, height, stores: hasProfile ? 'cmyk with a profile' : 'cmyk' };

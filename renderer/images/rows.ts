@@ -4,11 +4,16 @@ import { LINEAR, SRGB } from './light-tables.js';
 import type { Texels } from './texels.js';
 
 type Halver = (top: number, bottom: number, to: number, end: number) => void;
+type Unfilter = (from: number, above: number, to: number, end: number, step: number) => void;
 interface Loops {
   memory: { buffer: ArrayBuffer; grow(pages: number): void };
   addAlpha(from: number, to: number, end: number): void;
   halve: Halver;
   halveInLight: Halver;
+  undoSub: Unfilter;
+  undoUp: Unfilter;
+  undoAverage: Unfilter;
+  undoPaeth: Unfilter;
 }
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
@@ -34,7 +39,7 @@ class Rows {
   readonly loops = (loaded ??= load());
   readonly top: number;
   readonly bottom: number;
-  private readonly bytes: Uint8Array;
+  readonly bytes: Uint8Array;
 
   constructor(private readonly texels: Texels) {
     const rowBytes = texels.width * 4 + SPARE_BYTES;
@@ -83,4 +88,25 @@ export function halved(texels: Texels, srgb: boolean): Uint8Array {
     rows.take(FIRST_ROW, width, data, y);
   }
   return data;
+}
+
+/**
+ * Turns PNG's rows, each after a byte that names its filter, into plain ones in the same memory.
+ * Answers false if a filter is unknown.
+ */
+export function undoPngFilters(texels: Texels): boolean {
+  const { data, width, height, channels } = texels;
+  const { loops, bytes, top, bottom } = new Rows(texels);
+  const filters = [loops.undoSub, loops.undoUp, loops.undoAverage, loops.undoPaeth];
+  const rowBytes = width * channels;
+  bytes.fill(0, top, bottom);
+  for (let y = 0, above = top, row = bottom; y < height; y++, [above, row] = [row, above]) {
+    const start = y * (rowBytes + 1) + 1;
+    const filter = data[start - 1];
+    if (filter > filters.length) return false;
+    bytes.set(data.subarray(start, start + rowBytes), filter === 0 ? row : FIRST_ROW);
+    if (filter > 0) filters[filter - 1](FIRST_ROW, above, row, row + rowBytes, channels);
+    data.set(bytes.subarray(row, row + rowBytes), y * rowBytes);
+  }
+  return true;
 }

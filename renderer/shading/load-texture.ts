@@ -1,6 +1,7 @@
 import { textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { decodeImage } from '../images/decode-image.js';
+import { discard } from '../images/decoding-memory.js';
 import { mipChain } from '../images/mip-chain.js';
 import type { LoadContext } from '../load-context.js';
 import type { ImageSource } from '../scene/material.js';
@@ -40,6 +41,7 @@ async function upload(gpu: Gpu, image: ImageSource, level: number, srgb: boolean
     texture,
     levels.map(({ rgba }) => rgba),
   );
+  for (const { rgba } of levels) discard(rgba);
   gpu.counters.texturesDecoded++;
   return texture;
 }
