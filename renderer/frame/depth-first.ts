@@ -1,5 +1,5 @@
 // Drawing the solid surfaces' depth first means that nothing hidden is shaded, at the price of drawing them twice.
-import { SHAPE_ONLY } from '../meshes/painter.js';
+import { shadingOf, SHAPE_ONLY, type DrawOptions } from '../meshes/painter.js';
 import { isSolid } from '../shading/material-features.js';
 import { beginScenePass, type SceneTarget } from '../view/scene-pass.js';
 import { viewPlanes, type View } from '../view/view.js';
@@ -23,17 +23,18 @@ export function drawDepthFirst({ gpu, surfaces, lights }: Scenery, view: View, t
     0,
   );
   const dear = textured || lights.list.length >= LAMPS_LIKE_TEXTURES;
-  if (!dear || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) return false;
-
   const { depth } = target;
+  const options: DrawOptions = { technique: SHAPE_ONLY, needs: 'depth', targets: [], sampleCount: depth.sampleCount };
+  if (!dear || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) {
+    // More lamps or a larger picture must not call for a new pipeline.
+    for (const batch of new Set(select.map((instance) => table.batchOf[instance]))) {
+      shadingOf({ gpu, materials: surfaces.materials }, table.batches[batch], options);
+    }
+    return false;
+  }
+
   const pass = beginScenePass(gpu, { depth }, { depth: true });
-  surfaces.draw(pass, view, {
-    technique: SHAPE_ONLY,
-    needs: 'depth',
-    select,
-    targets: [],
-    sampleCount: depth.sampleCount,
-  });
+  surfaces.draw(pass, view, { ...options, select });
   pass.end();
   return true;
 }

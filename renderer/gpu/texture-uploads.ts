@@ -5,6 +5,7 @@ import type { Gpu } from './gpu.js';
 
 /** Holds all levels of 1024². A level that is written in parts must first be cleared. */
 const SLICE_BYTES = 5.5 * 2 ** 20;
+const FIRST_SLICES = 4;
 const MOST_SLICES = 8;
 const ROW_ALIGNMENT = 256;
 
@@ -36,8 +37,8 @@ export function fillTexture(gpu: Gpu, texture: GPUTexture, texels: Uint8Array): 
 /** For the images of models, which every job brings more of. */
 export class TextureUploads {
   private readonly slices: GPUBuffer[] = [];
-  /** A process that renders one picture is better off waiting for its slice than making another. */
-  private allowed = 1;
+  /** A process that renders one picture is better off waiting for a slice than making many. */
+  private allowed = FIRST_SLICES;
   private current = 0;
   private used = 0;
   private lastWrite: Promise<unknown> = Promise.resolve();

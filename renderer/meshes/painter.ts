@@ -115,12 +115,17 @@ export function createPainter(source: PaintSource, pass: GPURenderPassEncoder, o
   };
 }
 
-function batchState(
-  { gpu, materials, meshes }: PaintSource,
+interface Shading extends Pick<BatchState, 'program' | 'pipeline'> {
+  material?: ReturnType<Materials['bindingOf']>;
+  layout: ReturnType<typeof vertexLayout>;
+}
+
+/** The pipeline that draws a batch, made if it is new. */
+export function shadingOf(
+  { gpu, materials }: Pick<PaintSource, 'gpu' | 'materials'>,
   batch: Batch,
   options: DrawOptions,
-  passGroupOf: (program: Program) => GPUBindGroup,
-): BatchState {
+): Shading {
   const { geometry } = batch;
   const { technique, targets, sampleCount } = options;
   const material = isBare(batch, options) ? undefined : materials.bindingOf(batch.material);
@@ -142,7 +147,19 @@ function batchState(
     primitive: { topology: TOPOLOGIES[geometry.topology], cullMode, frontFace },
     depthStencil: { format: DEPTH_FORMAT, depthCompare: 'greater-equal', depthWriteEnabled: !options.blended },
   });
+  return { program, pipeline, material, layout };
+}
 
+function batchState(
+  source: PaintSource,
+  batch: Batch,
+  options: DrawOptions,
+  passGroupOf: (program: Program) => GPUBindGroup,
+): BatchState {
+  const { meshes } = source;
+  const { geometry } = batch;
+  const { program, pipeline, material, layout } = shadingOf(source, batch, options);
+  const custom = material?.graph?.geometryAttributes ?? [];
   const vertexBuffers = layout.streams.map((name) => meshes.vertices(geometry, name, () => geometry[name]!));
   if (custom.length > 0) {
     const values = (): Float32Array => interleave(custom.map((name) => material!.graph!.vertexValues(geometry, name)));
