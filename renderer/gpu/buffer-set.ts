@@ -1,12 +1,13 @@
 import type { BufferData, Gpu } from './gpu.js';
+import type { Table } from './table.js';
 
-/** The buffers of one feature by their names in WGSL, each replaced as a whole. */
+/** The buffers and tables of one feature by their names in WGSL, each replaced as a whole. */
 export class BufferSet {
-  private readonly buffers: Record<string, GPUBuffer> = {};
+  private readonly buffers: Record<string, GPUBuffer | GPUTexture> = {};
 
   constructor(private readonly gpu: Gpu) {}
 
-  get resources(): Record<string, GPUBuffer> {
+  get resources(): Record<string, GPUBuffer | GPUTexture> {
     return { ...this.buffers };
   }
 
@@ -14,6 +15,12 @@ export class BufferSet {
   set(name: string, data: BufferData): void {
     this.gpu.retire(this.buffers[name]);
     this.buffers[name] = this.gpu.buffer(data, GPUBufferUsage.UNIFORM | GPUBufferUsage.STORAGE);
+  }
+
+  setTable(table: Table, entries: ArrayBuffer): void {
+    const stored = table.store(this.gpu, entries);
+    for (const name of Object.keys(stored)) this.gpu.retire(this.buffers[name]);
+    Object.assign(this.buffers, stored);
   }
 
   destroy(): void {

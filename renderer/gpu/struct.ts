@@ -22,6 +22,7 @@ export type StructValue<F extends StructFields> = {
 
 export interface Struct<F extends StructFields = StructFields> {
   name: string;
+  fields: F;
   wgsl: string;
   /** The stride in an array. */
   bytes: number;
@@ -65,6 +66,7 @@ export function struct<const F extends StructFields>(name: string, fields: F): S
 
   return {
     name,
+    fields,
     wgsl: `struct ${name} {\n${layout.map(({ key, text }) => `  ${key}: ${text},\n`).join('')}}`,
     bytes,
     offsets: Object.fromEntries(layout.map(({ key, offset }) => [key, offset])) as Record<keyof F, number>,

@@ -3,6 +3,7 @@ import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct, type StructValue } from '../gpu/struct.js';
+import { table } from '../gpu/table.js';
 import type { LoadContext } from '../load-context.js';
 import type { Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
@@ -32,7 +33,8 @@ const FIELDS = {
   isSun: 'u32',
 } as const;
 const LIGHT = struct('Light', FIELDS);
-const CODE = [LIGHT, ...CELL_GRID_CODE, wgsl(import.meta.url, 'lights.wgsl')];
+const LIGHTS = table('lights', 'lightOf', LIGHT);
+const CODE = [LIGHT, LIGHTS, ...CELL_GRID_CODE, wgsl(import.meta.url, 'lights.wgsl')];
 
 /** Past this a projected image would be infinitely wide. */
 const WIDEST_PROJECTION = 1.55;
@@ -88,10 +90,12 @@ export class Lights {
     const everywhere = shining.filter(reachesEverywhere);
     this.list = [...everywhere, ...shining.filter((light) => !reachesEverywhere(light))];
     this.stamp = given.map(identityOf).join();
+    const anyLamp = given.some(({ type }) => type !== 'sun');
     this.flags = {
       SUNS: given.some(({ type }) => type === 'sun'),
       ONE_SUN: given.length === 1 && this.list[0]?.type === 'sun',
-      LOCAL_LIGHTS: given.some(({ type }) => type !== 'sun'),
+      LOCAL_LIGHTS: anyLamp,
+      TABLES_IN_TEXTURES: anyLamp && this.gpu.adapter.software,
     };
     const images = [...new Map(this.list.flatMap(({ texture }) => (texture ? [[texture.key, texture]] : []))).values()];
     this.gobos = await goboTexture(this.gpu, this.context, images);
@@ -102,7 +106,7 @@ export class Lights {
     const goboLayers = new Map(images.map(({ key }, layer) => [key, layer]));
     const items = this.list.map((light, id) => ({ id, box: reachBox(light), touches: reachTest(light) }));
     const grid = buildCellGrid(items.slice(everywhere.length), within);
-    this.buffers.set('lights', LIGHT.pack(this.list.map((light) => packable(light, goboLayers))));
+    this.buffers.setTable(LIGHTS, LIGHT.pack(this.list.map((light) => packable(light, goboLayers))));
     this.buffers.set('lightGrid', CELL_GRID.pack({ ...grid.shape, everywhere: everywhere.length }));
     this.buffers.set('lightCells', grid.cells);
   }

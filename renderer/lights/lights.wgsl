@@ -1,4 +1,3 @@
-@bind(pass) var<storage> lights: array<Light>;
 @bind(pass) var<uniform> lightGrid: CellGrid;
 #if LOCAL_LIGHTS
 @bind(pass) var<storage> lightCells: array<u32>;
@@ -61,7 +60,7 @@ fn incidentLight(span: LightSpan, i: u32, receiver: Receiver) -> IncidentLight {
     index = lightCells[span.first + i - lightGrid.everywhere];
   }
 #if SUNS
-  if (lights[index].isSun != 0u) {
+  if (lightOf(index).isSun != 0u) {
     return sunLight(index, receiver);
   }
 #endif
@@ -80,11 +79,10 @@ fn isAboveHorizon(light: IncidentLight, receiver: Receiver) -> bool {
 }
 
 fn sunLight(index: u32, receiver: Receiver) -> IncidentLight {
-  let sun = &lights[index];
-  var light = IncidentLight(-sun.forward, SUN_DISTANCE, vec3f(0.0), sun.radius, 1.0, sun.shadowColor);
+  var light = IncidentLight(-lightOf(index).forward, SUN_DISTANCE, vec3f(0.0), lightOf(index).radius, 1.0, lightOf(index).shadowColor);
 #if SUNS
   if (isAboveHorizon(light, receiver)) {
-    light.irradiance = sun.intensity;
+    light.irradiance = lightOf(index).intensity;
     light.visibility = sunVisibility(index, receiver, light.direction);
   }
 #endif
@@ -94,19 +92,19 @@ fn sunLight(index: u32, receiver: Receiver) -> IncidentLight {
 #if LOCAL_LIGHTS
 // A sphere's cone has a softer edge than a point's; `sinRadius` widens it by as much, about its middle.
 fn coneFactor(index: u32, cosine: f32, sinRadius: f32) -> f32 {
-  let scale = lights[index].coneScale;
+  let scale = lightOf(index).coneScale;
   let width = 1.0 / abs(scale);
   let widened = sqrt(square(width) + 5.0 * square(sinRadius) * max(1.0 - square(cosine), 0.0));
-  let t = saturate((cosine - lights[index].cosOuter + (widened - width) / 2.0) / widened);
+  let t = saturate((cosine - lightOf(index).cosOuter + (widened - width) / 2.0) / widened);
   return t * t * select(3.0 - 2.0 * t, 1.0, scale < 0.0);
 }
 
 // The cone's mean over the sphere as a receiver sees it, from one direction. That is drawn from the cone that the
 // sphere subtends or from the spot's own, whichever is smaller, so a wide lamp with a narrow beam stays quiet.
 fn sampledConeFactor(index: u32, outward: vec3f, sinRadius: f32, noise: f32) -> f32 {
-  let forward = lights[index].forward;
+  let forward = lightOf(index).forward;
   let sphereCap = square(sinRadius) / (1.0 + sqrt(1.0 - square(sinRadius)));
-  let spotCap = 1.0 - lights[index].cosOuter;
+  let spotCap = 1.0 - lightOf(index).cosOuter;
   let fromSpot = spotCap < sphereCap;
   let drop = min(sphereCap, spotCap) * (f32(view.sampleIndex) + 0.5) / f32(view.sampleCount);
   let turn = 2.0 * PI * noise;
@@ -117,37 +115,35 @@ fn sampledConeFactor(index: u32, outward: vec3f, sinRadius: f32, noise: f32) -> 
 }
 
 fn goboColor(index: u32, offset: vec3f, footprint: f32) -> vec3f {
-  let spot = &lights[index];
-  let scale = spot.goboScale / max(dot(offset, spot.forward), 1e-9);
-  let uv = 0.5 + vec2f(dot(offset, spot.right), dot(offset, cross(spot.forward, spot.right))) * scale;
+  let scale = lightOf(index).goboScale / max(dot(offset, lightOf(index).forward), 1e-9);
+  let uv = 0.5 + vec2f(dot(offset, lightOf(index).right), dot(offset, cross(lightOf(index).forward, lightOf(index).right))) * scale;
   let level = log2(max(footprint * scale * f32(textureDimensions(gobos).x), 1.0));
-  return textureSampleLevel(gobos, trilinear, uv, spot.gobo - 1u, level).rgb;
+  return textureSampleLevel(gobos, trilinear, uv, lightOf(index).gobo - 1u, level).rgb;
 }
 
 fn localLight(index: u32, receiver: Receiver) -> IncidentLight {
-  let lamp = &lights[index];
-  let offset = receiver.position - lamp.position;
+  let offset = receiver.position - lightOf(index).position;
   // No nearer than a tenth of a millimetre, where a point's light would be infinite.
   let squared = max(dot(offset, offset), 1e-8);
   let inverse = inverseSqrt(squared);
-  let radius = lamp.radius;
+  let radius = lightOf(index).radius;
   var light = IncidentLight(-offset * inverse, squared * inverse, vec3f(0.0), min(radius * inverse, 1.0), 1.0, vec3f(0.0));
 
-  var strength = saturate(1.0 - square(squared * lamp.inverseRangeSquared)) / max(squared, radius * radius);
+  var strength = saturate(1.0 - square(squared * lightOf(index).inverseRangeSquared)) / max(squared, radius * radius);
   if (strength <= 0.0 || !isAboveHorizon(light, receiver)) {
     return light;
   }
   if (light.sinRadius < 1.0) {
-    if (view.sampleCount >= 16u && radius > 0.0 && lamp.cosOuter > -1.0) {
+    if (view.sampleCount >= 16u && radius > 0.0 && lightOf(index).cosOuter > -1.0) {
       strength *= sampledConeFactor(index, -light.direction, light.sinRadius, receiver.noise);
     } else {
-      strength *= coneFactor(index, -dot(light.direction, lamp.forward), light.sinRadius);
+      strength *= coneFactor(index, -dot(light.direction, lightOf(index).forward), light.sinRadius);
     }
   }
   if (strength > 0.0) {
-    light.irradiance = lamp.intensity * strength;
-    light.shadowColor = lamp.shadowColor;
-    if (lamp.gobo != 0u) {
+    light.irradiance = lightOf(index).intensity * strength;
+    light.shadowColor = lightOf(index).shadowColor;
+    if (lightOf(index).gobo != 0u) {
       light.irradiance *= goboColor(index, offset, length(receiver.perPixel[0]));
     }
     light.visibility = localVisibility(index, receiver, light.direction, light.distance);

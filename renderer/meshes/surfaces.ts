@@ -73,7 +73,11 @@ export class Surfaces {
 
   painter(pass: GPURenderPassEncoder, options: DrawOptions): Painter {
     const { gpu, table, materials, meshes, buffers } = this;
-    return createPainter({ gpu, table, materials, meshes, instances: buffers.resources.instances }, pass, options);
+    return createPainter(
+      { gpu, table, materials, meshes, instances: buffers.resources.instances as GPUBuffer },
+      pass,
+      options,
+    );
   }
 
   destroy(): void {

@@ -1,15 +1,13 @@
 // Finds the tile and texel of a receiver.
 #if SUNS || LOCAL_LIGHTS
-@bind(pass) var<storage> shadows: array<Shadow>;
-@bind(pass) var<storage> shadowTiles: array<ShadowTile>;
 
 // Float32 positions are off by about this share of their size, however small a texel is.
 const POSITION_ERROR = 2e-6;
 
 // Right, down and forward.
 fn shadowAxes(index: u32) -> mat3x3f {
-  let right = shadows[index].right;
-  let forward = shadows[index].forward;
+  let right = shadowOf(index).right;
+  let forward = shadowOf(index).forward;
   return mat3x3f(right, cross(forward, right), forward);
 }
 
@@ -39,14 +37,13 @@ fn cubeAxes(face: u32) -> mat3x3f {
 }
 
 fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32) -> f32 {
-  let shadow = &shadows[index];
-  let tileCount = shadow.tileCount;
+  let tileCount = shadowOf(index).tileCount;
   if (tileCount == 0u) {
     return 1.0;
   }
-  let offset = receiver.position - shadow.origin;
+  let offset = receiver.position - shadowOf(index).origin;
   let face = select(cubeFace(offset), 0u, tileCount == 1u);
-  let tile = shadowTiles[index * TILES_PER_LIGHT + face];
+  let tile = shadowTileOf(index * TILES_PER_LIGHT + face);
   if (tile.side == 0.0) {
     return 1.0;
   }
@@ -58,7 +55,7 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
   }
   let p = lifted * axes;
   let n = receiver.faceNormal * axes;
-  let near = shadow.near;
+  let near = shadowOf(index).near;
   if (p.z <= near) {
     return 1.0;
   }
@@ -70,7 +67,7 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
   point.depth = near / p.z;
   // Depth is near/z, which is linear in texels over a plane.
   point.slope = near * n.xy / (tile.focal * min(dot(n, p), -1e-3 * p.z));
-  let softness = shadow.softness;
+  let softness = shadowOf(index).softness;
   point.spread = softness * density / near;
   point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
   point.reach = max(point.reach, min(tile.filterReach, softness / p.z) * 0.5 * density);
@@ -94,21 +91,20 @@ const CASCADE_FADE = 0.08;
 
 // Takes the first cascade that holds the receiver.
 fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
-  let shadow = &shadows[index];
   let axes = shadowAxes(index);
   let onSurface = receiver.position * axes;
   let lift = terminatorOffset(receiver, toLight) * axes;
   let n = receiver.faceNormal * axes;
-  let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) + 1.0 / shadow.depthScale);
+  let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) + 1.0 / shadowOf(index).depthScale);
   var blocked = 0.0;
   var covered = 0.0;
 #if ONE_SUN && ONE_CASCADE
   const cascade = 0u;
   {
 #else
-  for (var cascade = 0u; cascade < shadow.tileCount && covered < 1.0; cascade++) {
+  for (var cascade = 0u; cascade < shadowOf(index).tileCount && covered < 1.0; cascade++) {
 #endif
-    let tile = shadowTiles[index * TILES_PER_LIGHT + cascade];
+    let tile = shadowTileOf(index * TILES_PER_LIGHT + cascade);
     let density = max(min(tile.focal.x, tile.focal.y), 1e-20);
     let p = onSurface + lift / density;
     var point: TilePoint;
@@ -117,18 +113,18 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
     if (inset > 0.0) {
       point.corner = tile.corner;
       point.side = tile.side;
-      let travelled = p.z - shadow.near;
-      point.depth = 1.0 - travelled * shadow.depthScale;
-      point.slope = shadow.depthScale * n.xy / (tile.focal * min(n.z, -1e-3));
-      point.spread = shadow.softness * density / shadow.depthScale;
-      point.reach = min(tile.filterReach, shadow.softness * travelled) * density;
+      let travelled = p.z - shadowOf(index).near;
+      point.depth = 1.0 - travelled * shadowOf(index).depthScale;
+      point.slope = shadowOf(index).depthScale * n.xy / (tile.focal * min(n.z, -1e-3));
+      point.spread = shadowOf(index).softness * density / shadowOf(index).depthScale;
+      point.reach = min(tile.filterReach, shadowOf(index).softness * travelled) * density;
       // The reach is for a blocker at the very top of the scene, and most penumbrae are far narrower.
       point.searchDensity = 0.25;
       point.aspect = tile.focal / density;
       point.perPixel = mat2x2f((receiver.perPixel[0] * axes).xy * tile.focal, (receiver.perPixel[1] * axes).xy * tile.focal);
       point.noise = receiver.noise;
       let weight = min(inset / (tile.side * CASCADE_FADE), 1.0) * (1.0 - covered);
-      blocked += weight * (1.0 - filterTile(sunAtlas, raised(point, shadow.depthScale * (1.0 / density + rounding))));
+      blocked += weight * (1.0 - filterTile(sunAtlas, raised(point, shadowOf(index).depthScale * (1.0 / density + rounding))));
       covered += weight;
     }
   }

@@ -3,6 +3,7 @@ import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
+import { table } from '../gpu/table.js';
 import { casterFingerprints } from '../meshes/fingerprints.js';
 import type { Surfaces } from '../meshes/surfaces.js';
 import type { Warn } from '../problems.js';
@@ -33,10 +34,14 @@ const TILE = struct('ShadowTile', {
   filterReach: 'f32',
 });
 const SETTINGS = struct('ShadowSettings', { alwaysSmooth: 'u32', mostTaps: 'f32' });
+const SHADOWS = table('shadows', 'shadowOf', SHADOW);
+const TILES = table('shadowTiles', 'shadowTileOf', TILE);
 const CODE = [
   SHADOW,
   TILE,
   SETTINGS,
+  SHADOWS,
+  TILES,
   `const TILES_PER_LIGHT = ${TILES_PER_LIGHT}u;`,
   wgsl(import.meta.url, 'shadow-filter.wgsl'),
   wgsl(import.meta.url, 'shadow-lookup.wgsl'),
@@ -105,9 +110,9 @@ export class Shadows {
       );
     }
 
-    this.buffers.set('shadowTiles', TILE.pack(packed));
-    this.buffers.set(
-      'shadows',
+    this.buffers.setTable(TILES, TILE.pack(packed));
+    this.buffers.setTable(
+      SHADOWS,
       SHADOW.pack(plan.shadows.map((shadow) => (shadow?.tiles.length ? packable(shadow) : {}))),
     );
     const mostTaps = MOST_TAPS[input.sample ? 'high' : input.quality === 'draft' ? 'draft' : 'standard'];
