@@ -1,16 +1,9 @@
 import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isAlive } from '../is-alive.js';
 
 /** Starting Redis takes far less. A process id alone can mislead, since a restarted container reuses them. */
 const STALE_AFTER_MS = 10_000;
-
-export function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
 
 async function isStale(file: string): Promise<boolean> {
   try {

@@ -47,6 +47,7 @@ export class Scenery {
   /** For targets that the job's exposure does not apply to. */
   preExposure = 1;
   private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes };
+  private anySheen = false;
   private firstCameras?: string;
   private sight: PlanInput['sight'] = 'fixed';
 
@@ -74,6 +75,7 @@ export class Scenery {
     const { job } = scene;
     // Textures take longest, so their decoding starts first and goes on behind everything else.
     await Promise.all([surfaces.update(scene, cameras), world.update(job.world)]);
+    this.anySheen = surfaces.table.batches.some(({ material }) => materialFlags(material).SHEEN);
     this.background = await visibleBackground(gpu, this.context, world);
     await this.updateVolumes(cameras[0]);
     this.volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
@@ -130,11 +132,10 @@ export class Scenery {
       shadows.feature,
       this.probes.feature(surroundings),
     );
-    const sheen = surfaces.table.batches.some(({ material }) => materialFlags(material).SHEEN);
     return {
       surfaces,
       lighting,
-      shading: combineFeatures(litTechnique(gpu, sheen), occlusion(), this.volumeShadows),
+      shading: combineFeatures(litTechnique(gpu, this.anySheen), occlusion(), this.volumeShadows),
       drawVolumes: volumes && ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality)),
       behindGlass: [0, 0, 0],
     };

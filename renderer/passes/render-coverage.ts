@@ -1,4 +1,4 @@
-import { MULTISAMPLES } from '../film/pixel-samples.js';
+import { MULTISAMPLES, pixelSamples } from '../film/pixel-samples.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readRows } from '../gpu/read-texture.js';
@@ -14,18 +14,13 @@ type Offset = [number, number];
 
 const TECHNIQUE = shaderFeature('coverage', { code: [wgsl(import.meta.url, 'coverage.wgsl')] });
 
-/** At quality "high": a lattice with one point in each of its rows and columns. This stride spreads them furthest. */
-const LATTICE = { points: 32, stride: 7 };
+const SAMPLES_AT_HIGH = 32;
 /** A see-through surface takes whole samples, and four would be too coarse a measure of its alpha. */
 const REPEATS_FOR_BLENDING = 4;
 
 /** Where in the pixel each of Cryptomatte's samples lies. Their count is a power of two. */
 export function coverageOffsets({ job, meshes }: Scene): Offset[] {
-  if (job.quality === 'high') {
-    const { points, stride } = LATTICE;
-    const centred = (step: number): number => ((step % points) + 0.5) / points - 0.5;
-    return Array.from({ length: points }, (_, i) => [centred(i), centred(i * stride)]);
-  }
+  if (job.quality === 'high') return pixelSamples(SAMPLES_AT_HIGH);
   const blends = meshes.nodes.some(({ material }) => material.alphaMode === 'blend');
   // With the picture's own samples, mattes add up to its alpha.
   return MULTISAMPLES.flatMap((offset) => Array<Offset>(blends ? REPEATS_FOR_BLENDING : 1).fill(offset));

@@ -13,7 +13,7 @@ const STRETCHED_SHARE = 0.25;
 const UNSEEN_SIDE = 256;
 
 /** Texels wanted for each pixel where a surface is nearest and faces the camera. */
-const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.5, high: 1.5 };
+const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.5, high: 2 };
 
 /** The eye finds less detail in these than in colour. */
 const DETAIL_SHOWN: Partial<Record<TextureSlot, number>> = {

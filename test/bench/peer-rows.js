@@ -39,7 +39,14 @@ async function againstF3d(bench) {
     return timePicture(() => render().then(() => fs.readFileSync(picture)));
   };
   const ours = async () => {
-    const { code, stderr } = await runCommand(['render', model, '-o', picture]);
+    const { code, stderr } = await runCommand([
+      'render',
+      model,
+      '-o',
+      picture,
+      '--cache-folder',
+      path.join(bench.scratch, 'cache'),
+    ]);
     if (code !== 0) throw new Error(stderr);
   };
   return race(

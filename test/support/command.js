@@ -7,9 +7,10 @@ export const BIN = fileURLToPath(new URL('../../dist/server/cli/main.js', import
 
 /** Starts the command. `ended` resolves to `{code, stdout, stderr}`, and `output` holds what it has printed so far. */
 export function startCommand(args, { bin = BIN, cwd, env } = {}) {
-  // The caller's own settings and the test runner's loaders stay out.
+  // The caller's own settings and cache, and the test runner's loaders stay out.
   const inherited = Object.entries(process.env).filter(([name]) => !/^(FIRSTLIGHT_|NODE_OPTIONS$)/.test(name));
-  const options = { cwd, env: { ...Object.fromEntries(inherited), ...env }, stdio: ['ignore', 'pipe', 'pipe'] };
+  const own = { FIRSTLIGHT_CACHE_FOLDER: 'off', ...env };
+  const options = { cwd, env: { ...Object.fromEntries(inherited), ...own }, stdio: ['ignore', 'pipe', 'pipe'] };
   const child = spawn(process.execPath, [bin, ...args], options);
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {

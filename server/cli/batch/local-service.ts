@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
+import { isAlive } from '../../../jobs/is-alive.js';
 import type { Settings } from '../../settings.js';
 
 export interface BatchService {
@@ -11,14 +12,6 @@ export interface BatchService {
 }
 
 const PREFIX = 'firstlight-batch-';
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
-  }
-}
 
 /** A batch that was killed leaves its folder and its Redis, which no later service would ever use again. */
 async function removeIfAbandoned(name: string): Promise<void> {

@@ -82,3 +82,21 @@ t.test('with no driver and no Redis, the remedies are given', onLinux, async (t)
   t.match(render, { code: 1, stderr: /^firstlight: .*mesa-vulkan-drivers.*\n$/ });
   t.notOk(fs.existsSync(path.join(cwd, 'none')));
 });
+
+t.test('a world kept on disk gives the same picture, and a bad cache costs only time', async (t) => {
+  const picture = async (cache) => {
+    const args = ['render', 'scene/red box.glb', '-o', 'kept.png', '--width', '32', '--height', '32', '--json'];
+    const { stdout, stderr } = await firstlight([...args, '--cache-folder', cache]);
+    const bytes = fs.readFileSync(path.join(cwd, 'kept.png')).toString('hex');
+    return { stderr, bytes, prefiltered: JSON.parse(stdout).stats.worldsPrefiltered };
+  };
+  const fresh = await picture('off');
+  t.match(fresh, { stderr: /^$/, prefiltered: 1 });
+  t.notOk(fs.existsSync(path.join(cwd, 'off')));
+  t.strictSame(await picture('cache'), fresh);
+  t.strictSame(await picture('cache'), { ...fresh, prefiltered: 0 });
+
+  for (const name of filesUnder(path.join(cwd, 'cache'))) fs.truncateSync(path.join(cwd, 'cache', name), 100);
+  t.strictSame(await picture('cache'), fresh, 'damaged files');
+  t.strictSame(await picture('typo.json/cache'), fresh, 'a folder that cannot be made');
+});
