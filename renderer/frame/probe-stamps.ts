@@ -1,5 +1,6 @@
 // All that a probe's capture depends on. A frame rendered alone must equal its sequence, so this names whatever could
 // change one texel, and then as little else as is cheap to tell.
+import { LARGEST_HALF } from '../film/encode/half.js';
 import { guessPreExposure } from '../film/exposure.js';
 import { reachBox, reachTest } from '../lights/light-reach.js';
 import { boxAround, boxCenter, boxRadius, intersectBox, isEmptyBox, unionBox, type Box } from '../math/box.js';
@@ -34,6 +35,7 @@ function mayDim(volume: Box, light: LightNode, box: Box): boolean {
 export function probeStates(scenery: Scenery, plan: ShadowPlan): (seen: Seen) => ProbeState {
   const { surfaces, lights, world, skyMaps, volumes, casters } = scenery;
   const [looksOf, shadowOf] = [lookFingerprints(surfaces), casterFingerprints(surfaces)];
+  const glows = surfaces.table.batches.map(({ material }) => Math.max(...material.values.emission));
   const tilesOf = new Map<LightNode, PlacedTile[]>(lights.list.map((light) => [light, []]));
   for (const tile of plan.tiles) tilesOf.get(tile.light)!.push(tile);
 
@@ -60,6 +62,11 @@ export function probeStates(scenery: Scenery, plan: ShadowPlan): (seen: Seen) =>
       hazy && volumes!.stamp,
     ];
     const worldRadiance = skyLit ? luminance(world.light.mean) * world.strength : 0;
-    return { stamp: JSON.stringify(parts), preExposure: guessPreExposure(lamps, worldRadiance, box) };
+    const glow = instances.reduce((most, instance) => Math.max(most, glows[surfaces.table.batchOf[instance]]), 0);
+    const holdsGlow = 2 ** Math.floor(Math.log2(LARGEST_HALF / 2 / glow));
+    return {
+      stamp: JSON.stringify(parts),
+      preExposure: Math.min(guessPreExposure(lamps, worldRadiance, box), holdsGlow),
+    };
   };
 }

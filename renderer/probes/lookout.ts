@@ -27,7 +27,7 @@ export interface Seen {
   volumes: Box[];
   /** Bounds the parts of both that show. */
   box: Box;
-  /** It sees only the inside of its own shape and no sky, so the world gives none of that any light. */
+  /** It sees only surfaces inside its own shape, and no sky, so the world lights nothing that it sees. */
   sealed: boolean;
 }
 
@@ -68,6 +68,14 @@ export class Lookout {
     const box = intersectBox(sight.reach, volumes.reduce(unionBox, table.boundsOf(instances)));
     const walls = boxPlanes(boxAround(this.node.position, scale(this.node.halfSize, OWN_WALLS)));
     const inside = boxCorners(box).every((corner) => walls.every((wall) => heightAbove(wall, corner) >= 0));
-    return { instances, contents, volumes, box, sealed: !sight.open && inside };
+    // The contents are captured without the walls, so all of each shows.
+    const apart = table.boundsOf(Uint32Array.from(contents, ({ instance }) => instance));
+    return {
+      instances,
+      contents,
+      volumes,
+      box: unionBox(box, apart),
+      sealed: !sight.open && inside && volumes.length === 0,
+    };
   }
 }

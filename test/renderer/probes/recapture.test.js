@@ -1,6 +1,6 @@
 import t from 'tap';
 import { render } from '../../support/render.js';
-import { MATTE, MIRROR, room, sameBytes } from '../../support/scenes.js';
+import { glowing, MATTE, MIRROR, room, sameBytes } from '../../support/scenes.js';
 
 const walls = Array(6).fill('wall');
 const NEXT_DOOR = 4.8;
@@ -96,4 +96,27 @@ t.test('a hidden thing counts if its shadow can fall on what the probe sees', as
 t.test('a probe that sees the sky follows the world', async (t) => {
   const open = { ...house, objects: house.objects.toSpliced(2, 1) };
   await expectCaptures(t, open, ['world.strength', 1, 8], [1, 1, 1]);
+});
+
+t.test('a thing that is captured apart counts in whole, even where it passes through a wall', async (t) => {
+  const beam = { shape: 'box', material: 'wall', position: [1.8, -0.5, 1.2], scale: [8, 0.6, 0.6] };
+  const lights = [house.lights[0], { type: 'point', name: 'far', position: [4, 0.3, 0.6], range: 1.5 }];
+  await expectCaptures(
+    t,
+    { ...house, objects: [...house.objects, beam], lights },
+    ['lights.far.intensity', 1, 4000],
+    [1, 1, 1],
+  );
+});
+
+t.test('a mirror in a closed room shows what the camera does: fog, and light beyond half floats', async (t) => {
+  const dark = { ...house, lights: [], camera: { position: [0, 0, 1.5], target: [0, 0, 0], fov: 90 } };
+  const mirrorOverDirect = async (job) => {
+    const { image } = await render(job);
+    return image.pixel(16, 16)[0] / image.pixel(16, 1)[0];
+  };
+  const fog = await mirrorOverDirect({ ...dark, volumes: [{ size: [3, 3, 3], density: 0.5 }] });
+  t.ok(fog > 0.75, `fog: ${fog}`);
+  const glow = await mirrorOverDirect({ ...dark, materials: { ...house.materials, wall: glowing([2e5, 2e5, 2e5]) } });
+  t.ok(Math.abs(glow - 1) < 0.03, `glowing walls: ${glow}`);
 });
