@@ -6,7 +6,7 @@ import { reachBox, reachTest } from '../lights/light-reach.js';
 import { boxAround, boxCenter, boxRadius, intersectBox, isEmptyBox, unionBox, type Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import { column } from '../math/matrix.js';
-import { luminance } from '../math/vector.js';
+import { clamp, luminance } from '../math/vector.js';
 import type { Seen } from '../probes/lookout.js';
 import type { LightNode } from '../scene/nodes.js';
 import { casterFingerprints, lookFingerprints } from '../meshes/fingerprints.js';
@@ -19,6 +19,9 @@ export interface ProbeState {
   /** What its radiance is stored times. */
   preExposure: number;
 }
+
+/** Making room for one dazzling surface must not cost the others their precision. */
+const LEAST_SHARE_OF_GUESS = 2 ** -8;
 
 function reaches(light: LightNode, box: Box): boolean {
   const near = light.type === 'sun' ? box : intersectBox(box, reachBox(light));
@@ -63,10 +66,8 @@ export function probeStates(scenery: Scenery, plan: ShadowPlan): (seen: Seen) =>
     ];
     const worldRadiance = skyLit ? luminance(world.light.mean) * world.strength : 0;
     const glow = instances.reduce((most, instance) => Math.max(most, glows[surfaces.table.batchOf[instance]]), 0);
+    const guess = guessPreExposure(lamps, worldRadiance, box);
     const holdsGlow = 2 ** Math.floor(Math.log2(LARGEST_HALF / 2 / glow));
-    return {
-      stamp: JSON.stringify(parts),
-      preExposure: Math.min(guessPreExposure(lamps, worldRadiance, box), holdsGlow),
-    };
+    return { stamp: JSON.stringify(parts), preExposure: clamp(holdsGlow, guess * LEAST_SHARE_OF_GUESS, guess) };
   };
 }
