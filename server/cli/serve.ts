@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import v8 from 'node:v8';
 import { resolveSettings, type Settings } from '../settings.js';
 import { parseOptions } from './arguments.js';
 import type { Command } from './command.js';
@@ -11,12 +12,16 @@ interface Service {
   close(): Promise<void>;
 }
 
+/** Uploads count towards the small heap's limit, so with the usual growth each one causes a full collection. */
+const HEAP_GROWTH = '--heap-growing-percent=300';
+
 function untilInterrupted(name: 'serve' | 'worker', start: (settings: Settings) => Promise<Service>): Command {
   const options = settingOptions(name);
   async function run(words: string[]): Promise<boolean> {
     const settings = resolveSettings(parseOptions(words, options));
     const interrupted = once(interruption(), 'abort');
     const service = await start(settings);
+    v8.setFlagsFromString(HEAP_GROWTH);
     // Log collectors get nothing but JSON.
     if (process.stderr.isTTY)
       say(`Firstlight is ready${service.url ? ` at ${service.url}` : ' for jobs'}. Ctrl-C stops it.`);
