@@ -125,12 +125,16 @@ fn localLight(index: u32, receiver: Receiver) -> IncidentLight {
   let offset = receiver.position - lightOf(index).position;
   // No nearer than a tenth of a millimetre, where a point's light would be infinite.
   let squared = max(dot(offset, offset), 1e-8);
+  let fade = 1.0 - square(squared * lightOf(index).inverseRangeSquared);
+  if (fade <= 0.0) {
+    return IncidentLight();
+  }
   let inverse = inverseSqrt(squared);
   let radius = lightOf(index).radius;
   var light = IncidentLight(-offset * inverse, squared * inverse, vec3f(0.0), min(radius * inverse, 1.0), 1.0, vec3f(0.0));
 
-  var strength = saturate(1.0 - square(squared * lightOf(index).inverseRangeSquared)) / max(squared, radius * radius);
-  if (strength <= 0.0 || !isAboveHorizon(light, receiver)) {
+  var strength = fade / max(squared, radius * radius);
+  if (!isAboveHorizon(light, receiver)) {
     return light;
   }
   if (light.sinRadius < 1.0) {

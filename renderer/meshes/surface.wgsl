@@ -32,7 +32,11 @@ struct Varyings {
   @location(next) position: vec3f,
   // With multisampling a pixel's centre can miss the triangle, and `position` then lies far off its edge.
   @location(next) @interpolate(perspective, centroid) coveredPosition: vec4f,
+#endif
+#if GRAPH
   @location(next) localPosition: vec3f,
+#endif
+#if GRAPH || TRANSMISSION || IDS
   @location(next) @interpolate(flat) ids: vec3u,
 #endif
 #if TANGENTS
@@ -60,7 +64,11 @@ fn vertexMain(in: Vertex) -> Varyings {
   out.position = position;
   // Mesa corrects a centroid's perspective with the centre's w. Dividing by a 1 that it cannot fold away undoes that.
   out.coveredPosition = vec4f(position, 1.0 + 1e-30 * in.position.x);
+#endif
+#if GRAPH
   out.localPosition = in.position;
+#endif
+#if GRAPH || TRANSMISSION || IDS
   out.ids = vec3u(instances[in.instance].node, instances[in.instance].element, in.instance);
 #endif
   let x = rows[0].xyz;
@@ -105,6 +113,7 @@ struct SurfacePoint {
   uv1: vec2f,
   color: vec4f,
   // The index of the mesh node in the scene, of the instance in that node, and of the instance in `instances`.
+  // A technique that reads them defines `IDS`.
   node: u32,
   element: u32,
   instance: u32,
@@ -116,10 +125,14 @@ fn surfacePoint(in: Varyings, frontFacing: bool) -> SurfacePoint {
   point.pixel = in.pixel.xy;
   point.position = in.position;
   point.coveredPosition = in.coveredPosition.xyz / in.coveredPosition.w;
+#if GRAPH
   point.localPosition = in.localPosition;
+#endif
+#if GRAPH || TRANSMISSION || IDS
   point.node = in.ids.x;
   point.element = in.ids.y;
   point.instance = in.ids.z;
+#endif
   point.toCamera = unit(select(-view.forward, view.origin - in.position, view.perspective > 0.0));
 #if TRIANGLES
   point.side = select(-1.0, 1.0, frontFacing);

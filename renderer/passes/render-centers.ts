@@ -25,7 +25,7 @@ export async function renderCenters(
     { format: 'rgba16float' as const, values: albedo },
   ].filter(({ values }) => values.length > 0);
   const [hits, ...textures] = drawTile(gpu, surfaces, view, ['rgba32uint', ...extras.map(({ format }) => format)], {
-    technique: shaderFeature('pixel centers', { code: CODE, flags }),
+    technique: shaderFeature('pixel centers', { code: CODE, flags: { ...flags, IDS: true } }),
     needs: extras.length > 0 || uv.length > 0 ? undefined : 'normals',
   });
 

@@ -12,7 +12,7 @@ import { drawTile, wordsOf } from './draw-tile.js';
 
 type Offset = [number, number];
 
-const TECHNIQUE = shaderFeature('coverage', { code: [wgsl(import.meta.url, 'coverage.wgsl')] });
+const TECHNIQUE = shaderFeature('coverage', { code: [wgsl(import.meta.url, 'coverage.wgsl')], flags: { IDS: true } });
 
 const SAMPLES_AT_HIGH = 32;
 /** A see-through surface takes whole samples, and four would be too coarse a measure of its alpha. */

@@ -17,13 +17,14 @@ import { TILES_PER_LIGHT, type LightShadow, type PlanInput } from './shadow-plan
 const SHADOW = struct('Shadow', {
   origin: 'vec3f',
   near: 'f32',
-  right: 'vec3f',
-  softness: 'f32',
-  forward: 'vec3f',
-  /** One over a sun's depth range. */
-  depthScale: 'f32',
   /** Zero for a light that nothing blocks. */
   tileCount: 'u32',
+  softness: 'f32',
+  /** One over a sun's depth range. */
+  depthScale: 'f32',
+  // A point light reads only the fields above.
+  right: 'vec3f',
+  forward: 'vec3f',
 });
 /** A point's texel within the tile is `center + focal · xy`, over z in perspective. A side of zero means no tile. */
 const TILE = struct('ShadowTile', {
