@@ -8,12 +8,15 @@ import { taskFiles } from './task-files.js';
 
 /** Storing one output overlaps rendering the next, but slow storage must not let frames pile up in memory. */
 const OUTPUTS_IN_FLIGHT = 2;
+/** Dawn frees an object only when its wrapper is collected, and the collector does not know how large those are. */
+const JOBS_PER_COLLECTION = 6;
 
 const port = parentPort!;
 const { options, shared } = workerData as { options: RendererOptions; shared: SharedArrayBuffer };
 const state = new SharedState(shared);
 const post = (notice: Notice): void => port.postMessage(notice);
 
+let jobsEnded = 0;
 let outputsInFlight = 0;
 let onTaken: (() => void) | undefined;
 
@@ -37,6 +40,10 @@ function render(renderer: Renderer, id: number, task: RenderTask): Promise<Rende
   });
 }
 
+function collectNowAndThen(): void {
+  if (++jobsEnded % JOBS_PER_COLLECTION === 0) globalThis.gc?.();
+}
+
 function serve(renderer: Renderer): void {
   post({ type: 'ready', adapter: renderer.adapter });
   port.on('message', (command: Command) => {
@@ -45,10 +52,12 @@ function serve(renderer: Renderer): void {
       onTaken?.();
     } else if (command.type === 'start') {
       const { id, task } = command;
-      render(renderer, id, task).then(
-        (report) => post({ type: 'done', id, report }),
-        (error) => post({ type: 'failed', id, error: packError(error) }),
-      );
+      render(renderer, id, task)
+        .then(
+          (report) => post({ type: 'done', id, report }),
+          (error) => post({ type: 'failed', id, error: packError(error) }),
+        )
+        .then(collectNowAndThen);
     }
   });
 }

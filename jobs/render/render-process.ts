@@ -19,9 +19,10 @@ const MALLOC_SETTINGS = {
 };
 /**
  * The heap is small: the collector's helper threads would only take cores from the decoders, and with the usual growth it
- * is collected in full twice in every job. Any flag voids Node's own compiled code, which adds 0.1 s to the start.
+ * is collected in full in the middle of every job. The thread collects between jobs instead. Any flag voids Node's own
+ * compiled code, which adds 0.1 s to the start.
  */
-const COLLECTOR_FLAGS = ['--single-threaded-gc', '--heap-growing-percent=500'];
+const COLLECTOR_FLAGS = ['--single-threaded-gc', '--heap-growing-percent=500', '--expose-gc'];
 
 const KEPT_STDERR_CHARACTERS = 4000;
 /** What Mesa, the Vulkan loader and Dawn print on a healthy machine. */
