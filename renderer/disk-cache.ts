@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { crc32 } from './film/encode/checksums.js';
+import { crc32 } from './film/encode/crc32.js';
 import type { AdapterInfo } from './render-types.js';
 
 const BUDGET_BYTES = 256 * 2 ** 20;

@@ -18,6 +18,13 @@ export interface DecodeOptions {
   srgb: boolean;
 }
 
+/**
+ * libvips can reduce as it decodes, which is faster than our own loops beyond one halving. It averages the stored values
+ * and weights them by alpha, which is right for opaque data alone.
+ */
+const reducesItself = (image: ImageSource, { level, srgb }: DecodeOptions): boolean =>
+  level > 1 && !srgb && !image.stores;
+
 async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions): Promise<Texels> {
   const format = imageFormatOf(image.bytes);
   if (format === 'KTX2') return transcodeKtx2(image.bytes, level);
@@ -25,22 +32,19 @@ async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions):
   if (image.stores?.startsWith('cmyk')) return decodeCmyk(image.bytes, image.stores !== 'cmyk');
 
   const input = sharpInput(image.bytes);
-  // The decoder can reduce as it goes, with no full-size copy. It averages the stored values and weights them by
-  // alpha, which is right for opaque data alone.
-  if (level > 0 && !srgb && !image.stores)
+  if (reducesItself(image, { level, srgb }))
     input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
   const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
   return { width: info.width, height: info.height, channels: info.channels, data };
 }
 
 async function quickPng(image: ImageSource, { level, srgb }: DecodeOptions): Promise<Uint8Array | undefined> {
-  // Beyond one halving the time goes to reducing, which libvips does faster where it can.
-  const png = level < 2 || srgb ? openPlainPng(image.bytes) : undefined;
+  const png = reducesItself(image, { level, srgb }) ? undefined : openPlainPng(image.bytes);
   if (!png) return undefined;
   return withRoomFor(png.width * png.height * png.channels, async () => {
     const texels = await decodePlainPng(png);
     const rgba = texels && shrink(texels, sizeAtLevel(image, level), srgb);
-    if (texels && rgba !== texels.data) discard(texels.data);
+    if (texels) discard(texels.data);
     return rgba;
   });
 }

@@ -9,6 +9,8 @@ export function loadSharp(): typeof Sharp {
     sharp = createRequire(import.meta.url)('sharp') as typeof Sharp;
     // The renderer has a cache of its own, and this one would hold on to files outside its budget.
     sharp.cache(false);
+    // Several images are decoded at once, and a second thread for one only waits for the first.
+    sharp.concurrency(1);
   }
   return sharp;
 }

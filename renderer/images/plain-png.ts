@@ -2,9 +2,8 @@
 // kind, and any file with a fault, is left to libvips.
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { crc32 } from '../film/encode/checksums.js';
+import { crc32 } from '../film/encode/crc32.js';
 import { discard } from './decoding-memory.js';
-import { undoPngFilters } from './rows.js';
 import type { Texels } from './texels.js';
 
 export interface PlainPng extends Omit<Texels, 'data'> {
@@ -14,6 +13,7 @@ export interface PlainPng extends Omit<Texels, 'data'> {
 
 const SIGNATURE_BYTES = 8;
 const HEADER_BYTES = 13;
+const LAST_FILTER = 4;
 const CHANNELS_BY_COLOR_TYPE: Record<number, Texels['channels'] | undefined> = { 2: 3, 6: 4 };
 /** A larger image is better streamed through libvips than held whole. */
 const MOST_TEXELS = 4096 ** 2;
@@ -63,6 +63,7 @@ export async function decodePlainPng({ dataChunks, ...shape }: PlainPng): Promis
   const compressed = Buffer.concat(dataChunks.map(contentOf));
   const data = await inflate(compressed, room).catch(() => undefined);
   discard(compressed);
-  if (data?.length !== length || !undoPngFilters({ ...shape, data })) return undefined;
-  return { ...shape, data: data.subarray(0, rowBytes * shape.height) };
+  if (data?.length !== length) return undefined;
+  for (let at = 0; at < length; at += rowBytes + 1) if (data[at] > LAST_FILTER) return undefined;
+  return { ...shape, data, pngFiltered: true };
 }

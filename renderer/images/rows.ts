@@ -1,112 +1,90 @@
 // Passes an image through the loops of rows.wat, a row at a time, so that their memory stays small and in cache.
-import { readFileSync } from 'node:fs';
+import { loadWasm, type Wasm } from '../load-wasm.js';
 import { LINEAR, SRGB } from './light-tables.js';
 import type { Texels } from './texels.js';
 
-type Halver = (top: number, bottom: number, to: number, end: number) => void;
 type Unfilter = (from: number, above: number, to: number, end: number, step: number) => void;
 interface Loops {
-  memory: { buffer: ArrayBuffer; grow(pages: number): void };
   addAlpha(from: number, to: number, end: number): void;
-  halve: Halver;
-  halveInLight: Halver;
+  halve(top: number, bottom: number, to: number, end: number, inLight: boolean): void;
   undoSub: Unfilter;
   undoUp: Unfilter;
   undoAverage: Unfilter;
   undoPaeth: Unfilter;
 }
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: Loops };
-};
 
-const PAGE_BYTES = 65536;
 const FIRST_ROW = LINEAR.byteLength + SRGB.byteLength;
 const SPARE_BYTES = 32;
 
-let loaded: Loops | undefined;
+let loaded: Wasm<Loops> | undefined;
 
-function load(): Loops {
-  const code = new WebAssembly.Module(readFileSync(new URL('./rows.wasm', import.meta.url)));
-  const { exports } = new WebAssembly.Instance(code);
-  new Uint16Array(exports.memory.buffer).set(LINEAR);
-  new Uint8Array(exports.memory.buffer).set(SRGB, LINEAR.byteLength);
-  return exports;
+function load(): Wasm<Loops> {
+  const wasm = loadWasm<Loops>(import.meta.url, 'rows');
+  const bytes = wasm.memory(FIRST_ROW);
+  bytes.set(new Uint8Array(LINEAR.buffer));
+  bytes.set(SRGB, LINEAR.byteLength);
+  return wasm;
 }
 
-/** Room for the rows of one image. */
+/** Reads an image from the top. */
 class Rows {
-  readonly loops = (loaded ??= load());
-  readonly top: number;
-  readonly bottom: number;
-  readonly bytes: Uint8Array;
+  readonly loops = (loaded ??= load()).functions;
+  /** Free between the calls of `next`. */
+  readonly spare = FIRST_ROW;
+  private readonly bytes: Uint8Array;
+  private readonly source: Uint8Array;
+  private readonly unfilters = [this.loops.undoSub, this.loops.undoUp, this.loops.undoAverage, this.loops.undoPaeth];
+  /** Two of each, for even and odd rows. */
+  private readonly stored: number[];
+  private readonly rgba: number[];
+  private y = 0;
 
   constructor(private readonly texels: Texels) {
-    const rowBytes = texels.width * 4 + SPARE_BYTES;
-    [this.top, this.bottom] = [FIRST_ROW + rowBytes, FIRST_ROW + 2 * rowBytes];
-    const { memory } = this.loops;
-    memory.grow(Math.max(Math.ceil((this.bottom + rowBytes - memory.buffer.byteLength) / PAGE_BYTES), 0));
-    this.bytes = new Uint8Array(memory.buffer);
+    const place = (index: number): number => FIRST_ROW + index * (texels.width * 4 + SPARE_BYTES);
+    this.stored = [place(1), place(2)];
+    this.rgba = [place(3), place(4)];
+    this.bytes = loaded!.memory(place(5)).fill(0, place(2), place(3));
+    // A Buffer's `subarray` is slow.
+    this.source = new Uint8Array(texels.data.buffer, texels.data.byteOffset, texels.data.length);
   }
 
-  /** Puts row `y` at an address, as RGBA. */
-  put(y: number, at: number): void {
-    const { data, width, channels } = this.texels;
-    this.bytes.set(data.subarray(y * width * channels, (y + 1) * width * channels), channels === 4 ? at : FIRST_ROW);
-    if (channels === 3) this.loops.addAlpha(FIRST_ROW, at, at + width * 4);
+  /** The address of the next row as RGBA. The one before it is still in place. */
+  next(): number {
+    const { width, channels, pngFiltered } = this.texels;
+    const rowBytes = width * channels;
+    const y = this.y++;
+    const start = y * rowBytes + (pngFiltered ? y + 1 : 0);
+    const filter = pngFiltered ? this.source[start - 1] : 0;
+    const [row, above, rgba] = [this.stored[y & 1], this.stored[~y & 1], this.rgba[y & 1]];
+    this.bytes.set(this.source.subarray(start, start + rowBytes), filter === 0 ? row : this.spare);
+    if (filter > 0) this.unfilters[filter - 1](this.spare, above, row, row + rowBytes, channels);
+    if (channels === 4) return row;
+    this.loops.addAlpha(row, rgba, rgba + width * 4);
+    return rgba;
   }
 
-  take(at: number, width: number, image: Uint8Array, y: number): void {
-    image.set(this.bytes.subarray(at, at + width * 4), y * width * 4);
+  /** An RGBA image of the rows at the addresses that `rowAt` gives in turn. */
+  collect(width: number, height: number, rowAt: () => number): Uint8Array {
+    const image = new Uint8Array(Buffer.allocUnsafeSlow(width * height * 4).buffer);
+    for (let y = 0; y < height; y++) {
+      const at = rowAt();
+      image.set(this.bytes.subarray(at, at + width * 4), y * width * 4);
+    }
+    return image;
   }
 }
 
-export function withAlpha(texels: Texels): Uint8Array {
-  if (texels.channels === 4) return texels.data;
-  const { width, height } = texels;
-  const [rows, data] = [new Rows(texels), Buffer.allocUnsafeSlow(width * height * 4)];
-  for (let y = 0; y < height; y++) {
-    rows.put(y, rows.top);
-    rows.take(rows.top, width, data, y);
-  }
-  return data;
+export function asRgba(texels: Texels): Uint8Array {
+  if (texels.channels === 4 && !texels.pngFiltered) return texels.data;
+  const rows = new Rows(texels);
+  return rows.collect(texels.width, texels.height, () => rows.next());
 }
 
 /** RGBA of half the size. Both sides must be even. With `srgb`, colour is averaged in linear light. */
 export function halved(texels: Texels, srgb: boolean): Uint8Array {
-  const [width, height] = [texels.width / 2, texels.height / 2];
-  const [rows, data] = [new Rows(texels), Buffer.allocUnsafeSlow(width * height * 4)];
-  const { loops, top, bottom } = rows;
-  const end = FIRST_ROW + width * 4;
-  for (let y = 0; y < height; y++) {
-    rows.put(2 * y, top);
-    rows.put(2 * y + 1, bottom);
-    loops.halve(top, bottom, FIRST_ROW, end);
-    for (let channel = 0; srgb && channel < 3; channel++) {
-      loops.halveInLight(top + channel, bottom + channel, FIRST_ROW + channel, end);
-    }
-    rows.take(FIRST_ROW, width, data, y);
-  }
-  return data;
-}
-
-/**
- * Turns PNG's rows, each after a byte that names its filter, into plain ones in the same memory.
- * Answers false if a filter is unknown.
- */
-export function undoPngFilters(texels: Texels): boolean {
-  const { data, width, height, channels } = texels;
-  const { loops, bytes, top, bottom } = new Rows(texels);
-  const filters = [loops.undoSub, loops.undoUp, loops.undoAverage, loops.undoPaeth];
-  const rowBytes = width * channels;
-  bytes.fill(0, top, bottom);
-  for (let y = 0, above = top, row = bottom; y < height; y++, [above, row] = [row, above]) {
-    const start = y * (rowBytes + 1) + 1;
-    const filter = data[start - 1];
-    if (filter > filters.length) return false;
-    bytes.set(data.subarray(start, start + rowBytes), filter === 0 ? row : FIRST_ROW);
-    if (filter > 0) filters[filter - 1](FIRST_ROW, above, row, row + rowBytes, channels);
-    data.set(bytes.subarray(row, row + rowBytes), y * rowBytes);
-  }
-  return true;
+  const rows = new Rows(texels);
+  return rows.collect(texels.width / 2, texels.height / 2, () => {
+    rows.loops.halve(rows.next(), rows.next(), rows.spare, rows.spare + texels.width * 2, srgb);
+    return rows.spare;
+  });
 }

@@ -15,47 +15,63 @@
       (local.set $to (i32.add (local.get $to) (i32.const 16)))
       (br_if $fourTexels (i32.lt_u (local.get $to) (local.get $end)))))
 
-  ;; Two rows of RGBA into one of half the width.
-  (func (export "halve") (param $top i32) (param $bottom i32) (param $to i32) (param $end i32)
-    (local $pairs v128)
-    ;; Puts each channel beside the same one of the next texel.
-    (local.set $pairs (v128.const i8x16 0 4 1 5 2 6 3 7 8 12 9 13 10 14 11 15))
-    (loop $twoTexels
-      (v128.store64_lane 0 (local.get $to)
-        (i8x16.narrow_i16x8_u
-          (i16x8.shr_u
-            (i16x8.add
-              (i16x8.add
-                (i16x8.extadd_pairwise_i8x16_u (i8x16.swizzle (v128.load (local.get $top)) (local.get $pairs)))
-                (i16x8.extadd_pairwise_i8x16_u (i8x16.swizzle (v128.load (local.get $bottom)) (local.get $pairs))))
-              (v128.const i16x8 2 2 2 2 2 2 2 2))
-            (i32.const 2))
-          (local.get $pairs)))
-      (local.set $top (i32.add (local.get $top) (i32.const 16)))
-      (local.set $bottom (i32.add (local.get $bottom) (i32.const 16)))
-      (local.set $to (i32.add (local.get $to) (i32.const 8)))
-      (br_if $twoTexels (i32.lt_u (local.get $to) (local.get $end)))))
+  ;; Two rows of RGBA into one of half the width. With $inLight, colours that differ enough for it to show are then
+  ;; averaged again in linear light, one at a time.
+  (func (export "halve") (param $top i32) (param $bottom i32) (param $to i32) (param $end i32) (param $inLight i32)
+    (local $a v128) (local $b v128) (local $c v128) (local $d v128) (local $above v128) (local $below v128)
+    (local $least v128) (local $again i32) (local $lane i32) (local $from i32)
+    (loop $fourTexels
+      (local.set $a (i8x16.shuffle 0 1 2 3 8 9 10 11 16 17 18 19 24 25 26 27 (v128.load (local.get $top)) (v128.load offset=16 (local.get $top))))
+      (local.set $b (i8x16.shuffle 4 5 6 7 12 13 14 15 20 21 22 23 28 29 30 31 (v128.load (local.get $top)) (v128.load offset=16 (local.get $top))))
+      (local.set $c (i8x16.shuffle 0 1 2 3 8 9 10 11 16 17 18 19 24 25 26 27 (v128.load (local.get $bottom)) (v128.load offset=16 (local.get $bottom))))
+      (local.set $d (i8x16.shuffle 4 5 6 7 12 13 14 15 20 21 22 23 28 29 30 31 (v128.load (local.get $bottom)) (v128.load offset=16 (local.get $bottom))))
+      (local.set $above (i8x16.avgr_u (local.get $a) (local.get $b)))
+      (local.set $below (i8x16.avgr_u (local.get $c) (local.get $d)))
+      ;; Each average rounds up. Where that happened twice, it was once too often.
+      (v128.store (local.get $to)
+        (i8x16.sub
+          (i8x16.avgr_u (local.get $above) (local.get $below))
+          (v128.and
+            (v128.or (v128.xor (local.get $a) (local.get $b)) (v128.xor (local.get $c) (local.get $d)))
+            (v128.and (v128.xor (local.get $above) (local.get $below)) (v128.const i8x16 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1)))))
 
-  ;; Does one channel of `halve` again, in linear light. The addresses are those of the channel.
-  (func (export "halveInLight") (param $top i32) (param $bottom i32) (param $to i32) (param $end i32)
-    (loop $texel
-      (i32.store8 (local.get $to)
-        (i32.load8_u offset=512
-          (i32.shr_u
-            (i32.add
-              (i32.add
-                (i32.add
-                  (i32.load16_u (i32.shl (i32.load8_u (local.get $top)) (i32.const 1)))
-                  (i32.load16_u (i32.shl (i32.load8_u offset=4 (local.get $top)) (i32.const 1))))
-                (i32.add
-                  (i32.load16_u (i32.shl (i32.load8_u (local.get $bottom)) (i32.const 1)))
-                  (i32.load16_u (i32.shl (i32.load8_u offset=4 (local.get $bottom)) (i32.const 1)))))
-              (i32.const 2))
-            (i32.const 2))))
-      (local.set $top (i32.add (local.get $top) (i32.const 8)))
-      (local.set $bottom (i32.add (local.get $bottom) (i32.const 8)))
-      (local.set $to (i32.add (local.get $to) (i32.const 4)))
-      (br_if $texel (i32.lt_u (local.get $to) (local.get $end)))))
+      (if (local.get $inLight)
+        (then
+          ;; Within a spread of 7 + least / 16, the two means are under half a step apart. Alpha is never done again.
+          (local.set $least (i8x16.min_u (i8x16.min_u (local.get $a) (local.get $b)) (i8x16.min_u (local.get $c) (local.get $d))))
+          (local.set $again
+            (i8x16.bitmask
+              (i8x16.add_sat_u
+                (i8x16.sub_sat_u
+                  (i8x16.max_u (i8x16.max_u (local.get $a) (local.get $b)) (i8x16.max_u (local.get $c) (local.get $d)))
+                  (i8x16.add_sat_u (local.get $least) (i8x16.shr_u (local.get $least) (i32.const 4))))
+                (i8x16.splat (i32.const 120)))))
+          (local.set $again (i32.and (local.get $again) (i32.const 0x7777)))
+          (loop $channel
+            (if (local.get $again)
+              (then
+                (local.set $lane (i32.ctz (local.get $again)))
+                (local.set $from (i32.add (local.get $lane) (i32.and (local.get $lane) (i32.const 12))))
+                (i32.store8 (i32.add (local.get $to) (local.get $lane))
+                  (i32.load8_u offset=512
+                    (i32.shr_u
+                      (i32.add
+                        (i32.add
+                          (i32.add
+                            (i32.load16_u (i32.shl (i32.load8_u (i32.add (local.get $top) (local.get $from))) (i32.const 1)))
+                            (i32.load16_u (i32.shl (i32.load8_u offset=4 (i32.add (local.get $top) (local.get $from))) (i32.const 1))))
+                          (i32.add
+                            (i32.load16_u (i32.shl (i32.load8_u (i32.add (local.get $bottom) (local.get $from))) (i32.const 1)))
+                            (i32.load16_u (i32.shl (i32.load8_u offset=4 (i32.add (local.get $bottom) (local.get $from))) (i32.const 1)))))
+                        (i32.const 2))
+                      (i32.const 2))))
+                (local.set $again (i32.and (local.get $again) (i32.sub (local.get $again) (i32.const 1))))
+                (br $channel))))))
+
+      (local.set $top (i32.add (local.get $top) (i32.const 32)))
+      (local.set $bottom (i32.add (local.get $bottom) (i32.const 32)))
+      (local.set $to (i32.add (local.get $to) (i32.const 16)))
+      (br_if $fourTexels (i32.lt_u (local.get $to) (local.get $end)))))
 
   ;; PNG's filters store each byte less a guess from its neighbours. These add the guess back, from $from to $to, a
   ;; texel of $step bytes at a time. The row $above is done already. A texel's spare lanes hold nothing of use.

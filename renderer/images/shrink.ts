@@ -1,7 +1,8 @@
 // Box filters from a decoder's RGB or RGBA to RGBA. libvips is several times slower at adding alpha, and at leaving and
 // re-entering sRGB.
+import { discard } from './decoding-memory.js';
 import { LINEAR, SRGB } from './light-tables.js';
-import { halved, withAlpha } from './rows.js';
+import { asRgba, halved } from './rows.js';
 import type { Size, Texels } from './texels.js';
 
 const UNCHANGED = Uint16Array.from({ length: 256 }, (_, value) => value);
@@ -63,9 +64,11 @@ function averageAreas(texels: Texels, { width, height }: Size, srgb: boolean, ou
 /** RGBA of `size`, which is no larger than `texels`. With `srgb`, colour is averaged in linear light. */
 export function shrink(texels: Texels, size: Size, srgb: boolean): Uint8Array {
   const { width, height } = size;
-  if (texels.width === width && texels.height === height) return withAlpha(texels);
+  if (texels.width === width && texels.height === height) return asRgba(texels);
   if (texels.width === 2 * width && texels.height === 2 * height) return halved(texels, srgb);
   const rgba = new Uint8Array(width * height * 4);
-  averageAreas(texels, size, srgb, rgba);
+  const plain = texels.pngFiltered ? { ...texels, channels: 4, data: asRgba(texels) } : texels;
+  averageAreas(plain, size, srgb, rgba);
+  if (plain !== texels) discard(plain.data);
   return rgba;
 }

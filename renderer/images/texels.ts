@@ -11,6 +11,8 @@ export interface Texels {
   height: number;
   channels: number;
   data: Uint8Array;
+  /** Each row follows a byte that names one of PNG's five filters, which is yet to be undone. */
+  pngFiltered?: boolean;
 }
 
 export interface Size {

@@ -32,7 +32,3 @@ export function joinBytes(parts: Uint8Array[]): Uint8Array {
   }
   return joined;
 }
-
-/** Four subtractions in one: the top bit of each byte is set aside so that no borrow reaches the next byte. */
-export const subtractBytes = (a: number, b: number): number =>
-  ((a | 0x80808080) - (b & 0x7f7f7f7f)) ^ ((a ^ ~b) & 0x80808080);

@@ -2,7 +2,7 @@
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import { JobError } from '../../problems.js';
-import { compressBlocks, inOneStep, joinBytes, subtractBytes } from './blocks.js';
+import { compressBlocks, inOneStep, joinBytes } from './blocks.js';
 import { REC_709_CHROMATICITIES } from './exr-header.js';
 
 /**
@@ -134,3 +134,6 @@ const attribute = (name: string, type: string, value: Uint8Array): Uint8Array =>
   joinBytes([terminated(name), terminated(type), integers(value.length), value]);
 const integers = (...values: number[]): Uint8Array => new Uint8Array(Int32Array.from(values).buffer);
 const floats = (...values: number[]): Uint8Array => new Uint8Array(Float32Array.from(values).buffer);
+
+/** Four subtractions in one: the top bit of each byte is set aside so that no borrow reaches the next byte. */
+const subtractBytes = (a: number, b: number): number => ((a | 0x80808080) - (b & 0x7f7f7f7f)) ^ ((a ^ ~b) & 0x80808080);

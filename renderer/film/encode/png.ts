@@ -2,8 +2,9 @@
 // Bands of rows are deflated side by side and joined into one stream, each ending on a byte boundary.
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
-import { byteLength, compressBlocks, inOneStep, joinBytes, subtractBytes } from './blocks.js';
-import { adler32, crc32 } from './checksums.js';
+import { byteLength, compressBlocks, inOneStep, joinBytes } from './blocks.js';
+import { crc32 } from './crc32.js';
+import { filterBand } from './png-rows.js';
 
 export interface PngImage {
   width: number;
@@ -20,7 +21,6 @@ export interface PngImage {
 
 const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
 const COLOR_TYPES = { 1: 0, 2: 4, 3: 2, 4: 6 };
-const FILTER_UP = 2;
 const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);
 const BAND_BYTES = 512 * 1024;
 
@@ -33,15 +33,14 @@ export async function encodePng(image: PngImage): Promise<Uint8Array> {
   let checksum = 1;
   const bands = await compressBlocks(Math.ceil(height / bandRows), async (index) => {
     const end = Math.min(height, (index + 1) * bandRows);
-    const filtered = filterRows(image, index * bandRows, end);
-    const compressed = deflateRaw(filtered, {
-      ...inOneStep(filtered),
+    const band = filterBand(samples, rowBytes, [index * bandRows, end], checksum);
+    checksum = band.checksum;
+    return deflateRaw(band.filtered, {
+      ...inOneStep(band.filtered),
       // After filtering, runs and Huffman codes are as small as a search for matches, in less time.
       strategy: zlib.constants.Z_RLE,
       finishFlush: end === height ? zlib.constants.Z_FINISH : zlib.constants.Z_SYNC_FLUSH,
     });
-    checksum = adler32(filtered, checksum);
-    return compressed;
   });
 
   const format = Uint8Array.of(8 * samples.BYTES_PER_ELEMENT, COLOR_TYPES[channels], 0, 0, 0);
@@ -59,31 +58,6 @@ export async function encodePng(image: PngImage): Promise<Uint8Array> {
     ),
     ...chunk('IEND', []),
   ]);
-}
-
-/** Each row as its difference from the row above, after a byte that says so. */
-function filterRows({ width, channels, samples }: PngImage, start: number, end: number): Uint8Array {
-  const rowBytes = width * channels * samples.BYTES_PER_ELEMENT;
-  const source = new DataView(samples.buffer, samples.byteOffset, samples.byteLength);
-  const filtered = Buffer.allocUnsafeSlow((end - start) * (rowBytes + 1));
-  const target = new DataView(filtered.buffer);
-  for (let y = start; y < end; y++) {
-    const at = (y - start) * (rowBytes + 1) + 1;
-    filtered[at - 1] = FILTER_UP;
-    if (y === 0) filtered.set(new Uint8Array(samples.buffer, samples.byteOffset, rowBytes), at);
-    else subtractRow(source, y * rowBytes, target, at, rowBytes);
-    if (samples.BYTES_PER_ELEMENT === 2) filtered.subarray(at, at + rowBytes).swap16();
-  }
-  return filtered;
-}
-
-function subtractRow(source: DataView, from: number, target: DataView, to: number, rowBytes: number): void {
-  const above = from - rowBytes;
-  let i = 0;
-  for (; i + 4 <= rowBytes; i += 4) {
-    target.setInt32(to + i, subtractBytes(source.getInt32(from + i, true), source.getInt32(above + i, true)), true);
-  }
-  for (; i < rowBytes; i++) target.setUint8(to + i, source.getUint8(from + i) - source.getUint8(above + i));
 }
 
 function chunk(type: string, parts: Uint8Array[]): Uint8Array[] {

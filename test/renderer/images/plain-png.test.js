@@ -3,10 +3,11 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import t from 'tap';
 import { DEFAULT_LIMITS } from '#renderer/document/limits.js';
-import { crc32 } from '#renderer/film/encode/checksums.js';
+import { crc32 } from '#renderer/film/encode/crc32.js';
 import { decodeImage } from '#renderer/images/decode-image.js';
 import { imageSource } from '#renderer/images/image-source.js';
 import { decodePlainPng, openPlainPng } from '#renderer/images/plain-png.js';
+import { asRgba } from '#renderer/images/rows.js';
 
 const word = (value) => Buffer.of(value >>> 24, value >>> 16, value >>> 8, value);
 
@@ -39,7 +40,7 @@ t.test('any rows under any filters come out as libvips reads them', async (t) =>
     return fc.array(row, { minLength: 1, maxLength: 9 }).map((rows) => png({ width, channels, rows }));
   });
   const agrees = async (bytes) =>
-    (await sharp(bytes).raw().toBuffer()).equals((await decodePlainPng(openPlainPng(bytes))).data);
+    (await sharp(bytes).ensureAlpha().raw().toBuffer()).equals(asRgba(await decodePlainPng(openPlainPng(bytes))));
   await t.resolves(fc.assert(fc.asyncProperty(images, agrees), { seed: 1, numRuns: 300 }));
 });
 

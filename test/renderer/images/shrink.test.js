@@ -37,6 +37,22 @@ t.test('every size and level gives the mean by area', async (t) => {
   t.doesNotThrow(() => fc.assert(property, { seed: 1, numRuns: 600 }));
 });
 
+t.test('close colours, which take a short cut, are halved as well as any', async (t) => {
+  let worst = 0;
+  const size = { width: 1, height: 1 };
+  for (let least = 0; least < 256; least++) {
+    for (let spread = 1; spread <= Math.min(26, 255 - least); spread++) {
+      for (const second of [0, 1, spread - 1, spread]) {
+        const rgb = (step) => [least + step, least + Math.min(step, second), least + Math.max(step, second)];
+        const texels = { width: 2, height: 2, channels: 3, data: Uint8Array.from([0, second, spread, 0].flatMap(rgb)) };
+        const errors = [...shrink(texels, size, true)].map((value, i) => value - meanOver(texels, size, 0, 0, i, true));
+        worst = Math.max(worst, ...errors.map(Math.abs));
+      }
+    }
+  }
+  t.ok(worst < 0.75, `off by ${worst} at most`);
+});
+
 t.test('a flat colour keeps its exact value', async (t) => {
   const changed = [];
   for (let value = 0; value < 256; value++) {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import t from 'tap';
 import { muxAnimatedWebp, streamAnimatedWebp } from '#renderer/film/encode/animated-webp.js';
-import { crc32ByTable } from '#renderer/film/encode/checksums.js';
+import { crc32ByTable } from '#renderer/film/encode/crc32.js';
 import { encodeImage } from '#renderer/film/encode/encode-image.js';
 import { encodePng } from '#renderer/film/encode/png.js';
 import { readImage } from '../../../support/images.js';
