@@ -9,12 +9,12 @@ fn srgbFromLinear(color: vec3f) -> vec3f {
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let exposed = negativeAt(in.uv);
   var alpha = saturate(exposed.a);
-  var color = vec3f(0.0);
-  if (alpha > 0.0) {
-    color = toneMap(exposed.rgb / alpha, look.toneMap);
+  if (!(alpha > 0.0)) {
+    return look.storedBackground;
   }
+  var color = toneMap(exposed.rgb / alpha, look.toneMap);
   // Under half a step, so that it breaks up bands and leaves exact values alone.
-  let dither = (pixelNoise(in.pixel.xy + look.pixelOffset) - 0.5) * select(0.0, 0.8 / 255.0, alpha > 0.0);
+  let dither = (pixelNoise(in.pixel.xy + look.pixelOffset) - 0.5) * (0.8 / 255.0);
   if (look.background.a > 0.0) {
     color = mix(look.background.rgb, color, alpha);
     alpha = 1.0;

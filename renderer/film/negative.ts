@@ -4,13 +4,16 @@ import { struct } from '../gpu/struct.js';
 import { storableIn } from '../shading/common-features.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { screenPass } from '../shading/screen-pass.js';
+import type { Size } from '../view/view.js';
 
-const READING = struct('Reading', { scale: 'vec4f', glowCovers: 'f32' });
+const READING = struct('Reading', { scale: 'vec4f', size: 'vec2f', glowCovers: 'f32' });
 const [NEGATIVE, RESOLVE] = ['negative', 'resolve'].map((name) => wgsl(import.meta.url, `${name}.wgsl`));
 
 /** A render target, or the sum of several. */
 export interface Negative {
   texture: GPUTexture;
+  /** What counts of it, at the top left, if not all. */
+  size?: Size;
   /** How many were added up. */
   samples: number;
   /** For straight alpha, in a scene that can add light where it covers nothing: with glass or volumes. */
@@ -18,12 +21,16 @@ export interface Negative {
 }
 
 /** `negativeAt(uv)`: the mean, with its colour times `gain`. */
-export function negativeFeature(gpu: Gpu, { texture, samples, glows }: Negative, gain = 1): ShaderFeature {
+export function negativeFeature(gpu: Gpu, negative: Negative, gain = 1): ShaderFeature {
+  const { texture, samples, glows, size: { width, height } = texture } = negative;
   const scale = [gain, gain, gain, 1].map((factor) => factor / samples);
   return shaderFeature('negative', {
     code: [READING, NEGATIVE],
     flags: { MULTISAMPLED: texture.sampleCount > 1 },
-    resources: { negative: texture, reading: gpu.uniforms(READING.pack({ scale, glowCovers: glows ? gain : 0 })) },
+    resources: {
+      negative: texture,
+      reading: gpu.uniforms(READING.pack({ scale, size: [width, height], glowCovers: glows ? gain : 0 })),
+    },
   });
 }
 
@@ -40,7 +47,7 @@ export function resolve(
 
 /** Adds one more sample to a sum in float32. Two textures take turns, since not every device blends float32. */
 export function accumulate(gpu: Gpu, sum: Negative | undefined, sample: Negative): Negative {
-  const { width, height } = sample.texture;
+  const { width, height } = sample.size ?? sample.texture;
   const samples = (sum?.samples ?? 0) + 1;
   const target = gpu.scratch.get(`sum ${samples % 2}`, { size: [width, height], format: 'rgba32float' });
   resolve(gpu, sample, { target }, { earlier: sum?.texture });

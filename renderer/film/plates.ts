@@ -2,10 +2,9 @@
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readRows } from '../gpu/read-texture.js';
-import { srgbFromLinear } from '../math/color.js';
 import type { Vec3 } from '../math/vector.js';
 import type { Size } from '../view/view.js';
-import { develop, type Look } from './develop.js';
+import { develop, storedBackground, type Look } from './develop.js';
 import type { RgbaImage } from './encode/encode-image.js';
 import { floatFromHalf, halfFromFloat, LARGEST_HALF } from './encode/half.js';
 import { resolve, type Negative } from './negative.js';
@@ -26,9 +25,7 @@ export class DisplayPlate implements Plate {
   ) {
     this.image = { width, height, rgba: new Uint8Array(width * height * 4) };
     if (!look.background) return;
-    const pixel = Uint8Array.from([...look.background, 1], (value) =>
-      Math.round(srgbFromLinear(Math.min(value, 1)) * 255),
-    );
+    const pixel = Uint8Array.from(storedBackground(look), (value) => Math.round(value * 255));
     new Uint32Array(this.image.rgba.buffer).fill(new Uint32Array(pixel.buffer)[0]);
   }
 

@@ -1,9 +1,8 @@
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
-import { srgbFromLinear } from '../math/color.js';
 import type { Size } from '../view/view.js';
-import { develop, type Look } from './develop.js';
+import { develop, storedBackground, type Look } from './develop.js';
 import { encodeImage } from './encode/encode-image.js';
 import type { Negative } from './negative.js';
 
@@ -30,8 +29,8 @@ export class Preview {
   }
 
   /** Before each picture: it may not cover all that the last one did. */
-  clear({ background }: Look): void {
-    const clearValue = background ? [...background.map(srgbFromLinear), 1] : [0, 0, 0, 0];
+  clear(look: Look): void {
+    const clearValue = storedBackground(look);
     const view = this.texture.createView();
     this.gpu.encoder
       .beginRenderPass({ colorAttachments: [{ view, clearValue, loadOp: 'clear', storeOp: 'store' }] })

@@ -23,7 +23,7 @@ export function drawDepthFirst({ gpu, surfaces, lights }: Scenery, view: View, t
     0,
   );
   const dear = textured || lights.list.length >= LAMPS_LIKE_TEXTURES;
-  const { depth } = target;
+  const { depth, size } = target;
   const options: DrawOptions = { technique: SHAPE_ONLY, needs: 'depth', targets: [], sampleCount: depth.sampleCount };
   if (!dear || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) {
     // More lamps or a larger picture must not call for a new pipeline.
@@ -33,7 +33,7 @@ export function drawDepthFirst({ gpu, surfaces, lights }: Scenery, view: View, t
     return false;
   }
 
-  const pass = beginScenePass(gpu, { depth }, { depth: true });
+  const pass = beginScenePass(gpu, { depth, size }, { depth: true });
   surfaces.draw(pass, view, { ...options, select });
   pass.end();
   return true;

@@ -48,6 +48,18 @@ export function sceneTarget(
   };
 }
 
+/** For a view that shows nothing but meshes. Its size follows their outline, so it is seldom the same twice. */
+export function meshTarget(
+  gpu: Gpu,
+  label: string,
+  size: Size,
+  format: GPUTextureFormat,
+  sampleCount: number,
+): SceneTarget {
+  const color = gpu.scratch.atLeast(`${label} color`, size.width, size.height, { sampleCount, format });
+  return { ...sceneTarget(gpu, label, color, format, sampleCount), size };
+}
+
 /** @param until `opaque` stops after those surfaces. `backdrop` stops before the glass and returns what it would show. */
 export function drawView(
   gpu: Gpu,

@@ -10,8 +10,9 @@ import { isSolid } from '../shading/material-features.js';
 import { coveredRect } from '../view/covered-rect.js';
 import { cameraView, pictureTiles, shrinkView, type Size, type View } from '../view/view.js';
 import { measureGroundOcclusion } from '../world/occlusion/occlusion.js';
+import { skyRounds } from '../world/occlusion/sky-maps.js';
 import { drawDepthFirst } from './depth-first.js';
-import { drawView, sceneTarget, type ViewParts } from './draw-view.js';
+import { drawView, meshTarget, sceneTarget, type ViewParts } from './draw-view.js';
 import type { Scenery } from './scenery.js';
 
 export interface Exposure {
@@ -36,7 +37,6 @@ const OCCLUSION = {
 };
 const SMALLEST_OCCLUSION = 2 ** 16;
 const GROUND_PIXELS = { draft: 2 ** 14, standard: 2 ** 16, high: 2 ** 18 };
-const BOXES_TO_PROJECT = 256;
 const BACKDROP_PIXELS = 2 ** 22;
 
 /** Offsets from the pixel's centre. Multisampling needs only one. */
@@ -51,18 +51,19 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
   const whole: View = { ...cameraView(camera, size, scenery.bounds), preExposure };
   const offsets = jitters(exposure, scenery.scene.job.samples);
   const sampleCount = offsets.length;
+  const multisamples = quality === 'standard' && sampleCount === 1 ? 4 : 1;
   const moving = quality === 'high' && (scenery.casters.translucent || lights.list.some(({ radius }) => radius > 0));
   const castShadows = (index: number): Promise<void> => {
     const input = scenery.shadowInput(whole, moving ? { index, count: sampleCount } : undefined);
     return shadows.draw(surfaces, shadows.planFor(lights.list, input), input, pause);
   };
-  const rounds = quality === 'high' ? (scenery.skyMaps?.rounds ?? 1) : 1;
+  const rounds = quality === 'high' && scenery.skyMaps ? skyRounds(scenery.scene.job) : 1;
   let measured: { round: number; partsFor: (view: View) => ViewParts } | undefined;
   /** Each round of samples sees the world's shadow from directions of its own, and at its own place in the pixel. */
   const measureFor = async (index: number): Promise<(view: View) => ViewParts> => {
     const round = Math.floor((index * rounds) / sampleCount);
     if (measured?.round !== round) {
-      if (rounds > 1) await scenery.drawSkyMaps(round);
+      await scenery.drawSkyMaps(round);
       const jitter = rounds > 1 ? pixelSamples(rounds)[round] : undefined;
       const view = { ...cameraView(camera, size, scenery.bounds, { jitter }), sampleIndex: round };
       measured = { round, partsFor: surroundings(scenery, view, exposure) };
@@ -72,9 +73,11 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
 
   await surfaces.materials.readyFor((material) => !isSolid(material));
   await castShadows(0);
-  let partsFor = await measureFor(0);
+  gpu.submit();
 
-  const area = areaToDraw(scenery, whole);
+  // Where only meshes show, the rest of the picture is left as the plate starts out.
+  const onlyMeshes = showsOnlyMeshes(scenery);
+  const area = onlyMeshes ? coveredRect(whole, surfaces.table) : { x: 0, y: 0, width: size.width, height: size.height };
   const tiles = pictureTiles(area.width, area.height).map((tile) => ({
     ...tile,
     x: tile.x + area.x,
@@ -83,15 +86,15 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
   let backdrop: GPUTexture | undefined;
   if (tiles.length > 1 && surfaces.instancesOf('transmissive').length > 0) {
     const small = shrinkView(whole, BACKDROP_PIXELS);
+    const partsFor = await measureFor(0);
     await surfaces.materials.ready;
     backdrop = drawView(gpu, small, sceneTarget(gpu, 'picture', small, 'rgba16float'), partsFor(small), 'backdrop');
   }
   for (const [tile, rect] of tiles.entries()) {
-    const target = sceneTarget(gpu, 'picture', rect, format, quality === 'standard' && sampleCount === 1 ? 4 : 1);
+    const target = (onlyMeshes ? meshTarget : sceneTarget)(gpu, 'picture', rect, format, multisamples);
     let negative: Negative | undefined;
     for (const [sampleIndex, jitter] of offsets.entries()) {
       if (moving && tile + sampleIndex > 0) await castShadows(sampleIndex);
-      partsFor = await measureFor(sampleIndex);
       const view = {
         ...cameraView(camera, size, scenery.bounds, { rect, jitter }),
         preExposure,
@@ -99,13 +102,14 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
         sampleCount,
       };
       const hasDepth = drawDepthFirst(scenery, view, target);
-      if (tile + sampleIndex === 0) {
-        // The device works on shadows, occlusion and depth while the last textures are decoded.
-        gpu.submit();
-        await surfaces.materials.ready;
-      }
+      // The device works on each step while the next is prepared: stand-ins for the sky's maps, and then textures.
+      if (tile + sampleIndex === 0) gpu.submit();
+      const partsFor = await measureFor(sampleIndex);
+      if (tile + sampleIndex === 0) gpu.submit();
+      await surfaces.materials.ready;
       const sample = {
         texture: drawView(gpu, view, target, { ...partsFor(view), backdrop, hasDepth }),
+        size: rect,
         samples: 1,
         glows: exposure.glows,
       };
@@ -122,13 +126,8 @@ export async function expose(scenery: Scenery, exposure: Exposure, plate: Plate)
   }
 }
 
-/** Where only meshes show, the rest of the picture is left as the plate starts out. */
-function areaToDraw({ surfaces, background, ground, volumes }: Scenery, whole: View): Rect {
-  const { table } = surfaces;
-  const onlyMeshes = !background && !ground && !volumes && surfaces.instancesOf('transmissive').length === 0;
-  const boxes = table.count > BOXES_TO_PROJECT ? [table.bounds] : Array.from(table.all, (i) => table.boundsOf([i]));
-  return coveredRect(whole, onlyMeshes ? boxes : []);
-}
+const showsOnlyMeshes = ({ surfaces, background, ground, volumes }: Scenery): boolean =>
+  !background && !ground && !volumes && surfaces.instancesOf('transmissive').length === 0;
 
 /** Measures what tiles and samples share, and gives the parts for each of them. */
 function surroundings(scenery: Scenery, whole: View, exposure: Exposure): (view: View) => ViewParts {

@@ -40,6 +40,7 @@ export class ProbeCapture {
       probes.arrange([], this.scenery.bounds);
       return;
     }
+    await this.scenery.drawSkyMaps();
     await surfaces.materials.ready;
     const sceneStamp = this.sceneStamp();
     if (sceneStamp === this.lastScene) return;

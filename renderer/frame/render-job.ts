@@ -96,7 +96,7 @@ class JobRunner {
       this.probes.anchor();
     }
     if (format === 'exr' || !(exposure === 'auto' || (exposure === undefined && stage.hasModelLights))) return;
-    await this.light();
+    await this.probes.update();
     const stops = await meter(scenery, camera);
     // Unasked, it only tames a model's lamps, and never brightens.
     this.run.log.facts.exposure = this.meteredStops = Number((exposure ? stops : Math.min(stops, 0)).toFixed(2));
@@ -105,7 +105,7 @@ class JobRunner {
   private async renderLayer(moment: Moment, layer: number, frame?: number): Promise<void> {
     const { job, log } = this.run;
     const cameras = await log.time('rendering', () => this.show(moment, layer));
-    await log.time('rendering', () => this.light());
+    await log.time('rendering', () => this.probes.update());
     const { exposure } = this.stage.scene.job;
     const stops = job.format === 'exr' ? 0 : typeof exposure === 'number' ? exposure : this.meteredStops;
     for (const [view, camera] of cameras.entries()) {
@@ -133,12 +133,6 @@ class JobRunner {
       await this.scenery.update(this.shown.cameras);
     }
     return this.shown.cameras;
-  }
-
-  /** The light that all cameras of a moment share. */
-  private async light(): Promise<void> {
-    await this.scenery.drawSkyMaps();
-    await this.probes.update();
   }
 
   private listener(frame?: number): SampleListener {

@@ -48,6 +48,7 @@ export class Scenery {
   preExposure = 1;
   private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes };
   private anySheen = false;
+  private skyRound?: number;
   private firstCameras?: string;
   private sight: PlanInput['sight'] = 'fixed';
 
@@ -91,6 +92,7 @@ export class Scenery {
       luminance(world.light.mean) * world.strength,
       surfaces.bounds,
     );
+    this.skyRound = undefined;
     this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
 
     const pose = JSON.stringify(cameras);
@@ -105,6 +107,8 @@ export class Scenery {
 
   /** Draws what every view of this moment shares, for one round of samples. */
   async drawSkyMaps(round = 0): Promise<void> {
+    if (round === this.skyRound) return;
+    this.skyRound = round;
     await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views, round);
     this.gpu.submit();
   }

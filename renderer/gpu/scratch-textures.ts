@@ -3,6 +3,7 @@ import type { Gpu } from './gpu.js';
 
 /** Of the other sizes in which one label was last used. Jobs and frames go back and forth between a few. */
 const SPARE_BYTES = 64 * 2 ** 20;
+const SIZE_STEP = 64;
 
 /**
  * Render targets by label, reused from pass to pass and from job to job, since fresh memory is slow to touch.
@@ -27,6 +28,22 @@ export class ScratchTextures {
     this.textures.delete(key);
     this.textures.set(key, texture);
     return texture;
+  }
+
+  /** For a pass that keeps to the top left `width` × `height`: a texture of that size, or a kept one not much larger. */
+  atLeast(
+    label: string,
+    width: number,
+    height: number,
+    shape: { format: GPUTextureFormat; sampleCount: number },
+  ): GPUTexture {
+    const sides = [width, height].map((side) => Math.ceil(side / SIZE_STEP) * SIZE_STEP);
+    const area = (texture: GPUTexture): number => texture.width * texture.height;
+    const [best] = [...this.textures.values()]
+      .filter((each) => each.label === label && each.format === shape.format && each.sampleCount === shape.sampleCount)
+      .filter((each) => each.width >= width && each.height >= height && area(each) <= 2 * sides[0] * sides[1])
+      .sort((a, b) => area(a) - area(b));
+    return this.get(label, { size: best ? [best.width, best.height] : sides, ...shape });
   }
 
   /** Keeps the most recently used textures that fit the budget: of one label, or between jobs of all. */

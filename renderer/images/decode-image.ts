@@ -34,18 +34,25 @@ async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions):
   const input = sharpInput(image.bytes);
   if (reducesItself(image, { level, srgb }))
     input.resize({ ...sizeAtLevel(image, level), fit: 'fill', kernel: 'linear' });
-  const { data, info } = await input.raw().toBuffer({ resolveWithObject: true });
+  // This costs a copy, but sharp's own memory would be freed only by a full collection.
+  const { data, info } = await input.raw().toUint8Array();
   return { width: info.width, height: info.height, channels: info.channels, data };
 }
 
-async function quickPng(image: ImageSource, { level, srgb }: DecodeOptions): Promise<Uint8Array | undefined> {
-  const png = reducesItself(image, { level, srgb }) ? undefined : openPlainPng(image.bytes);
+/** Uses the texels up. */
+function finish(texels: Texels, image: ImageSource, { level, srgb }: DecodeOptions): DecodedImage {
+  const size = sizeAtLevel(image, level);
+  const rgba = shrink(texels, size, srgb);
+  if (rgba !== texels.data) discard(texels.data);
+  return { ...size, rgba };
+}
+
+async function quickPng(image: ImageSource, options: DecodeOptions): Promise<DecodedImage | undefined> {
+  const png = reducesItself(image, options) ? undefined : openPlainPng(image.bytes);
   if (!png) return undefined;
   return withRoomFor(png.width * png.height * png.channels, async () => {
     const texels = await decodePlainPng(png);
-    const rgba = texels && shrink(texels, sizeAtLevel(image, level), srgb);
-    if (texels) discard(texels.data);
-    return rgba;
+    return texels && finish(texels, image, options);
   });
 }
 
@@ -55,11 +62,10 @@ async function quickPng(image: ImageSource, { level, srgb }: DecodeOptions): Pro
  * Throws `invalid-image`.
  */
 export async function decodeImage(image: ImageSource, options: DecodeOptions): Promise<DecodedImage> {
-  const size = sizeAtLevel(image, options.level);
   const quickly = imageFormatOf(image.bytes) === 'PNG' && (await quickPng(image, options));
-  if (quickly) return { ...size, rgba: quickly };
+  if (quickly) return quickly;
   const texels = await decodeTexels(image, options).catch((error: unknown) => {
     throw damagedImage(image.name, error);
   });
-  return { ...size, rgba: shrink(texels, size, options.srgb) };
+  return finish(texels, image, options);
 }

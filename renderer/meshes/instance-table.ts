@@ -1,8 +1,8 @@
 import { struct } from '../gpu/struct.js';
 import { boxCenter, boxSize, emptyBox, type Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
-import type { Plane } from '../math/polytope.js';
-import { dot, normalize, scale, type Vec3 } from '../math/vector.js';
+import { planeThrough, type Plane } from '../math/polytope.js';
+import { normalize, scale, type Vec3 } from '../math/vector.js';
 import type { Geometry } from '../scene/geometry.js';
 import type { Material } from '../scene/material.js';
 import { TRANSFORM_FLOATS, type MeshNode } from '../scene/nodes.js';
@@ -114,17 +114,21 @@ export class InstanceTable {
 
   /** Like `distanceTo`, but closer to the truth for a shape that leaves its box's corners empty. Reads every vertex. */
   distanceToShape(instance: number, point: readonly number[]): number {
-    const { floats, boxes } = this;
     const { positions } = this.batches[this.batchOf[instance]].geometry;
-    const toCenter = normalize([0, 1, 2].map((axis) => boxes[instance * 6 + axis] - point[axis]) as Vec3);
-    const along = (column: number): number =>
-      toCenter.reduce((sum, share, axis) => sum + share * floats[instance * INSTANCE_WORDS + axis * 4 + column], 0);
-    const [x, y, z, offset] = [0, 1, 2, 3].map(along);
+    const toCenter = normalize([0, 1, 2].map((axis) => this.boxes[instance * 6 + axis] - point[axis]) as Vec3);
+    const [x, y, z, offset] = this.planeInFrameOf(instance, planeThrough(point as Vec3, toCenter));
     let nearest = Infinity;
     for (let at = 0; at < positions.length; at += 3) {
       nearest = Math.min(nearest, x * positions[at] + y * positions[at + 1] + z * positions[at + 2]);
     }
-    return Math.max(nearest + offset - dot(toCenter, point as Vec3) || 0, this.distanceTo(instance, point));
+    return Math.max(nearest + offset || 0, this.distanceTo(instance, point));
+  }
+
+  /** The plane that gives the same heights for an instance's vertices as they are stored. */
+  planeInFrameOf(instance: number, [x, y, z, offset]: Plane): Plane {
+    const m = this.floats.subarray(instance * INSTANCE_WORDS);
+    const along = (column: number): number => x * m[column] + y * m[column + 4] + z * m[column + 8];
+    return [along(0), along(1), along(2), along(3) + offset];
   }
 
   nodeOf(instance: number): MeshNode {

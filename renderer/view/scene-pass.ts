@@ -1,20 +1,23 @@
-import { attachmentView } from '../gpu/fullscreen.js';
+import { attachmentView, setViewport } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
+import type { Size } from './view.js';
 
 export const DEPTH_FORMAT = 'depth32float';
 
 export interface SceneTarget {
   color: GPUTexture;
   depth: GPUTexture;
+  /** What is drawn to, at the top left, if the textures may be larger. */
+  size?: Size;
 }
 
 /** A pass that draws meshes. What is not cleared is kept. */
 export function beginScenePass(
   gpu: Gpu,
-  { color, depth }: Partial<SceneTarget> & Pick<SceneTarget, 'depth'>,
+  { color, depth, size }: Partial<SceneTarget> & Pick<SceneTarget, 'depth'>,
   clear: { color?: boolean; depth?: boolean } = {},
 ): GPURenderPassEncoder {
-  return gpu.encoder.beginRenderPass({
+  const pass = gpu.encoder.beginRenderPass({
     colorAttachments: color
       ? [{ view: attachmentView(color), loadOp: clear.color ? 'clear' : 'load', storeOp: 'store' }]
       : [],
@@ -25,4 +28,6 @@ export function beginScenePass(
       depthStoreOp: 'store',
     },
   });
+  if (size) setViewport(pass, { x: 0, y: 0, width: size.width, height: size.height });
+  return pass;
 }

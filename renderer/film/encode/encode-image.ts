@@ -36,8 +36,7 @@ export async function encodeImage(image: RgbaImage, encoding: ImageEncoding): Pr
   // Renders have sharp coloured edges, which halved chroma smears.
   if (format === 'jpeg') pipeline.jpeg({ quality, chromaSubsampling: quality >= 90 ? '4:4:4' : '4:2:0' });
   else pipeline.webp({ quality, lossless: quality === 100, effort: 2 });
-  // A copy, because sharp's own memory cannot be transferred to another thread.
-  return new Uint8Array(await pipeline.toBuffer());
+  return (await pipeline.toUint8Array()).data;
 }
 
 function withoutAlpha(rgba: Uint8Array): Uint8Array {

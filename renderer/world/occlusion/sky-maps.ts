@@ -56,6 +56,10 @@ function effortFor({ quality, samples }: Job): Effort {
   const across = rounds > 1 ? 8 : 10;
   return { rounds, across, acrossIfPlain: across, side: 384, lobeSharpness: 12 };
 }
+
+/** Into how many rounds a picture's samples fall. */
+export const skyRounds = (job: Job): number => effortFor(job).rounds;
+
 /** Scenes of very many instances get fewer directions, so that their time stays in proportion. */
 const INSTANCES_FOR_ALL_DIRECTIONS = 10_000;
 const FEWEST_ACROSS = 3;
@@ -75,8 +79,6 @@ function loadDirections({ cache, disk }: LoadContext, { light }: World, count: n
 export class SkyMaps {
   /** Whether lookups are jittered, and so need a wider blur. */
   soft = false;
-  /** Into how many rounds a picture's samples fall. */
-  rounds = 1;
   /** Changes when the maps in use do. */
   stamp = '';
   private readonly atlas: DepthAtlas;
@@ -110,7 +112,7 @@ export class SkyMaps {
 
     await surfaces.materials.readyFor((material) => !isSolid(material) && blocksSky(material, job.ground));
     const effort = effortFor(job);
-    const { side } = effort;
+    const { side, rounds } = effort;
     this.soft = surfaces.table.batches.some(
       ({ material }) => !material.textures.baseColor && surfaceKind(material) === 'opaque',
     );
@@ -121,15 +123,11 @@ export class SkyMaps {
       FEWEST_ACROSS,
     );
     const count = across * across;
-    this.rounds = effort.rounds;
     // The atlas holds several rounds at once, which all the views of a moment can then share.
-    const held = Math.min(this.rounds, Math.floor(MOST_MAPS / count));
+    const held = Math.min(rounds, Math.floor(MOST_MAPS / count));
     const first = (round - (round % held)) * count;
     const columns = Math.ceil(Math.sqrt(held * count));
-    const directions = (await loadDirections(this.context, world, count * this.rounds)).slice(
-      first,
-      first + held * count,
-    );
+    const directions = (await loadDirections(this.context, world, count * rounds)).slice(first, first + held * count);
     const fingerprint = casterFingerprints(surfaces);
 
     const tiles = directions.map(({ direction }, index): DepthTile => {
