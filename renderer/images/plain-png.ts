@@ -21,7 +21,10 @@ const LONGEST_SIDE = 16384;
 /** A file of countless tiny chunks must not take memory out of proportion. */
 const MOST_CHUNKS = 2 ** 16;
 
-const inflate = promisify(zlib.inflate);
+const inflate = promisify(zlib.inflateRaw);
+/** Deflate with any window, and no preset dictionary. */
+const isZlibHeader = ([method, flags]: Buffer): boolean =>
+  (method & 0x8f) === 8 && (flags & 0x20) === 0 && (method * 256 + flags) % 31 === 0;
 const typeOf = (chunk: Buffer): string => chunk.toString('latin1', 0, 4);
 const contentOf = (chunk: Buffer): Buffer => chunk.subarray(4, -4);
 const isIntact = (chunk: Buffer): boolean => crc32(chunk.subarray(0, -4), 0) === chunk.readUInt32BE(chunk.length - 4);
@@ -61,7 +64,9 @@ export async function decodePlainPng({ dataChunks, ...shape }: PlainPng): Promis
   // With room to spare, zlib is done in one step and its buffer is not copied.
   const room = { chunkSize: length + zlib.constants.Z_MIN_CHUNK, maxOutputLength: length };
   const compressed = Buffer.concat(dataChunks.map(contentOf));
-  const data = await inflate(compressed, room).catch(() => undefined);
+  if (!isZlibHeader(compressed)) return undefined;
+  // The chunks' own checksums make zlib's unnecessary.
+  const data = await inflate(compressed.subarray(2), room).catch(() => undefined);
   discard(compressed);
   if (data?.length !== length) return undefined;
   for (let at = 0; at < length; at += rowBytes + 1) if (data[at] > LAST_FILTER) return undefined;

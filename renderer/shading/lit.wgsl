@@ -23,24 +23,33 @@ struct Fragment {
 #endif
 }
 
+#if SKIP_HIDDEN_BLOCKS
 // With multisampling, Mesa's software adapter runs the whole shader for a block of pixels even if none of them shows.
 // It skips only their fetches, which then read zero, and this texel never does.
 fn blockIsHidden(pixel: vec2f) -> bool {
-#if SKIP_HIDDEN_BLOCKS
   return textureLoad(ggxAlbedoTable, vec2u(u32(ALBEDO_TABLE_SIDE) - 1u, u32(pixel.x < 0.0)), 0).x == 0.0;
-#else
-  return false;
-#endif
+}
+
+// Mesa 26 fetches even where the triangle misses. Derivatives need all four pixels of a quad, or none.
+fn quadIsCovered(samples: u32) -> bool {
+  let inRow = f32(samples) + abs(dpdxFine(f32(samples)));
+  return inRow + abs(dpdyFine(inRow)) > 0.0;
 }
 
 @fragment
-fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> Fragment {
+fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin(sample_mask) samples: u32) -> Fragment {
   var out: Fragment;
-  if (!blockIsHidden(in.pixel.xy)) {
+  if (quadIsCovered(samples) && !blockIsHidden(in.pixel.xy)) {
     out = shade(in, frontFacing);
   }
   return out;
 }
+#else
+@fragment
+fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> Fragment {
+  return shade(in, frontFacing);
+}
+#endif
 
 fn shade(in: Varyings, frontFacing: bool) -> Fragment {
   var out: Fragment;
