@@ -53,18 +53,22 @@ fn quadAt(atlas: texture_depth_2d, point: TilePoint, offset: vec2f) -> Quad {
   return Quad(lead, vec4f(1.0 - f.x, f.x, f.x, 1.0 - f.x) * vec4f(f.y, f.y, 1.0 - f.y, 1.0 - f.y));
 }
 
+// In texels.
+const SEARCH_GAP = 2.5;
 const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
 
 // The penumbra's radius in texels, from the blockers that can hide part of the light (Fernando 2005). Negative if
 // there are none.
 fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f32 {
   let taps = ceil(clamp(point.reach * point.searchDensity, 3.0, shadowSettings.mostTaps * 0.67));
+  // Taps that would lie far apart crowd towards the middle, or a near blocker's narrow penumbra would fall between them.
+  let evenness = min(SEARCH_GAP * sqrt(taps - 1.0) / point.reach, 1.0);
   var direction = start;
   var sum = 0.0;
   var count = 0.0;
   for (var i = 0.0; i < taps; i += 1.0) {
-    // The first is in the middle, where near blockers must be found.
-    let distance = point.reach * sqrt(i / (taps - 1.0));
+    let share = i / (taps - 1.0);
+    let distance = point.reach * sqrt(share) * mix(share, 1.0, evenness);
     let radii = quadAt(atlas, point, direction * distance * point.aspect).lead * point.spread;
     let blocks = vec4f(radii > vec4f(max(distance * 0.6 - 1.0, 0.0)));
     sum += dot(blocks, min(radii, vec4f(point.reach)));

@@ -12,7 +12,11 @@ export const light = fields({
   target: Optional(vector({ description: 'A point to aim at, instead of "direction".' })),
   color: color({ default: [1, 1, 1] }),
   intensity: Type.Number({ minimum: 0, default: 1, description: 'Candela; lux for a sun.' }),
-  radius: Type.Number({ minimum: 0, default: 0, description: 'Of the glowing sphere, in metres. Softens shadows.' }),
+  radius: Type.Number({
+    minimum: 0,
+    default: 0,
+    description: 'Of a lamp, in metres. Softens shadows; a sun has "angle".',
+  }),
   range: Optional(Type.Number({ exclusiveMinimum: 0, description: 'Metres at which the light has faded to nothing.' })),
   angle: Optional(
     Type.Number({ minimum: 0, maximum: 180, description: "Degrees: a spot's whole cone (45) or a sun's disc (0)." }),

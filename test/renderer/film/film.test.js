@@ -1,4 +1,7 @@
 import t from 'tap';
+import { parseJob } from '#renderer/document/parse-job.js';
+import { memoryFiles } from '#renderer/files/sources.js';
+import { createRenderer } from '#renderer/renderer.js';
 import { pictureTiles } from '#renderer/view/view.js';
 import { GltfBuilder, BOX } from '../../support/gltf.js';
 import { readImage } from '../../support/images.js';
@@ -101,6 +104,32 @@ t.test('a picture wider than a texture is drawn in tiles with no seam', async (t
   });
   const expected = (column) => 60 / Math.hypot(((column + 0.5) / width - 0.5) * 8, 3) ** 3 / Math.PI;
   t.ok(worstError([...Array(width).keys()], (column) => image.pixel(column, 1)[0] / expected(column) - 1) < 0.002);
+});
+
+t.test('drawing only where meshes are changes no pixel, whatever was drawn before', async (t) => {
+  const ball = (scale, more) => ({
+    width: 400,
+    height: 300,
+    format: 'exr',
+    camera: { position: [0, 0, 6], target: [0.8, 0.3, 0] },
+    world: { color: [0, 0, 0], ...more },
+    materials: { glow: { baseColor: [0, 0, 0], emission: [1, 1, 1] } },
+    objects: [{ shape: 'sphere', scale, rotation: [20, 30, 40], material: 'glow' }],
+  });
+  const first = await render(ball([1, 0.6, 1]));
+  // A visible world has the whole picture drawn.
+  const { R } = (await render(ball([1, 0.6, 1], { visible: true }))).image.channels;
+  t.ok(R.some((value) => value === 1));
+  t.ok(first.image.channels.R.every((value, i) => Math.abs(value - R[i]) <= 0.25));
+  t.ok(first.image.channels.R.filter((value, i) => value !== R[i]).length < 4);
+
+  const renderer = await createRenderer();
+  t.teardown(() => renderer.destroy());
+  let last;
+  for (const job of [ball(1.5), ball([1, 0.6, 1])]) {
+    await renderer.render(await parseJob(job), memoryFiles({}), { output: ({ bytes }) => void (last = bytes) });
+  }
+  t.ok(Buffer.from(last).equals(first.outputs[0].bytes), 'in the larger targets of the job before');
 });
 
 t.test('an empty frame is a warning, which fails a strict job', async (t) => {

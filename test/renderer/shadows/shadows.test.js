@@ -78,6 +78,20 @@ t.test("a penumbra has the profile of a disc's segment", async (t) => {
   }
 });
 
+t.test('a narrow penumbra under a wide lamp has no bright speckles', async (t) => {
+  // The far ball makes the search for blockers wide.
+  const objects = [
+    { shape: 'box', position: [-2, 1.2, 0], scale: [4, 0.01, 8], material: 'matte' },
+    { shape: 'sphere', position: [0.3, 6, 0], scale: 0.02, material: 'matte' },
+  ];
+  const lights = [{ type: 'point', position: [0, 8, 0], radius: 0.8, intensity: 100 }];
+  const camera = { projection: 'orthographic', height: 1, position: [0, 1, 0], target: [0, 0, 0], up: [0, 0, -1] };
+  const { pixels } = await visibility(floorScene({ size: 96, objects, lights, camera, quality: 'standard' }), 1);
+  // The penumbra ends at 0.14, and up to here under 0.7 of the lamp shows.
+  const brightest = Math.max(...pixels.filter(({ x }) => x < 0.04).map(({ share }) => share));
+  t.ok(brightest < 0.9, `${brightest}`);
+});
+
 const slab = { shape: 'plane', position: [-2, 2, 0], scale: 2 };
 const slanted = { type: 'sun', direction: [1, -1, 0], intensity: Math.PI * Math.SQRT2 };
 

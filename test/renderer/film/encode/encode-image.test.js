@@ -1,3 +1,4 @@
+import zlib from 'node:zlib';
 import fc from 'fast-check';
 import sharp from 'sharp';
 import t from 'tap';
@@ -43,6 +44,20 @@ t.test('a PNG keeps any samples, in 8 or 16 bits and every layout', async (t) =>
     },
   );
   await t.resolves(fc.assert(property, { seed: 1, numRuns: 60 }));
+});
+
+t.test("zlib accepts a PNG's checksum, even where every stored byte is as large as can be", async (t) => {
+  for (const width of [1, 15, 16, 5551, 40_000]) {
+    const height = 31;
+    const samples = new Uint8Array(width * height).map((_, i) => 255 - Math.floor(i / width));
+    const file = Buffer.from(await encodePng({ width, height, channels: 1, samples, srgb: false }));
+    const parts = [];
+    for (let at = 8; at < file.length; at += file.readUInt32BE(at) + 12) {
+      if (file.toString('latin1', at + 4, at + 8) === 'IDAT')
+        parts.push(file.subarray(at + 8, at + 8 + file.readUInt32BE(at)));
+    }
+    t.equal(zlib.inflateSync(Buffer.concat(parts)).length, (width + 1) * height);
+  }
 });
 
 t.test('the CRC for older versions of Node gives the standard check value', async (t) => {
