@@ -24,7 +24,14 @@ export function drawDepthFirst({ gpu, surfaces, lights }: Scenery, view: View, t
   );
   const dear = textured || lights.list.length >= LAMPS_LIKE_TEXTURES;
   const { depth, size } = target;
-  const options: DrawOptions = { technique: SHAPE_ONLY, needs: 'depth', targets: [], sampleCount: depth.sampleCount };
+  // Whatever is left out here only costs some shading, and the backs of surfaces are seldom what shows.
+  const options: DrawOptions = {
+    technique: SHAPE_ONLY,
+    needs: 'depth',
+    targets: [],
+    sampleCount: depth.sampleCount,
+    cullMode: 'back',
+  };
   if (!dear || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) {
     // More lamps or a larger picture must not call for a new pipeline.
     for (const batch of new Set(select.map((instance) => table.batchOf[instance]))) {

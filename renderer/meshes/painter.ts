@@ -33,8 +33,8 @@ export interface DrawOptions {
    * defined, and with `depth` so is everything else (`DEPTH_ONLY`).
    */
   needs?: 'depth' | 'normals';
-  /** Draws both sides, as light is blocked by both. */
-  bothSides?: boolean;
+  /** By default, what each material says. */
+  cullMode?: 'none' | 'back';
   /** Draws far to near and leaves the depth buffer alone. */
   blended?: boolean;
   /** Allows coarse stand-ins that stray by `pixels`, for a pass with about this many views. */
@@ -138,7 +138,7 @@ export function shadingOf(
     for (const part of [layout, technique, material]) part?.addTo(shader);
   });
 
-  const cullMode = options.bothSides || batch.material.doubleSided ? 'none' : 'back';
+  const cullMode = options.cullMode ?? (batch.material.doubleSided ? 'none' : 'back');
   const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';
   const pipeline = program.renderPipeline({
     targets,

@@ -69,7 +69,7 @@ export class DepthAtlas {
       technique: CASTER,
       targets: [],
       needs: 'depth',
-      bothSides: this.bothSides,
+      cullMode: this.bothSides ? 'none' : undefined,
       coarse: this.coarse,
     });
     for (const { square, view, casters } of tiles) {
