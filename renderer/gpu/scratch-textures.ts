@@ -5,6 +5,8 @@ import type { Gpu } from './gpu.js';
 const SPARE_BYTES = 64 * 2 ** 20;
 const SIZE_STEP = 64;
 
+const hasLabel = (key: string, label: string): boolean => key.startsWith(`${label} {`);
+
 /**
  * Render targets by label, reused from pass to pass and from job to job, since fresh memory is slow to touch.
  * A texture comes with whatever was left in it: clear or overwrite all that will be read.
@@ -39,8 +41,9 @@ export class ScratchTextures {
   ): GPUTexture {
     const sides = [width, height].map((side) => Math.ceil(side / SIZE_STEP) * SIZE_STEP);
     const area = (texture: GPUTexture): number => texture.width * texture.height;
-    const [best] = [...this.textures.values()]
-      .filter((each) => each.label === label && each.format === shape.format && each.sampleCount === shape.sampleCount)
+    const [best] = [...this.textures]
+      .flatMap(([key, each]) => (hasLabel(key, label) ? [each] : []))
+      .filter((each) => each.format === shape.format && each.sampleCount === shape.sampleCount)
       .filter((each) => each.width >= width && each.height >= height && area(each) <= 2 * sides[0] * sides[1])
       .sort((a, b) => area(a) - area(b));
     return this.get(label, { size: best ? [best.width, best.height] : sides, ...shape });
@@ -50,7 +53,7 @@ export class ScratchTextures {
   trim(budgetBytes: number, label?: string): void {
     let total = 0;
     for (const [key, texture] of [...this.textures].reverse()) {
-      if (label !== undefined && !key.startsWith(`${label} {`)) continue;
+      if (label !== undefined && !hasLabel(key, label)) continue;
       // Even a tiny texture costs the driver something.
       const bytes = Math.max(textureBytes(texture), 2 ** 20);
       if (total + bytes <= budgetBytes) total += bytes;

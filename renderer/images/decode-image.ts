@@ -18,12 +18,17 @@ export interface DecodeOptions {
   srgb: boolean;
 }
 
+const MOST_TEXELS_HELD = 4096 ** 2;
+
 /**
- * libvips can reduce as it decodes, which is faster than our own loops beyond one halving. It averages the stored values
- * and weights them by alpha, which is right for opaque data alone.
+ * libvips can reduce as it decodes, with no full-size copy. It averages the stored values and weights them by alpha,
+ * which is right for opaque data alone. Our own loops are faster at one exact halving.
  */
-const reducesItself = (image: ImageSource, { level, srgb }: DecodeOptions): boolean =>
-  level > 1 && !srgb && !image.stores;
+function reducesItself(image: ImageSource, { level, srgb }: DecodeOptions): boolean {
+  const { width, height, stores } = image;
+  const easyToHalve = level === 1 && width % 2 === 0 && height % 2 === 0 && width * height <= MOST_TEXELS_HELD;
+  return level > 0 && !srgb && !stores && !easyToHalve;
+}
 
 async function decodeTexels(image: ImageSource, { level, srgb }: DecodeOptions): Promise<Texels> {
   const format = imageFormatOf(image.bytes);
