@@ -12,7 +12,7 @@ const DRIVER_REMEDY =
 /** A driver that does not answer in this time never will. */
 const START_TIMEOUT_MS = 30_000;
 
-const WANTED_FEATURES: GPUFeatureName[] = ['float32-filterable', 'float32-blendable'];
+const WANTED_FEATURES: GPUFeatureName[] = ['float32-filterable', 'float32-blendable', 'subgroups'];
 const RAISED_LIMITS = [
   'maxTextureDimension2D',
   'maxTextureDimension3D',

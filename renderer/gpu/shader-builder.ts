@@ -63,7 +63,9 @@ export class ShaderBuilder {
         },
       );
     // Materials take derivatives after branches that vary only from draw to draw, which WGSL cannot prove.
-    return { code: `diagnostic(off, derivative_uniformity);\n${code}`, bindings };
+    const directives = ['diagnostic(off, derivative_uniformity);'];
+    if (code.includes('subgroupAny(')) directives.push('enable subgroups;');
+    return { code: [...directives, code].join('\n'), bindings };
   }
 }
 

@@ -24,7 +24,10 @@ export const litTechnique = (gpu: Gpu, sheen: boolean): ShaderFeature =>
 
 /** For a multisampled target, where a masked material's edge covers some of a pixel's samples. */
 export const multisampling = (gpu: Gpu): ShaderFeature =>
-  shaderFeature('multisampling', { code: [], flags: { SAMPLE_MASK: true, SKIP_HIDDEN_BLOCKS: gpu.adapter.software } });
+  shaderFeature('multisampling', {
+    code: [],
+    flags: { SAMPLE_MASK: true, SKIP_HIDDEN_BLOCKS: gpu.adapter.software && gpu.device.features.has('subgroups') },
+  });
 
 /** What transmissive surfaces need too. `background` is the pre-exposed colour expected where alpha is left. */
 export const glassFeature = (gpu: Gpu, backdrop: GPUTexture, background: Vec3): ShaderFeature =>

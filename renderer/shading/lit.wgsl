@@ -30,16 +30,11 @@ fn blockIsHidden(pixel: vec2f) -> bool {
   return textureLoad(ggxAlbedoTable, vec2u(u32(ALBEDO_TABLE_SIDE) - 1u, u32(pixel.x < 0.0)), 0).x == 0.0;
 }
 
-// Mesa 26 fetches even where the triangle misses. Derivatives need all four pixels of a quad, or none.
-fn quadIsCovered(samples: u32) -> bool {
-  let inRow = f32(samples) + abs(dpdxFine(f32(samples)));
-  return inRow + abs(dpdyFine(inRow)) > 0.0;
-}
-
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin(sample_mask) samples: u32) -> Fragment {
   var out: Fragment;
-  if (quadIsCovered(samples) && !blockIsHidden(in.pixel.xy)) {
+  // Mesa 26 fetches even where the triangle misses a block. It crashes if only some of a block takes this branch.
+  if (subgroupAny(samples != 0u) && !blockIsHidden(in.pixel.xy)) {
     out = shade(in, frontFacing);
   }
   return out;
