@@ -2,15 +2,12 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { layers } from './scripts/lint/layers.js';
 
-const forbidImports = (folder, patterns) => ({
-  files: [`${folder}/**/*.ts`],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
-});
-const upwards = (...folders) => ({
-  group: folders.map((folder) => `**/${folder}/**`),
-  message: 'Imports go one way: server, then jobs, then renderer.',
-});
+const NETWORK = {
+  group: ['node:http', 'node:https', 'node:net', 'node:dns', 'fastify', 'bullmq', 'ioredis'],
+  message: 'The renderer knows no HTTP, queue or network.',
+};
 
 export default defineConfig(
   { ignores: ['dist', '.tap', 'data', 'out'] },
@@ -26,12 +23,10 @@ export default defineConfig(
     },
   },
   { rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
-  forbidImports('renderer', [
-    upwards('jobs', 'server'),
-    {
-      group: ['node:http', 'node:https', 'node:net', 'node:dns', 'fastify', 'bullmq', 'ioredis'],
-      message: 'The renderer knows no HTTP, queue or network.',
-    },
-  ]),
-  forbidImports('jobs', [upwards('server')]),
+  {
+    files: ['{renderer,jobs,server}/**/*.ts'],
+    plugins: { firstlight: { rules: { layers } } },
+    rules: { 'firstlight/layers': 'error' },
+  },
+  { files: ['renderer/**/*.ts'], rules: { 'no-restricted-imports': ['error', { patterns: [NETWORK] }] } },
 );

@@ -1,8 +1,8 @@
-import type { DiskCache } from './disk-cache.js';
+import type { DiskCache } from './cache/disk-cache.js';
+import type { WarmCache } from './cache/warm-cache.js';
 import type { Limits } from './document/limits.js';
 import type { JobFiles } from './files/job-files.js';
 import type { Warn } from './problems.js';
-import type { WarmCache } from './warm-cache.js';
 
 /** What everything that reads a job's files is given. */
 export interface LoadContext {

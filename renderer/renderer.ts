@@ -1,12 +1,12 @@
-import { DiskCache } from './disk-cache.js';
+import { DiskCache } from './cache/disk-cache.js';
+import { WarmCache } from './cache/warm-cache.js';
 import { DEFAULT_LIMITS } from './document/limits.js';
 import { JobLog } from './frame/job-log.js';
 import { renderJob } from './frame/render-job.js';
+import { loadSimplifier } from './gpu-scene/simplify.js';
 import type { Gpu } from './gpu/gpu.js';
 import { openDevice } from './gpu/open-device.js';
-import { loadSimplifier } from './meshes/simplify.js';
 import type { Renderer, RendererOptions } from './render-types.js';
-import { WarmCache } from './warm-cache.js';
 
 const DEFAULT_CACHE_BYTES = 512 * 2 ** 20;
 /** Enough for the render targets and atlases of an ordinary job. */

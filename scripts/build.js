@@ -110,7 +110,7 @@ if (!rendererSources.every((file) => isFresh(hashFile, file))) {
 
 // The job's JSON Schema, for editors.
 const schemaFile = path.join(dist, 'job.schema.json');
-const declarations = ['document', 'scene'].flatMap((folder) => filesUnder(path.join(dist, 'renderer', folder)));
+const declarations = filesUnder(path.join(dist, 'renderer', 'document'));
 if (!process.exitCode && !declarations.every((file) => isFresh(schemaFile, file))) {
   const { jobSchemaText } = await import('#renderer/document/json-schema.js');
   write(schemaFile, jobSchemaText());

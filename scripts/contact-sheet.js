@@ -5,7 +5,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import sharp from 'sharp';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { diskFiles } from '#renderer/files/sources.js';
 import { JobError } from '#renderer/problems.js';
 import { createRenderer } from '#renderer/renderer.js';

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import sharp from 'sharp';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { parseJsonText } from '#renderer/document/text.js';
 import { render } from '#server/library.js';
 import { root } from './setup/commands.js';

@@ -1,9 +1,9 @@
 // The package's entry: what `import ... from 'firstlight'` gives.
 import { resolve } from 'node:path';
 import type { LocalRenderer } from '../jobs/render-locally.js';
-import { parseJob } from '../renderer/document/parse-job.js';
 import type { JobDocument } from '../renderer/document/schema/job.js';
 import type { Output, Progress, RenderReport } from '../renderer/render-types.js';
+import { parseJob } from '../renderer/validate/parse-job.js';
 import { startLocalRenderer } from './local-renderer.js';
 import { resolveSettings } from './settings.js';
 

@@ -30,7 +30,7 @@ async function withTeardown<T>(start: (onClose: (step: () => unknown) => void) =
 /** A faulty module should stop the start, and not the first job that uses a trait. */
 async function checkTraits(folder: string | undefined): Promise<void> {
   if (folder === undefined) return;
-  const { loadTraits } = await import('../renderer/traits/library.js');
+  const { loadTraits } = await import('../renderer/evaluate/traits/library.js');
   await loadTraits(folder).catch((error: Error) => {
     throw new StartError(error.message);
   });

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
 import { fileFields } from '#renderer/document/file-fields.js';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { jobSchema } from '#renderer/document/schema/job.js';
 import { EXAMPLES } from '#server/page/examples.js';
 

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { sequenceOf } from '../../renderer/animation/moments.js';
-import { parseJob } from '../../renderer/document/parse-job.js';
 import type { Job } from '../../renderer/document/schema/job.js';
 import { didYouMean } from '../../renderer/document/suggest.js';
+import { sequenceOf } from '../../renderer/evaluate/animation/moments.js';
 import { cleanPath, foldName } from '../../renderer/files/uri-paths.js';
 import { JobError } from '../../renderer/problems.js';
+import { parseJob } from '../../renderer/validate/parse-job.js';
 import type { Backend } from '../backend.js';
 import { fileReferences, type FileReference } from '../file-references.js';
 import { FORMAT } from '../format.js';

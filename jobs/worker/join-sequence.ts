@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
-import { sequenceOf } from '../../renderer/animation/moments.js';
-import { streamAnimatedWebp } from '../../renderer/film/encode/animated-webp.js';
+import { streamAnimatedWebp } from '../../renderer/codecs/encode/animated-webp.js';
+import { sequenceOf } from '../../renderer/evaluate/animation/moments.js';
 import { newCounters } from '../../renderer/gpu/counters.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import type { StoredOutput } from '../records/record-types.js';

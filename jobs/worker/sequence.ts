@@ -1,7 +1,7 @@
 // A sequence is rendered in chunks of frames, as stills. Each finished frame is recorded, so that a crash costs only the
 // frame in hand, and a last step joins them.
-import { sequenceOf } from '../../renderer/animation/moments.js';
 import type { Job } from '../../renderer/document/schema/job.js';
+import { sequenceOf } from '../../renderer/evaluate/animation/moments.js';
 import type { JobProgress, StoredOutput } from '../records/record-types.js';
 import { renderAndStore, type Attempt } from './attempt.js';
 

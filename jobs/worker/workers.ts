@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { Worker } from 'bullmq';
-import { parseJob } from '../../renderer/document/parse-job.js';
+import { parseJob } from '../../renderer/validate/parse-job.js';
 import { patiently, type Backend } from '../backend.js';
 import { BATCH_QUEUE, type Ticket } from '../queue/render-queue.js';
 import { batchRecordOf } from '../records/batch-store.js';

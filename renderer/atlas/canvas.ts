@@ -1,5 +1,5 @@
 // Just enough drawing for pictures of atlases. It has its own letters, since a server may have no fonts.
-import type { RgbaImage } from '../film/encode/encode-image.js';
+import type { RgbaImage } from '../codecs/encode/encode-image.js';
 import type { Square } from './quad-tree.js';
 
 /** Three columns by five rows: one octal digit for each row, from the top. */

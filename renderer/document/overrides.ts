@@ -1,7 +1,7 @@
 // Flags and query parameters win over a job, and a job over its batch's defaults, also where two fields exclude each other.
-import { contradicts } from '../scene/views.js';
 import { isRecord } from './schema-node.js';
 import type { Job } from './schema/job.js';
+import { contradicts } from './views.js';
 
 type Fields = Record<string, unknown>;
 

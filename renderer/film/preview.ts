@@ -1,10 +1,10 @@
+import { encodeImage } from '../codecs/encode/encode-image.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
 import type { Size } from '../view/view.js';
-import { develop, storedBackground, type Look } from './develop.js';
-import { encodeImage } from './encode/encode-image.js';
-import type { Negative } from './negative.js';
+import type { Accumulation } from './accumulation.js';
+import { toneMapInto, storedBackground, type Display } from './tone-map.js';
 
 const LONGEST_SIDE = 512;
 const INTERVAL_MS = 400;
@@ -29,8 +29,8 @@ export class Preview {
   }
 
   /** Before each picture: it may not cover all that the last one did. */
-  clear(look: Look): void {
-    const clearValue = storedBackground(look);
+  clear(display: Display): void {
+    const clearValue = storedBackground(display);
     const view = this.texture.createView();
     this.gpu.encoder
       .beginRenderPass({ colorAttachments: [{ view, clearValue, loadOp: 'clear', storeOp: 'store' }] })
@@ -38,12 +38,12 @@ export class Preview {
   }
 
   /** @param keep Whether this tile must show in later previews even if none is due now. */
-  async offer(negative: Negative, look: Look, rect: Rect, keep: boolean): Promise<void> {
+  async offer(accumulation: Accumulation, display: Display, rect: Rect, keep: boolean): Promise<void> {
     const due = performance.now() - this.sentAt >= INTERVAL_MS;
     if (!due && !keep) return;
     const [x, y] = [rect.x, rect.y].map((start) => Math.floor(start * this.factor));
     const [right, bottom] = [rect.x + rect.width, rect.y + rect.height].map((end) => Math.ceil(end * this.factor));
-    develop(this.gpu, negative, look, {
+    toneMapInto(this.gpu, accumulation, display, {
       target: this.texture,
       viewport: { x, y, width: right - x, height: bottom - y },
     });

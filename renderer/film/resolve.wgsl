@@ -4,7 +4,7 @@
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  var color = negativeAt(in.uv);
+  var color = accumulationAt(in.uv);
 #if ADD
   color += textureLoad(earlier, vec2u(in.pixel.xy), 0);
 #endif

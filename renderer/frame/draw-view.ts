@@ -1,22 +1,22 @@
 // The passes of one view, in order. The picture, each of its samples and each face of a probe go through here.
-import { resolve } from '../film/negative.js';
+import { resolve } from '../film/accumulation.js';
+import { sortDepth } from '../gpu-scene/draw-list.js';
+import type { GpuScene } from '../gpu-scene/gpu-scene.js';
+import { storableIn } from '../gpu/common-features.js';
+import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
 import { mipCount } from '../gpu/formats.js';
 import { BLEND_OVER } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { generateMipmaps } from '../gpu/mipmaps.js';
+import { screenPass } from '../gpu/screen-pass.js';
 import type { Vec3 } from '../math/vector.js';
-import { sortDepth } from '../meshes/draw-list.js';
-import type { Surfaces } from '../meshes/surfaces.js';
-import { storableIn } from '../shading/common-features.js';
-import { combineFeatures, type ShaderFeature } from '../shading/feature.js';
 import { glassFeature, multisampling } from '../shading/lit.js';
-import { screenPass } from '../shading/screen-pass.js';
 import { beginScenePass, DEPTH_FORMAT, type SceneTarget } from '../view/scene-pass.js';
 import { viewFeature, viewPlanes, type Size, type View } from '../view/view.js';
 
 /** What lights and surrounds the surfaces of a view. */
 export interface ViewParts {
-  surfaces: Surfaces;
+  surfaces: GpuScene;
   /** Lights, shadows and probes. */
   lighting: ShaderFeature;
   /** The fragment stage of surfaces, with the world's occlusion. */
@@ -110,7 +110,7 @@ export function drawView(
 }
 
 /** Glass shows only what was drawn before it, so blended surfaces go before or after by their distance. */
-function sortSeeThrough(surfaces: Surfaces, view: View): Record<'glass' | 'behindGlass' | 'beforeGlass', Uint32Array> {
+function sortSeeThrough(surfaces: GpuScene, view: View): Record<'glass' | 'behindGlass' | 'beforeGlass', Uint32Array> {
   const depthOf = (instance: number): number => sortDepth(surfaces.table, view, instance);
   const allGlass = surfaces.instancesOf('transmissive');
   const nearestGlass = allGlass.reduce((nearest, instance) => Math.min(nearest, depthOf(instance)), Infinity);

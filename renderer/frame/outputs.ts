@@ -1,16 +1,16 @@
 // Turns pictures into files and hands them over in order. One is encoded while the next is drawn.
-import { sequenceOf } from '../animation/moments.js';
+import type { DataPasses } from '../aov/data-passes.js';
+import { encodeImage, type RgbaImage } from '../codecs/encode/encode-image.js';
+import type { ExrImage } from '../codecs/encode/exr.js';
 import type { Job } from '../document/schema/job.js';
-import { encodeImage, type RgbaImage } from '../film/encode/encode-image.js';
-import type { ExrImage } from '../film/encode/exr.js';
-import type { DataPasses } from '../passes/data-passes.js';
+import { sequenceOf } from '../evaluate/animation/moments.js';
 import type { Output, RenderHooks } from '../render-types.js';
 import type { CameraRecord } from '../scene/camera.js';
 import { pictureNamer, type PictureId } from './output-names.js';
-import type { Picture } from './take-picture.js';
+import type { Picture } from './render-color.js';
 
 /** Everything that one camera made of one layer at one moment. */
-export interface Shot extends PictureId {
+export interface CameraResult extends PictureId {
   picture: Picture;
   camera: CameraRecord;
   passes?: DataPasses;
@@ -28,7 +28,7 @@ export class Outputs {
   private readonly nameOf: (id: PictureId) => string;
   private pending: Promise<void> = Promise.resolve();
   /** By view: the layers that wait for the last one, to share an EXR. */
-  private readonly layers = new Map<number | undefined, Shot[]>();
+  private readonly layers = new Map<number | undefined, CameraResult[]>();
   /** By name: the frames of each animated WebP. */
   private readonly animations?: Map<string, Output[]>;
 
@@ -41,10 +41,10 @@ export class Outputs {
     if (isAnimated && !hooks.frames) this.animations = new Map();
   }
 
-  /** Resolves once the shot before this one is delivered. */
-  async add(shot: Shot): Promise<void> {
+  /** Resolves once the result before this one is delivered. */
+  async add(result: CameraResult): Promise<void> {
     await this.pending;
-    this.pending = this.deliver(shot);
+    this.pending = this.deliver(result);
     // It is awaited later, or never if the job fails first.
     this.pending.catch(() => undefined);
   }
@@ -57,7 +57,7 @@ export class Outputs {
   async finish(): Promise<void> {
     await this.pending;
     for (const [name, frames] of this.animations ?? []) {
-      const { muxAnimatedWebp } = await import('../film/encode/animated-webp.js');
+      const { muxAnimatedWebp } = await import('../codecs/encode/animated-webp.js');
       const bytes = muxAnimatedWebp(
         frames.map((frame) => frame.bytes),
         sequenceOf(this.job)!.fps,
@@ -66,32 +66,35 @@ export class Outputs {
     }
   }
 
-  private async deliver(shot: Shot): Promise<void> {
-    if ('image' in shot.picture) return this.deliverImage(shot, shot.picture);
-    const shots = [...(this.layers.get(shot.view) ?? []), shot];
+  private async deliver(result: CameraResult): Promise<void> {
+    if ('image' in result.picture) return this.deliverImage(result, result.picture);
+    const shots = [...(this.layers.get(result.view) ?? []), result];
     const complete = shots.length === (this.job.layers?.length ?? 1);
-    this.layers.set(shot.view, complete ? [] : shots);
+    this.layers.set(result.view, complete ? [] : shots);
     if (complete) await this.deliverExr(shots);
   }
 
-  private async deliverImage(shot: Shot, { image, opaque }: Extract<Picture, { image: unknown }>): Promise<void> {
+  private async deliverImage(
+    result: CameraResult,
+    { image, opaque }: Extract<Picture, { image: unknown }>,
+  ): Promise<void> {
     const format = this.job.format as 'png' | 'jpeg' | 'webp';
     const bytes = await encodeImage(image, { format, quality: this.job.imageQuality, opaque });
-    const objects = shot.passes?.objects;
-    const output = { ...this.describe(shot, FILE_TYPES[format]), objects, bytes };
+    const objects = result.passes?.objects;
+    const output = { ...this.describe(result, FILE_TYPES[format]), objects, bytes };
     if (this.animations) {
-      const name = `${this.nameOf({ ...shot, frame: undefined })}.webp`;
+      const name = `${this.nameOf({ ...result, frame: undefined })}.webp`;
       if (!this.animations.get(name)?.push(output)) this.animations.set(name, [output]);
     } else await this.hooks.output(output);
 
-    for (const { suffix, extension, ...file } of (await shot.passes?.files()) ?? []) {
-      const info = this.describe(shot, { ...file, extension }, suffix);
+    for (const { suffix, extension, ...file } of (await result.passes?.files()) ?? []) {
+      const info = this.describe(result, { ...file, extension }, suffix);
       await this.hooks.output({ ...info, ...file, objects: file.kind === 'objectId' ? objects : undefined });
     }
-    await this.deliverAtlases(shot);
+    await this.deliverAtlases(result);
   }
 
-  private async deliverExr(shots: Shot[]): Promise<void> {
+  private async deliverExr(shots: CameraResult[]): Promise<void> {
     const { width, height, layers } = this.job;
     const image: Required<ExrImage> = { width, height, channels: {}, attributes: {} };
     for (const { picture, passes, layer } of shots) {
@@ -101,18 +104,18 @@ export class Outputs {
       Object.assign(image.channels, extra?.channels);
       Object.assign(image.attributes, extra?.attributes);
     }
-    const { encodeExr } = await import('../film/encode/exr.js');
+    const { encodeExr } = await import('../codecs/encode/exr.js');
     const info = this.describe({ ...shots[0], layer: undefined }, FILE_TYPES.exr);
     await this.hooks.output({ ...info, objects: shots[0].passes?.objects, bytes: await encodeExr(image) });
-    for (const shot of shots) await this.deliverAtlases(shot);
+    for (const result of shots) await this.deliverAtlases(result);
   }
 
-  private async deliverAtlases(shot: Shot): Promise<void> {
-    for (const { kind, image } of shot.atlases) {
+  private async deliverAtlases(result: CameraResult): Promise<void> {
+    for (const { kind, image } of result.atlases) {
       const bytes = await encodeImage(image, { format: 'png', opaque: true });
       const { width, height } = image;
       await this.hooks.output({
-        ...this.describe(shot, FILE_TYPES.png, kind),
+        ...this.describe(result, FILE_TYPES.png, kind),
         kind,
         width,
         height,
@@ -123,13 +126,13 @@ export class Outputs {
   }
 
   private describe(
-    shot: Shot,
+    result: CameraResult,
     { extension, contentType }: typeof FILE_TYPES.png,
     suffix?: string,
   ): Omit<Output, 'bytes'> {
     const { width, height, layers } = this.job;
-    const { frame, view, camera } = shot;
-    const name = `${this.nameOf(shot)}${suffix ? `-${suffix}` : ''}.${extension}`;
+    const { frame, view, camera } = result;
+    const name = `${this.nameOf(result)}${suffix ? `-${suffix}` : ''}.${extension}`;
     return {
       name,
       contentType,
@@ -138,7 +141,7 @@ export class Outputs {
       kind: 'color',
       frame,
       view,
-      layer: layers?.[shot.layer ?? -1]?.name,
+      layer: layers?.[result.layer ?? -1]?.name,
       camera,
     };
   }

@@ -1,9 +1,9 @@
 // Renders the scene into its probes. Each is kept until something that it sees changes, or the light on that does.
-import { resolve } from '../film/negative.js';
+import { captureCube, prefilter, PROBE_FORMAT } from '../atlas/prefilter.js';
+import { resolve } from '../film/accumulation.js';
 import { identityOf } from '../math/identity.js';
-import { Lookout, type Seen } from '../probes/lookout.js';
-import { captureCube, prefilter, PROBE_FORMAT } from '../probes/prefilter.js';
 import { probeResolutions, type PlacedProbe } from '../probes/probe-atlas.js';
+import { ProbeVisibility, type Seen } from '../probes/probe-visibility.js';
 import type { ProbeNode } from '../scene/nodes.js';
 import { materialFlags, surfaceKind } from '../shading/material-features.js';
 import type { PlanInput } from '../shadows/shadow-plan.js';
@@ -11,55 +11,55 @@ import { Shadows } from '../shadows/shadows.js';
 import { shrinkView, type View } from '../view/view.js';
 import { probeBackground } from '../world/background.js';
 import { drawView, sceneTarget } from './draw-view.js';
-import { probeStates } from './probe-stamps.js';
-import type { Scenery } from './scenery.js';
+import type { Features } from './features.js';
+import { probeStates } from './probe-keys.js';
 
 const OCCLUSION_PIXELS = 64 * 64;
 
 export class ProbeCapture {
   /** The picture's shadows cover only what the camera sees. */
   private readonly shadows: Shadows;
-  private lookouts = new Map<ProbeNode, Lookout>();
-  /** The stamps of the probes that the atlas holds. */
+  private visibilities = new Map<ProbeNode, ProbeVisibility>();
+  /** The cache keys of the probes that the atlas holds. */
   private captured = new Set<string>();
   private lastScene?: string;
 
-  constructor(private readonly scenery: Scenery) {
-    this.shadows = new Shadows(scenery.gpu, 'probe shadows', scenery.context.warn);
+  constructor(private readonly features: Features) {
+    this.shadows = new Shadows(features.gpu, 'probe shadows', features.context.warn);
   }
 
   /** Later moments keep to this one's layout of shadow tiles, so that one light's change moves no other's. */
   anchor(): void {
-    if (this.placeLookouts() > 0) this.shadows.anchorTo(this.scenery.lights.list, this.shadowInput());
+    if (this.placeProbes() > 0) this.shadows.anchorTo(this.features.lights.list, this.shadowInput());
   }
 
   async update(): Promise<void> {
-    const { gpu, probes, surfaces, lights, pause } = this.scenery;
-    if (this.placeLookouts() === 0) {
+    const { gpu, probes, surfaces, lights, pause } = this.features;
+    if (this.placeProbes() === 0) {
       this.lastScene = undefined;
-      probes.arrange([], this.scenery.bounds);
+      probes.arrange([], this.features.bounds);
       return;
     }
-    await this.scenery.drawSkyMaps();
+    await this.features.drawSkyMaps();
     await surfaces.materials.ready;
-    const sceneStamp = this.sceneStamp();
-    if (sceneStamp === this.lastScene) return;
-    this.lastScene = sceneStamp;
+    const sceneKey = this.sceneKey();
+    if (sceneKey === this.lastScene) return;
+    this.lastScene = sceneKey;
 
     const input = this.shadowInput();
     const plan = this.shadows.planFor(lights.list, input);
-    const stateOf = probeStates(this.scenery, plan);
+    const stateOf = probeStates(this.features, plan);
     const wanted = [];
-    for (const [node, lookout] of this.lookouts) {
-      const seen = await lookout.look(gpu, surfaces, this.scenery.volumeBoxes, this.sampleCount);
-      wanted.push({ node, resolution: lookout.resolution, seen, ...stateOf(seen) });
+    for (const [node, visibility] of this.visibilities) {
+      const seen = await visibility.look(gpu, surfaces, this.features.volumeBoxes, this.sampleCount);
+      wanted.push({ node, resolution: visibility.resolution, seen, ...stateOf(seen) });
     }
-    const placed = probes.arrange(wanted, this.scenery.bounds);
-    const stamps = placed.map(({ node, areas, contentAreas, preExposure, stamp }) =>
-      JSON.stringify([identityOf(probes.texture), node, areas, contentAreas, preExposure, stamp]),
+    const placed = probes.arrange(wanted, this.features.bounds);
+    const cacheKeys = placed.map(({ node, areas, contentAreas, preExposure, cacheKey }) =>
+      JSON.stringify([identityOf(probes.texture), node, areas, contentAreas, preExposure, cacheKey]),
     );
-    const stale = [...placed.keys()].filter((index) => !this.captured.has(stamps[index]));
-    this.captured = new Set(stamps);
+    const stale = [...placed.keys()].filter((index) => !this.captured.has(cacheKeys[index]));
+    this.captured = new Set(cacheKeys);
 
     if (stale.length > 0) await this.shadows.draw(surfaces, plan, input, pause);
     for (const index of stale) {
@@ -77,45 +77,45 @@ export class ProbeCapture {
 
   /** As the picture is drawn, so that both use the same pipelines. */
   private get sampleCount(): number {
-    return this.scenery.scene.job.quality === 'standard' ? 4 : 1;
+    return this.features.scene.job.quality === 'standard' ? 4 : 1;
   }
 
   /** Returns how many there are. */
-  private placeLookouts(): number {
-    const { probes, job } = this.scenery.scene;
+  private placeProbes(): number {
+    const { probes, job } = this.features.scene;
     const resolutionOf = probeResolutions(probes.nodes, job.quality);
-    const lookoutOf = (node: ProbeNode): Lookout => {
-      const kept = this.lookouts.get(node);
-      return kept?.resolution === resolutionOf(node) ? kept : new Lookout(node, resolutionOf(node));
+    const visibilityOf = (node: ProbeNode): ProbeVisibility => {
+      const kept = this.visibilities.get(node);
+      return kept?.resolution === resolutionOf(node) ? kept : new ProbeVisibility(node, resolutionOf(node));
     };
-    this.lookouts = new Map(probes.nodes.map((node) => [node, lookoutOf(node)]));
-    return this.lookouts.size;
+    this.visibilities = new Map(probes.nodes.map((node) => [node, visibilityOf(node)]));
+    return this.visibilities.size;
   }
 
   private shadowInput(): PlanInput {
-    const views = [...this.lookouts.values()].map(({ faces }) => faces[0]);
-    return { ...this.scenery.shadowInput(views[0]), views, sight: 'all-round', quality: 'standard' };
+    const views = [...this.visibilities.values()].map(({ faces }) => faces[0]);
+    return { ...this.features.shadowInput(views[0]), views, viewers: 'all-round', quality: 'standard' };
   }
 
-  /** While this is unchanged, no probe needs a closer look. */
-  private sceneStamp(): string {
-    const { surfaces, lights, world, volumes, skyMaps } = this.scenery;
+  /** While this is unchanged, no probe needs a closer display. */
+  private sceneKey(): string {
+    const { surfaces, lights, world, volumes, skyMaps } = this.features;
     const materials = [...new Set(surfaces.table.batches.map(({ material }) => material))];
-    const looks = materials.map((material) => surfaces.materials.stampOf(material, 'stamp'));
-    const identities = [surfaces.table, world.map.texture, ...this.lookouts.values()].map(identityOf);
-    return [identities, looks, lights.stamp, world.stamp, volumes?.stamp, skyMaps?.stamp].join('|');
+    const looks = materials.map((material) => surfaces.materials.cacheKeyOf(material, 'cacheKey'));
+    const identities = [surfaces.table, world.map.texture, ...this.visibilities.values()].map(identityOf);
+    return [identities, looks, lights.cacheKey, world.cacheKey, volumes?.cacheKey, skyMaps?.cacheKey].join('|');
   }
 
   /** It shows reflections in reflections, and keeps the sky out of corners that the world's shadow misses. */
   private needsSecondBounce({ instances, sealed }: Seen): boolean {
-    const { batches, batchOf } = this.scenery.surfaces.table;
+    const { batches, batchOf } = this.features.surfaces.table;
     const glossy = batches.map(({ material }) => !materialFlags(material).MATTE);
-    return (this.scenery.world.glows && !sealed) || instances.some((instance) => glossy[batchOf[instance]]);
+    return (this.features.world.glows && !sealed) || instances.some((instance) => glossy[batchOf[instance]]);
   }
 
   /** @param range The probes that surfaces reflect. */
   private capture(probe: PlacedProbe, range: [number, number]): void {
-    const { gpu, probes, surfaces } = this.scenery;
+    const { gpu, probes, surfaces } = this.features;
     const { batches, batchOf } = surfaces.table;
     const { seen, preExposure } = probe;
     const inside = Uint32Array.from(seen.contents, ({ instance }) => instance).sort();
@@ -123,12 +123,12 @@ export class ProbeCapture {
       (instance) => surfaceKind(batches[batchOf[instance]].material) === 'opaque' && !inside.includes(instance),
     );
     const [walls, contents] = ['probe walls', 'probe contents'].map((name) => captureCube(gpu, name, probe.resolution));
-    this.lookouts.get(probe.node)!.faces.forEach((face, layer) => {
+    this.visibilities.get(probe.node)!.faces.forEach((face, layer) => {
       const view: View = { ...face, preExposure };
       const occlusion = seen.sealed
-        ? this.scenery.unusedOcclusion
-        : this.scenery.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
-      const parts = this.scenery.partsFor(view, occlusion, this.shadows, { range, withoutWorld: seen.sealed });
+        ? this.features.unusedOcclusion
+        : this.features.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
+      const parts = this.features.partsFor(view, occlusion, this.shadows, { range, withoutWorld: seen.sealed });
       const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT, this.sampleCount);
       const keep = (texture: GPUTexture, cube: GPUTexture): void =>
         resolve(gpu, { texture, samples: 1 }, { target: cube, layer });

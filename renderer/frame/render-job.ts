@@ -1,22 +1,23 @@
-// A job from start to end: for each moment, each layer and each camera, one shot.
-import { jobMoments, sequenceOf } from '../animation/moments.js';
+// A job from start to end: for each moment, each layer and each camera, one result.
 import type { Job } from '../document/schema/job.js';
+import { jobMoments, sequenceOf } from '../evaluate/animation/moments.js';
+import type { Moment } from '../evaluate/animation/moments.js';
+import type { SceneEvaluator } from '../evaluate/evaluator-types.js';
+import { loadEvaluator, type EvaluatorOptions } from '../evaluate/load-evaluator.js';
 import { Preview } from '../film/preview.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
 import { RenderStopped } from '../problems.js';
 import type { RenderHooks } from '../render-types.js';
 import type { Camera } from '../scene/camera.js';
-import { loadStage, type StageOptions } from '../scene/load-stage.js';
-import type { Moment, Stage } from '../scene/stage-types.js';
 import { shadowStats } from '../shadows/shadow-stats.js';
 import { pictureTiles } from '../view/view.js';
+import { Features } from './features.js';
 import type { JobLog } from './job-log.js';
 import { Outputs } from './outputs.js';
 import { ProbeCapture } from './probe-capture.js';
-import { Scenery } from './scenery.js';
-import { shoot } from './shoot.js';
-import { meter, type SampleListener } from './take-picture.js';
+import { renderCamera } from './render-camera.js';
+import { meter, type SampleListener } from './render-color.js';
 
 export interface JobRun {
   gpu: Gpu;
@@ -28,10 +29,10 @@ export interface JobRun {
 
 const START: Moment = { time: 0, frame: 0 };
 
-export async function renderJob(run: JobRun, options: StageOptions): Promise<void> {
+export async function renderJob(run: JobRun, options: EvaluatorOptions): Promise<void> {
   run.hooks.progress?.({ stage: 'loading', fraction: 0 });
-  const stage = await run.log.time('loading', () => loadStage(run.job, run.context, options));
-  const runner = new JobRunner(run, stage);
+  const evaluator = await run.log.time('loading', () => loadEvaluator(run.job, run.context, options));
+  const runner = new JobRunner(run, evaluator);
   try {
     await runner.render();
   } finally {
@@ -40,32 +41,32 @@ export async function renderJob(run: JobRun, options: StageOptions): Promise<voi
 }
 
 class JobRunner {
-  private readonly scenery: Scenery;
+  private readonly features: Features;
   private readonly probes: ProbeCapture;
   private readonly outputs: Outputs;
   private readonly preview?: Preview;
   private readonly moments: Moment[];
-  private readonly shotCount: number;
-  private shotsDone = 0;
+  private readonly pictureCount: number;
+  private picturesDone = 0;
   private meteredStops = 0;
   private shown?: { key: string; cameras: Camera[] };
 
   constructor(
     private readonly run: JobRun,
-    private readonly stage: Stage,
+    private readonly evaluator: SceneEvaluator,
   ) {
     const { gpu, job, context, hooks } = run;
-    this.scenery = new Scenery(gpu, context, stage.scene, this.pause);
-    this.probes = new ProbeCapture(this.scenery);
+    this.features = new Features(gpu, context, evaluator.scene, this.pause);
+    this.probes = new ProbeCapture(this.features);
     this.outputs = new Outputs(job, hooks);
     this.preview = hooks.preview && new Preview(gpu, job, (png) => hooks.preview!(png));
     this.moments = jobMoments(job).filter(({ frame }) => hooks.frames?.includes(frame) ?? true);
-    this.shotCount = this.moments.length * (job.layers?.length ?? 1) * (job.views?.length ?? 1);
+    this.pictureCount = this.moments.length * (job.layers?.length ?? 1) * (job.views?.length ?? 1);
   }
 
   async render(): Promise<void> {
     const { job, context, hooks, log } = this.run;
-    await log.time('rendering', () => this.takeBearings());
+    await log.time('rendering', () => this.calibrate());
     for (const moment of this.moments) {
       const frame = sequenceOf(job) && moment.frame;
       for (let layer = 0; layer < (job.layers?.length ?? 1); layer++) await this.renderLayer(moment, layer, frame);
@@ -78,26 +79,26 @@ class JobRunner {
 
   async close(): Promise<void> {
     // Decoding that is still under way would record commands into the next job.
-    await Promise.all([this.outputs.settle(), this.scenery.surfaces.materials.settled]);
-    for (const part of [this.scenery, this.probes, this.preview]) part?.destroy();
-    this.stage.close();
+    await Promise.all([this.outputs.settle(), this.features.surfaces.materials.settled]);
+    for (const part of [this.features, this.probes, this.preview]) part?.destroy();
+    this.evaluator.close();
   }
 
   /**
    * Exposure and the shadow atlases' layout are fixed at time zero in the first layer. They then hold still, and
    * a frame comes out the same whichever frames are rendered with it.
    */
-  private async takeBearings(): Promise<void> {
-    const { scenery, stage } = this;
+  private async calibrate(): Promise<void> {
+    const { features, evaluator } = this;
     const { exposure, format } = this.run.job;
-    const [camera] = await this.show(stage.animated ? START : this.moments[0], 0);
-    if (stage.animated || this.shotCount > this.moments.length) {
-      scenery.shadows.anchorTo(scenery.lights.list, scenery.shadowInput(scenery.views[0]));
+    const [camera] = await this.show(evaluator.animated ? START : this.moments[0], 0);
+    if (evaluator.animated || this.pictureCount > this.moments.length) {
+      features.shadows.anchorTo(features.lights.list, features.shadowInput(features.views[0]));
       this.probes.anchor();
     }
-    if (format === 'exr' || !(exposure === 'auto' || (exposure === undefined && stage.hasModelLights))) return;
+    if (format === 'exr' || !(exposure === 'auto' || (exposure === undefined && evaluator.hasModelLights))) return;
     await this.probes.update();
-    const stops = await meter(scenery, camera);
+    const stops = await meter(features, camera);
     // Unasked, it only tames a model's lamps, and never brightens.
     this.run.log.facts.exposure = this.meteredStops = Number((exposure ? stops : Math.min(stops, 0)).toFixed(2));
   }
@@ -106,19 +107,19 @@ class JobRunner {
     const { job, log } = this.run;
     const cameras = await log.time('rendering', () => this.show(moment, layer));
     await log.time('rendering', () => this.probes.update());
-    const { exposure } = this.stage.scene.job;
+    const { exposure } = this.evaluator.scene.job;
     const stops = job.format === 'exr' ? 0 : typeof exposure === 'number' ? exposure : this.meteredStops;
     for (const [view, camera] of cameras.entries()) {
       this.checkStop();
-      this.run.hooks.progress?.({ stage: 'rendering', fraction: this.shotsDone / this.shotCount, frame });
-      if (view > 0) await this.scenery.lookFrom(camera);
+      this.run.hooks.progress?.({ stage: 'rendering', fraction: this.picturesDone / this.pictureCount, frame });
+      if (view > 0) await this.features.lookFrom(camera);
       const request = { camera, view, stops, listener: this.listener(frame), checkStop: this.checkStop };
-      const shot = await log.time('rendering', () => shoot(this.scenery, request));
-      this.shotsDone++;
-      Object.assign(log.facts, shadowStats(this.scenery.shadows.plan!));
+      const result = await log.time('rendering', () => renderCamera(this.features, request));
+      this.picturesDone++;
+      Object.assign(log.facts, shadowStats(this.features.shadows.plan!));
       if (job.strict) log.failOnWarnings();
       await log.time('encoding', () =>
-        this.outputs.add({ ...shot, frame, layer: job.layers && layer, view: job.views && view }),
+        this.outputs.add({ ...result, frame, layer: job.layers && layer, view: job.views && view }),
       );
     }
   }
@@ -128,9 +129,9 @@ class JobRunner {
     if (this.shown?.key !== key) {
       this.checkStop();
       // What the last update began must be over before it can be dropped from the cache.
-      await this.scenery.surfaces.materials.ready;
-      this.shown = { key, cameras: this.stage.show(moment, layer) };
-      await this.scenery.update(this.shown.cameras);
+      await this.features.surfaces.materials.ready;
+      this.shown = { key, cameras: this.evaluator.show(moment, layer) };
+      await this.features.update(this.shown.cameras);
     }
     return this.shown.cameras;
   }
@@ -138,13 +139,13 @@ class JobRunner {
   private listener(frame?: number): SampleListener {
     const tiled = pictureTiles(this.run.job.width, this.run.job.height).length > 1;
     let started = false;
-    return async (negative, look, rect, done, sample) => {
-      const fraction = (this.shotsDone + done) / this.shotCount;
+    return async (accumulation, display, rect, done, sample) => {
+      const fraction = (this.picturesDone + done) / this.pictureCount;
       if (fraction === 1) return;
       this.run.hooks.progress?.({ stage: 'rendering', fraction, frame, sample });
-      if (!started) this.preview?.clear(look);
+      if (!started) this.preview?.clear(display);
       started = true;
-      await this.preview?.offer(negative, look, rect, tiled);
+      await this.preview?.offer(accumulation, display, rect, tiled);
       this.checkStop();
     };
   }

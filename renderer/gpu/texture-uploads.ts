@@ -1,4 +1,4 @@
-// Sends texels through buffers of our own. The queue's staging memory is allocated and cleared anew for every few
+// Sends texels through buffers of our own. The queue's framed memory is allocated and cleared anew for every few
 // megabytes, which takes several times as long as the copy.
 import { texelBytes } from './formats.js';
 import type { Gpu } from './gpu.js';

@@ -7,7 +7,7 @@ import type { LoadContext } from '../load-context.js';
 import { ceilPowerOfTwo } from '../math/vector.js';
 import { JobError } from '../problems.js';
 import type { ImageSource } from '../scene/material.js';
-import { loadTexture } from '../shading/load-texture.js';
+import { loadTexture } from '../textures/load-texture.js';
 
 const LARGEST_SIDE = 2048;
 const TEXEL_BUDGET = 2 ** 25;

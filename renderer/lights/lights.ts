@@ -1,5 +1,6 @@
 // Lights as data: one array, and a grid that says which of them reach where.
 import { BufferSet } from '../gpu/buffer-set.js';
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct, type StructValue } from '../gpu/struct.js';
@@ -8,7 +9,6 @@ import type { LoadContext } from '../load-context.js';
 import type { Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import type { LightNode } from '../scene/nodes.js';
-import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { poseOf } from '../view/view.js';
 import { buildCellGrid, CELL_GRID, CELL_GRID_CODE } from './cell-grid.js';
 import { goboTexture } from './gobos.js';
@@ -66,7 +66,7 @@ export class Lights {
   /** Those that give any light, in the order that shaders index them. */
   list: LightNode[] = [];
   /** Changes when any light does. */
-  stamp = '';
+  cacheKey = '';
   private readonly buffers: BufferSet;
   private gobos?: GPUTexture;
   private uploaded?: string;
@@ -89,7 +89,7 @@ export class Lights {
     const shining = given.filter(({ intensity }) => intensity.some(Boolean));
     const everywhere = shining.filter(reachesEverywhere);
     this.list = [...everywhere, ...shining.filter((light) => !reachesEverywhere(light))];
-    this.stamp = given.map(identityOf).join();
+    this.cacheKey = given.map(identityOf).join();
     const anyLamp = given.some(({ type }) => type !== 'sun');
     this.flags = {
       SUNS: given.some(({ type }) => type === 'sun'),
@@ -100,7 +100,7 @@ export class Lights {
     const images = [...new Map(this.list.flatMap(({ texture }) => (texture ? [[texture.key, texture]] : []))).values()];
     this.gobos = await goboTexture(this.gpu, this.context, images);
 
-    const state = `${this.stamp} ${JSON.stringify(within)}`;
+    const state = `${this.cacheKey} ${JSON.stringify(within)}`;
     if (state === this.uploaded) return;
     this.uploaded = state;
     const goboLayers = new Map(images.map(({ key }, layer) => [key, layer]));

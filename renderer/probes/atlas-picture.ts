@@ -1,8 +1,8 @@
 import { Canvas } from '../atlas/canvas.js';
-import { floatFromHalf } from '../film/encode/half.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
 import { srgbFromLinear } from '../math/color.js';
+import { floatFromHalf } from '../math/half.js';
 import type { World } from '../world/world.js';
 import type { ProbeAtlas } from './probe-atlas.js';
 

@@ -1,9 +1,9 @@
 // A probe's shape stands for its walls, and puts whatever is captured onto them. That misplaces the things that stand
 // inside, and lets them mirror themselves. So the most prominent are captured apart, and found by their own bounds.
+import type { InstanceTable } from '../gpu-scene/instance-table.js';
 import { boxAround, boxCenter, boxSize } from '../math/box.js';
 import { boxPlanes } from '../math/polytope.js';
 import { scale, type Vec3 } from '../math/vector.js';
-import type { InstanceTable } from '../meshes/instance-table.js';
 import type { Geometry } from '../scene/geometry.js';
 import type { ProbeNode } from '../scene/nodes.js';
 import { surfaceKind } from '../shading/material-features.js';

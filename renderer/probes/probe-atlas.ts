@@ -1,6 +1,16 @@
 // One texture array for the world and every probe. With no probes it is the world's own, shared between jobs.
+import {
+  AREA_INSET,
+  AREA_MARGIN,
+  levelSides,
+  LocationFinder,
+  ROUGHNESS_LEVELS,
+  type Area,
+} from '../atlas/location-finder.js';
+import { createProbeLayers } from '../atlas/prefilter.js';
 import type { Job } from '../document/schema/job.js';
 import { BufferSet } from '../gpu/buffer-set.js';
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
@@ -9,12 +19,9 @@ import { boxAround, type Box } from '../math/box.js';
 import { ceilPowerOfTwo, scale } from '../math/vector.js';
 import { JobError } from '../problems.js';
 import type { ProbeNode } from '../scene/nodes.js';
-import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { World } from '../world/world.js';
 import { MOST_CONTENTS } from './contents.js';
-import { AREA_INSET, AREA_MARGIN, levelSides, LocationFinder, ROUGHNESS_LEVELS, type Area } from './location-finder.js';
-import type { Seen } from './lookout.js';
-import { createProbeLayers } from './prefilter.js';
+import type { Seen } from './probe-visibility.js';
 
 const AREAS = ['vec4f', ROUGHNESS_LEVELS] as const;
 /** Only the probes from `firstProbe` up to `endProbe` count. */

@@ -1,7 +1,7 @@
 // How much light each lobe reflects in all, by view angle and roughness (Karis 2013, the split sum).
-import { halfFromFloat } from '../film/encode/half.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { fillTexture } from '../gpu/texture-uploads.js';
+import { halfFromFloat } from '../math/half.js';
 
 export const ALBEDO_TABLE_SIDE = 32;
 const SAMPLES = 128;

@@ -1,9 +1,9 @@
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import type { Vec3 } from '../math/vector.js';
 import { ALBEDO_TABLE_SIDE, albedoTable } from './albedo-table.js';
-import { shaderFeature, type ShaderFeature } from './feature.js';
 
 const GLASS = struct('Glass', { background: 'vec3f' });
 const CODE = [

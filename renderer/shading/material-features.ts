@@ -1,4 +1,5 @@
-import type { Material, MaterialInput } from '../scene/material.js';
+import type { MaterialInput } from '../document/material-inputs.js';
+import type { Material } from '../scene/material.js';
 
 /** Which pass draws a surface. Masked materials are opaque. */
 export type SurfaceKind = 'opaque' | 'transmissive' | 'blended';

@@ -1,7 +1,7 @@
+import type { InstanceTable } from '../gpu-scene/instance-table.js';
 import { boxCenter, boxSize, emptyBox, intersectBox, isEmptyBox, unionBox, type Box } from '../math/box.js';
 import { boxPlanes } from '../math/polytope.js';
 import { cross, dot, length, subtract, type Vec3 } from '../math/vector.js';
-import type { InstanceTable } from '../meshes/instance-table.js';
 import type { Geometry } from '../scene/geometry.js';
 import { surfaceKind } from '../shading/material-features.js';
 

@@ -1,12 +1,12 @@
 // A depth texture of tiles, each redrawn only when what it shows has changed.
 import type { Square } from '../atlas/quad-tree.js';
+import type { GpuScene } from '../gpu-scene/gpu-scene.js';
+import type { DrawOptions } from '../gpu-scene/mesh-pass.js';
+import { shaderFeature } from '../gpu/feature.js';
 import { FULLSCREEN, setViewport } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
-import type { DrawOptions } from '../meshes/painter.js';
-import type { Surfaces } from '../meshes/surfaces.js';
 import { beginScenePass, DEPTH_FORMAT } from '../view/scene-pass.js';
-import { shaderFeature } from '../shading/feature.js';
 import type { View } from '../view/view.js';
 import { windowSize, type Lens, type Window } from './window.js';
 
@@ -15,7 +15,7 @@ export interface DepthTile {
   view: View;
   casters: Uint32Array;
   /** Equal only if the tile would come out the same. */
-  signature: string;
+  cacheKey: string;
 }
 
 const CASTER = shaderFeature('caster', { code: [wgsl(import.meta.url, 'caster.wgsl')] });
@@ -47,14 +47,14 @@ export class DepthAtlas {
   ) {}
 
   /** Brings the atlas up to date, and returns how many tiles that took. `pause` is awaited between passes. */
-  async draw(surfaces: Surfaces, side: number, tiles: DepthTile[], pause?: () => Promise<void>): Promise<number> {
-    const signatureOf = ({ square, signature }: DepthTile): string =>
-      `${square.x} ${square.y} ${this.bothSides} ${signature}`;
-    const changed = tiles.filter((tile) => !this.drawn.has(signatureOf(tile)));
+  async draw(surfaces: GpuScene, side: number, tiles: DepthTile[], pause?: () => Promise<void>): Promise<number> {
+    const keyOfTile = ({ square, cacheKey }: DepthTile): string =>
+      `${square.x} ${square.y} ${this.bothSides} ${cacheKey}`;
+    const changed = tiles.filter((tile) => !this.drawn.has(keyOfTile(tile)));
     const texture = this.gpu.scratch.get(this.label, { size: [side, side], format: DEPTH_FORMAT });
     const wanted = texture === this.texture ? changed : tiles;
     this.texture = texture;
-    this.drawn = new Set(tiles.map(signatureOf));
+    this.drawn = new Set(tiles.map(keyOfTile));
     const clearAll = wanted.length === tiles.length;
     for (let first = 0; first < wanted.length; first += TILES_PER_PASS) {
       if (first > 0) await pause?.();
@@ -63,9 +63,9 @@ export class DepthAtlas {
     return wanted.length;
   }
 
-  private drawPass(surfaces: Surfaces, tiles: DepthTile[], clearAll: boolean, clearEach: boolean): void {
+  private drawPass(surfaces: GpuScene, tiles: DepthTile[], clearAll: boolean, clearEach: boolean): void {
     const pass = beginScenePass(this.gpu, { depth: this.texture! }, { depth: clearAll });
-    const paint = surfaces.painter(pass, {
+    const paint = surfaces.meshPass(pass, {
       technique: CASTER,
       targets: [],
       needs: 'depth',

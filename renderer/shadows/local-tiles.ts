@@ -49,7 +49,7 @@ function matchingDensity(pose: Pose, points: Vec3[], range: number, view: View):
 }
 
 export function planLocalLight(light: LightNode, input: PlanInput): LightShadow {
-  const { casters, sample, sight } = input;
+  const { casters, sample, viewers } = input;
   const pose = poseOf(light.worldFromLight);
   if (sample) pose.origin = addScaled(pose.origin, pointInBall(sample.index, sample.count), light.radius);
   const lit = casters.receiversIn(reachBox(light));
@@ -71,7 +71,7 @@ export function planLocalLight(light: LightNode, input: PlanInput): LightShadow 
   if (isEmptyBox(lit)) return shadow;
 
   const seen = input.views
-    .map((view) => ({ view, faces: seenPart(sight, view, lit) }))
+    .map((view) => ({ view, faces: seenPart(viewers, view, lit) }))
     .filter(({ faces }) => faces.length);
   if (seen.length === 0) return shadow;
   const everyCaster = casters.seenFrom(pose.origin, 1);
@@ -94,7 +94,7 @@ export function planLocalLight(light: LightNode, input: PlanInput): LightShadow 
     shadow.inView = true;
 
     const visible =
-      sight === 'fixed'
+      viewers === 'fixed'
         ? windowOfPoints(
             lens,
             watched.flatMap(({ points }) => points),
@@ -118,7 +118,7 @@ function frameCasters(
   receivers: Window,
   among: Uint32Array,
   softness: number,
-  { casters: { table }, sight }: PlanInput,
+  { casters: { table }, viewers }: PlanInput,
 ): Pick<TileRequest, 'window' | 'filterReach' | 'casters'> | undefined {
   const lens = { pose, perspective: true };
   const castersIn = (window: Window): Uint32Array => table.cull(windowPlanes(lens, window), among);
@@ -127,7 +127,7 @@ function frameCasters(
   const filterReach = Math.min(softness / Math.max(extent.nearest, 1e-9), LONGEST_FILTER_REACH);
   const window = intersectWindows(padWindow(receivers, filterReach), extent.window);
   if (isEmptyWindow(window)) return undefined;
-  if (sight !== 'all-round') return { window, filterReach, casters };
+  if (viewers !== 'all-round') return { window, filterReach, casters };
   const steadyReach = Math.min(2 ** Math.ceil(Math.log2(filterReach)), LONGEST_FILTER_REACH);
   return { window: padWindow(receivers, steadyReach), filterReach: steadyReach, casters };
 }

@@ -54,10 +54,10 @@ export function planShadows(
   return { shadows, tiles, layouts };
 }
 
-function limitsOf(kind: AtlasKind, { limits, quality, sight }: PlanInput, largestTexture: number): AtlasLimits {
+function limitsOf(kind: AtlasKind, { limits, quality, viewers }: PlanInput, largestTexture: number): AtlasLimits {
   const given = kind === 'sun' ? limits.sunAtlasSize : limits.atlasSize;
   const largestAtlas = Math.min(given ?? 8192, largestTexture);
-  const usual = quality === 'high' && sight !== 'all-round' ? 8192 : 4096;
+  const usual = quality === 'high' && viewers !== 'all-round' ? 8192 : 4096;
   const largestTile =
     kind === 'sun' ? (limits.cascadeSize ?? LARGEST_CASCADE[quality]) : (limits.maxTileSize ?? LARGEST_TILE[quality]);
   const smallestTile = Math.min(limits.minTileSize ?? 16, largestTile);

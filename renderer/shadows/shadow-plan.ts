@@ -8,17 +8,17 @@ import type { Casters } from './casters.js';
 import type { Lens, Window } from './window.js';
 
 /** Who will look at the shadows. */
-export interface Audience {
+export interface ShadowViewers {
   views: View[];
   /**
    * `fixed`: tiles cover just what the views see. `moving`: a tile that is seen at all is whole, so that it lasts while
    * the camera moves. `all-round`: the views stand for probes, which see in every direction. Their tiles do not hug
-   * the casters, so that one which moves out of a probe's sight changes no texel that the probe reads.
+   * the casters, so that one which moves out of a probe's viewers changes no texel that the probe reads.
    */
-  sight: 'fixed' | 'moving' | 'all-round';
+  viewers: 'fixed' | 'moving' | 'all-round';
 }
 
-export interface PlanInput extends Audience {
+export interface PlanInput extends ShadowViewers {
   casters: Casters;
   /** The view that is about to be drawn. */
   current: View;
@@ -53,8 +53,8 @@ export interface LightShadow {
 
 export const TILES_PER_LIGHT = 6;
 
-export function seenPart(sight: Audience['sight'], view: View, box: Box): Polygon[] {
-  return sight === 'all-round' ? boxFaces(box) : visiblePart(view, box);
+export function seenPart(viewers: ShadowViewers['viewers'], view: View, box: Box): Polygon[] {
+  return viewers === 'all-round' ? boxFaces(box) : visiblePart(view, box);
 }
 
 /** The share of a light's radius that moving it between samples leaves to the filter. */

@@ -1,14 +1,14 @@
 // Draws the planned tiles that changed, and tells shaders where all of them are.
+import { casterKeys } from '../gpu-scene/cache-keys.js';
+import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import { BufferSet } from '../gpu/buffer-set.js';
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import { table } from '../gpu/table.js';
-import { casterFingerprints } from '../meshes/fingerprints.js';
-import type { Surfaces } from '../meshes/surfaces.js';
 import type { Warn } from '../problems.js';
 import type { LightNode } from '../scene/nodes.js';
-import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { View } from '../view/view.js';
 import { DepthAtlas, tileView } from './depth-atlas.js';
 import { KINDS, planShadows, warnOfLosses, type AtlasKind, type ShadowPlan } from './plan-shadows.js';
@@ -86,10 +86,10 @@ export class Shadows {
     return planShadows(lights, input, this.gpu.device.limits.maxTextureDimension2D, this.anchor);
   }
 
-  async draw(surfaces: Surfaces, plan: ShadowPlan, input: PlanInput, pause: () => Promise<void>): Promise<void> {
+  async draw(surfaces: GpuScene, plan: ShadowPlan, input: PlanInput, pause: () => Promise<void>): Promise<void> {
     this.plan = plan;
     warnOfLosses(plan, input, this.warn);
-    const fingerprint = casterFingerprints(surfaces);
+    const keyOf = casterKeys(surfaces);
     const packed = new Array<object>(plan.shadows.length * TILES_PER_LIGHT).fill({});
     for (const kind of KINDS) {
       const tiles = plan.tiles.flatMap((tile) => {
@@ -101,7 +101,7 @@ export class Shadows {
         const view: View = { ...tileView(tile, tile.window, square.side, near, far), sampleIndex };
         const lens = { focal: [view.fx, view.fy], center: [view.cx, view.cy], filterReach: tile.filterReach };
         packed[lightIndex * TILES_PER_LIGHT + tile.slot] = { ...lens, corner: [square.x, square.y], side: square.side };
-        return [{ square, view, casters, signature: `${Object.values(view)} ${fingerprint(casters)}` }];
+        return [{ square, view, casters, cacheKey: `${Object.values(view)} ${keyOf(casters)}` }];
       });
       this.gpu.counters.shadowTilesDrawn += await this.atlases[kind].draw(
         surfaces,

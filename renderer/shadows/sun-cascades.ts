@@ -84,7 +84,7 @@ export function planSun(light: LightNode, input: PlanInput): LightShadow {
   if (among.length === 0) return shadow;
 
   const tight = extentOfInstances(lens, table, among);
-  const all = input.sight === 'all-round' ? steadied(tight) : tight;
+  const all = input.viewers === 'all-round' ? steadied(tight) : tight;
   const extent = Math.max(...windowSize(all.window));
   const slack = Math.max(all.furthest - all.nearest, extent) * 0.01 + 1e-9;
   [shadow.near, shadow.far] = [all.nearest - slack, all.furthest + slack];
@@ -111,7 +111,7 @@ export function planSun(light: LightNode, input: PlanInput): LightShadow {
   };
 
   const largest = limits.cascadeSize ?? LARGEST_CASCADE[quality];
-  if (input.sight === 'all-round') {
+  if (input.viewers === 'all-round') {
     add(shaded, widestPenumbra, largest / 2);
     return shadow;
   }

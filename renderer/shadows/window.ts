@@ -1,8 +1,8 @@
 // A window is the part of a light's picture plane that a tile covers: tangents for a point or spot, metres for a sun.
+import type { InstanceTable } from '../gpu-scene/instance-table.js';
 import type { Plane } from '../math/polytope.js';
 import { planeThrough } from '../math/polytope.js';
 import { addScaled, scale, type Vec3 } from '../math/vector.js';
-import type { InstanceTable } from '../meshes/instance-table.js';
 import { toViewSpace, type Pose } from '../view/view.js';
 
 /** Left, top, right, bottom. */

@@ -19,7 +19,7 @@ export interface GridTexture {
   /** Names everything that its WGSL depends on. */
   code: string;
   /** Changes when its values do. */
-  stamp: string;
+  cacheKey: string;
   /** Metres: its smallest feature, which is a voxel or a particle's radius. */
   detail: number;
   /** Declares `fn <id>(position: vec3f) -> vec4f`: the value, then a point density's age, speed and share of life. */
@@ -37,10 +37,10 @@ export async function gridTexture(gpu: Gpu, context: LoadContext, scene: Scene, 
     ? loadVoxels(gpu, context, scene, settings, pointer)
     : loadPointDensity(gpu, context, scene, settings, pointer));
 
-  const stamp = `${key} ${corner.join()} ${cellSize.join()}`;
+  const cacheKey = `${key} ${corner.join()} ${cellSize.join()}`;
   const values = { corner, cells, cellsPerMetre: cellSize.map((metres) => 1 / metres), scale: grid.scale };
   const placement = await context.cache.get(
-    `placement of ${stamp}`,
+    `placement of ${cacheKey}`,
     () => gpu.buffer(PLACEMENT.pack(values), GPUBufferUsage.UNIFORM),
     { bytes: ({ size }) => size, dispose: (buffer) => gpu.retire(buffer) },
   );
@@ -54,7 +54,7 @@ export async function gridTexture(gpu: Gpu, context: LoadContext, scene: Scene, 
   const flags = [edge, settings.interpolation];
   return {
     code: flags.join(),
-    stamp: `${stamp} ${flags.join()}`,
+    cacheKey: `${cacheKey} ${flags.join()}`,
     detail: settings.type === 'voxels' ? Math.min(...cellSize) : settings.radius,
     addTo(shader, id, group) {
       shader.include(PLACEMENT, SPLINES, TEMPLATE.replaceAll('GRID', id).replaceAll('GROUP', group));

@@ -1,7 +1,7 @@
+import type { WarmCache } from '../cache/warm-cache.js';
 import { textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Vec3, Vec4 } from '../math/vector.js';
-import type { WarmCache } from '../warm-cache.js';
 import type { HalfGrid } from './grid-types.js';
 
 /** A grid on the device. */

@@ -1,9 +1,9 @@
 // Sums a falloff about each particle onto a sparse lattice. Particles are sorted into the bricks that they reach, and
 // each brick is then filled on its own while it is in the cache, so the time is linear in the number of particles.
 import { mat4d } from 'wgpu-matrix';
-import { halfFromFloat } from '../film/encode/half.js';
+import { transformAll } from '../evaluate/particles/in-place.js';
+import { halfFromFloat } from '../math/half.js';
 import type { Vec3, Vec4 } from '../math/vector.js';
-import { transformAll } from '../particles/in-place.js';
 import type { ParticleNode } from '../scene/nodes.js';
 import { BRICK_CELLS, BRICK_NODES, forEachOverlap, layOutBricks, type BrickLayout } from './brick-layout.js';
 import { halfScale, type HalfGrid, type PointDensitySettings } from './grid-types.js';

@@ -1,5 +1,5 @@
 import { checkLimit, type Limits } from '../document/limits.js';
-import { halfFromFloat } from '../film/encode/half.js';
+import { halfFromFloat } from '../math/half.js';
 import type { Vec3 } from '../math/vector.js';
 import { JobError } from '../problems.js';
 import { halfScale, type HalfGrid, type VoxelSettings } from './grid-types.js';

@@ -1,6 +1,7 @@
 // A view is a camera with a picture size and a depth range. The picture, each shadow tile and each probe face is one.
 // View space has x right, y down and z forward. Depth is reversed: 1 at the near plane, and 0 where nothing is.
 import { COMMON } from '../gpu/common.js';
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
@@ -10,7 +11,6 @@ import { column, type Mat4 } from '../math/matrix.js';
 import { planeThrough, type Plane } from '../math/polytope.js';
 import { dot, scale, subtract, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
-import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 
 export interface Size {
   width: number;

@@ -1,10 +1,10 @@
 import { COMMON } from '../gpu/common.js';
+import type { ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import type { Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
-import type { ShaderFeature } from '../shading/feature.js';
 import { occupiedBlocks } from './blocks.js';
 import { BLOCK_CELLS, type GridPlace } from './grid-plan.js';
 
@@ -28,7 +28,7 @@ export interface BakeRequest extends GridPlace {
 }
 
 /** What a bake found. */
-export interface Survey {
+export interface BakeSummary {
   blocks: Vec3;
   occupied: Uint8Array;
   /** At one point, which is all there is to know of a uniform volume. */
@@ -64,7 +64,7 @@ function recordBake(gpu: Gpu, baked: GPUTexture, request: BakeRequest): GPUBuffe
   return readable;
 }
 
-function surveyOf(summaries: Float32Array, blocks: Vec3): Survey {
+function summaryOf(summaries: Float32Array, blocks: Vec3): BakeSummary {
   const { offsets, bytes } = SUMMARY;
   const length = summaries.byteLength / bytes;
   const integers = new Uint32Array(summaries.buffer);
@@ -80,12 +80,12 @@ function surveyOf(summaries: Float32Array, blocks: Vec3): Survey {
 }
 
 /** Fills each volume's place in `baked`, and waits once for what was found. */
-export async function bakeVolumes(gpu: Gpu, baked: GPUTexture, requests: BakeRequest[]): Promise<Survey[]> {
+export async function bakeVolumes(gpu: Gpu, baked: GPUTexture, requests: BakeRequest[]): Promise<BakeSummary[]> {
   if (requests.length === 0) return [];
   const buffers = requests.map((request) => recordBake(gpu, baked, request));
   try {
     await gpu.finish(() => Promise.all(buffers.map((buffer) => buffer.mapAsync(GPUMapMode.READ))));
-    return buffers.map((buffer, i) => surveyOf(new Float32Array(buffer.getMappedRange()), blocksOf(requests[i])));
+    return buffers.map((buffer, i) => summaryOf(new Float32Array(buffer.getMappedRange()), blocksOf(requests[i])));
   } finally {
     for (const buffer of buffers) buffer.destroy();
   }

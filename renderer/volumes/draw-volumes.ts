@@ -1,13 +1,13 @@
-import { LARGEST_HALF } from '../film/encode/half.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { BLEND_OVER, type Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Resources } from '../gpu/program.js';
+import { screenPass } from '../gpu/screen-pass.js';
 import { struct, type StructValue } from '../gpu/struct.js';
 import { boxCorners, boxOfPoints } from '../math/box.js';
+import { LARGEST_HALF } from '../math/half.js';
 import { transformPoint } from '../math/matrix.js';
 import { clamp } from '../math/vector.js';
-import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
-import { screenPass } from '../shading/screen-pass.js';
 import { toViewSpace, viewFeature, VIEW_CODE, type View } from '../view/view.js';
 import { GATHER_CODE, MARCH_CODE, volumeWgsl } from './volume-code.js';
 import type { VolumeQuality } from './volume-quality.js';

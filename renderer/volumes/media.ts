@@ -4,7 +4,7 @@ import { scale, type Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { VolumeGraph } from '../shading/graph/volume-graph.js';
 import { upload3d } from '../textures/grid-upload.js';
-import { bakeVolumes, type Survey } from './bake.js';
+import { bakeVolumes, type BakeSummary } from './bake.js';
 import { distancesToOccupied } from './blocks.js';
 import { BLOCK_CELLS, planGrids, type GridPlan } from './grid-plan.js';
 import { bakeSkyShadows } from './sky-shadow.js';
@@ -31,10 +31,10 @@ export interface Media {
 }
 
 /** One texel for each block of the baked grids: its distance to an occupied block. */
-function blockTexture(gpu: Gpu, plan: GridPlan, surveys: Survey[]): GPUTexture {
+function blockTexture(gpu: Gpu, plan: GridPlan, summaryList: BakeSummary[]): GPUTexture {
   const size = scale(plan.size, 1 / BLOCK_CELLS);
   const texels = new Uint32Array(size[0] * size[1] * size[2]);
-  surveys.forEach(({ blocks: [nx, ny, nz], occupied }, i) => {
+  summaryList.forEach(({ blocks: [nx, ny, nz], occupied }, i) => {
     const distances = distancesToOccupied(occupied, [nx, ny, nz]);
     for (let row = 0; row < ny * nz; row++) {
       const z = plan.places[i].firstSlice / BLOCK_CELLS + Math.floor(row / ny);
@@ -57,16 +57,16 @@ export async function buildMedia(gpu: Gpu, sources: MediumSource[], shadesWorld:
   const requests = wanted.map((request, i) => ({ ...request, ...plan.places[i] }));
   const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.STORAGE_BINDING;
   const bakedMedia = gpu.device.createTexture({ dimension: '3d', format: 'rgba16float', size: plan.size, usage });
-  const surveys = await bakeVolumes(gpu, bakedMedia, requests);
+  const summaryList = await bakeVolumes(gpu, bakedMedia, requests);
 
   const records = sources.flatMap(({ node, steps, slot }) => {
     const i = requests.findIndex((request) => request.node === node);
-    const record = steps ? varyingRecord(node, requests[i], surveys[i]) : uniformRecord(node, surveys[i]);
+    const record = steps ? varyingRecord(node, requests[i], summaryList[i]) : uniformRecord(node, summaryList[i]);
     return record ? { ...record, graph: slot } : [];
   });
   const owned = {
     bakedMedia,
-    mediaBlocks: blockTexture(gpu, plan, surveys),
+    mediaBlocks: blockTexture(gpu, plan, summaryList),
     volumes: gpu.buffer(packTable(records), GPUBufferUsage.UNIFORM),
   };
   const resources = { ...owned, mediaSampler: gpu.sampler() };

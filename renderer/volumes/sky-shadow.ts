@@ -7,7 +7,7 @@ const CODE = [...MEDIA_CODE, SKY_SHADOW_GRID, volumeWgsl('sky-shadow')];
 
 /**
  * How much of an even sky each of `count` volumes hides, on a grid about it. The grids are stacked along z, and get
- * coarser as there are more. With a count of 0 the texture is an empty stand-in.
+ * coarser as there are more. With a count of 0 the texture is an empty placeholder.
  */
 export function bakeSkyShadows(gpu: Gpu, media: Resources, count: number): GPUTexture {
   // A whole number of workgroups.

@@ -1,6 +1,6 @@
 import { COMMON } from '../gpu/common.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { wgsl } from '../gpu/shader-builder.js';
-import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { VIEW_CODE } from '../view/view.js';
 import { GATHERING } from './gathering.js';
 import { BLOCK_CELLS } from './grid-plan.js';

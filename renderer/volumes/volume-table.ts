@@ -6,7 +6,7 @@ import { linearColor } from '../math/color.js';
 import { transformPoint } from '../math/matrix.js';
 import { clamp, scale, type Vec3 } from '../math/vector.js';
 import type { VolumeNode } from '../scene/nodes.js';
-import type { Survey } from './bake.js';
+import type { BakeSummary } from './bake.js';
 import { occupiedBox } from './blocks.js';
 import type { GridPlace, GridRequest } from './grid-plan.js';
 
@@ -68,15 +68,15 @@ function placement(node: VolumeNode, box: Box): VolumeRecord {
   };
 }
 
-/** Of a volume that is the same everywhere; undefined if it is nothing. With no survey, its inputs are constants. */
-export function uniformRecord(node: VolumeNode, survey?: Survey): VolumeRecord | undefined {
+/** Of a volume that is the same everywhere; undefined if it is nothing. With no summary, its inputs are constants. */
+export function uniformRecord(node: VolumeNode, summary?: BakeSummary): VolumeRecord | undefined {
   const { settings } = node;
-  const given = Math.max(survey?.density ?? Number(settings.density), 0);
+  const given = Math.max(summary?.density ?? Number(settings.density), 0);
   const density = Math.min(given, DEEPEST / Math.min(...settings.size));
   // An opaque volume's radiance is its emission over its density, which this keeps.
   const thinning = density < given ? density / given : 1;
-  const albedo = (survey?.color ?? linearColor(settings.color)).map((value) => clamp(value, 0, 1)) as Vec3;
-  const emission = (survey?.emission ?? linearColor(settings.emission)).map((value) =>
+  const albedo = (summary?.color ?? linearColor(settings.color)).map((value) => clamp(value, 0, 1)) as Vec3;
+  const emission = (summary?.emission ?? linearColor(settings.emission)).map((value) =>
     clamp(value * thinning, 0, 1e30),
   );
   if (Math.max(density, ...emission) === 0) return undefined;
@@ -88,11 +88,11 @@ export function uniformRecord(node: VolumeNode, survey?: Survey): VolumeRecord |
 export function varyingRecord(
   node: VolumeNode,
   { cells, firstSlice, steps, glows }: GridPlace & GridRequest,
-  survey: Survey,
+  summary: BakeSummary,
 ): VolumeRecord | undefined {
-  const blocks = occupiedBox(survey.occupied, survey.blocks);
+  const blocks = occupiedBox(summary.occupied, summary.blocks);
   if (isEmptyBox(blocks)) return undefined;
-  const local = (corner: Vec3): Vec3 => corner.map((block, axis) => block / survey.blocks[axis] - 0.5) as Vec3;
+  const local = (corner: Vec3): Vec3 => corner.map((block, axis) => block / summary.blocks[axis] - 0.5) as Vec3;
   const { size, color } = node.settings;
   return {
     ...placement(node, { min: local(blocks.min), max: local(blocks.max) }),

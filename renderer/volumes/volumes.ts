@@ -4,15 +4,15 @@
 // its empty space and serves all shadow rays. A view then takes two marches: one gathers light at a lower resolution,
 // where shadow maps and rays make it dear, and one evaluates the volumes themselves for every pixel.
 import type { Job } from '../document/schema/job.js';
+import { isExpression } from '../expressions/types.js';
 import { BufferSet } from '../gpu/buffer-set.js';
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
 import { linearColor } from '../math/color.js';
 import { JobError } from '../problems.js';
 import type { VolumeNode } from '../scene/nodes.js';
 import type { Scene } from '../scene/scene.js';
-import { isExpression } from '../shading/expressions/types.js';
-import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import type { Picture } from '../shading/graph/layer-attributes.js';
 import type { VolumeGraphs } from '../shading/graph/volume-graph.js';
 import { gridTexture } from '../textures/grid-texture.js';
@@ -41,7 +41,7 @@ function worldLightsSurfaces({ meshes, job: { world, ground } }: Scene): boolean
 
 export class Volumes {
   /** Changes when the volumes could look different or cast other shadows. */
-  stamp = '';
+  cacheKey = '';
   private graphs?: VolumeGraphs;
   private media?: Media;
   private exact?: ShaderFeature;
@@ -68,16 +68,16 @@ export class Volumes {
   async update(scene: Scene, picture: Picture): Promise<void> {
     const sources = await this.sourcesOf(scene, picture);
     const shadesWorld = worldLightsSurfaces(scene);
-    const stamp =
+    const cacheKey =
       shadesWorld +
       JSON.stringify(
-        sources.map(({ node, graph, steps }) => [[...node.worldFromVolume], node.settings, graph?.stamp, steps]),
+        sources.map(({ node, graph, steps }) => [[...node.worldFromVolume], node.settings, graph?.cacheKey, steps]),
       );
-    if (!this.media || stamp !== this.stamp) {
+    if (!this.media || cacheKey !== this.cacheKey) {
       this.media?.destroy();
       this.media = undefined;
       this.media = await buildMedia(this.gpu, sources, shadesWorld);
-      this.stamp = stamp;
+      this.cacheKey = cacheKey;
     }
     const { records, coarsened } = this.media;
     if (coarsened && records.some(({ varies, graph }) => varies && !graph)) {

@@ -1,10 +1,10 @@
 // The world as it is seen behind the scene. Combine either feature with the view and the probe atlas.
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import type { LoadContext } from '../load-context.js';
-import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 import { panoramaFeature, panoramaTexture, preExposureFor } from './panorama-texture.js';
 import { peakRadiance } from './sources/panorama.js';
 import { resizePanorama } from './sources/resize-panorama.js';

@@ -1,8 +1,8 @@
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import { boxAround, boxCenter, boxRadius, type Box } from '../math/box.js';
-import { combineFeatures, shaderFeature, type ShaderFeature } from '../shading/feature.js';
 
 const GROUND = struct('Ground', { center: 'vec2f', height: 'f32', radius: 'f32', fadesAtEdges: 'f32' });
 const SHADOWS = wgsl(import.meta.url, 'ground.wgsl');

@@ -1,7 +1,7 @@
-import { halfFromFloat } from '../film/encode/half.js';
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
-import { shaderFeature, type ShaderFeature } from '../shading/feature.js';
+import { halfFromFloat } from '../math/half.js';
 import type { Panorama } from './sources/panorama.js';
 
 const CODE = [wgsl(import.meta.url, 'panorama.wgsl')];

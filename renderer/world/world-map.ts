@@ -1,14 +1,14 @@
+import { levelSides, LocationFinder, type Area } from '../atlas/location-finder.js';
+import { captureCube, createProbeLayers, prefilter } from '../atlas/prefilter.js';
+import { combineFeatures, shaderFeature } from '../gpu/feature.js';
 import { textureBytes } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { readTexture } from '../gpu/read-texture.js';
+import { screenPass } from '../gpu/screen-pass.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { fillTexture } from '../gpu/texture-uploads.js';
 import type { LoadContext } from '../load-context.js';
 import { ceilPowerOfTwo, clamp } from '../math/vector.js';
-import { levelSides, LocationFinder, type Area } from '../probes/location-finder.js';
-import { captureCube, createProbeLayers, prefilter } from '../probes/prefilter.js';
-import { combineFeatures, shaderFeature } from '../shading/feature.js';
-import { screenPass } from '../shading/screen-pass.js';
 import { cubeViews } from '../view/frustum.js';
 import { viewFeature } from '../view/view.js';
 import { panoramaFeature, panoramaTexture, preExposureFor } from './panorama-texture.js';

@@ -15,7 +15,7 @@ export class World {
   /** The panorama's or the sky's sun, as a light like any other. */
   sun?: LightNode;
   /** Changes when the world's light does. */
-  stamp = '';
+  cacheKey = '';
 
   constructor(
     private readonly gpu: Gpu,
@@ -47,9 +47,9 @@ export class World {
     this.settings = settings;
     this.light = await loadWorldLight(settings, this.context);
     this.map = await loadWorldMap(this.gpu, this.context, this.light);
-    const stamp = `${this.light.key} ${settings.strength} ${settings.rotation} ${settings.shadow}`;
-    if (stamp === this.stamp) return;
-    this.stamp = stamp;
+    const cacheKey = `${this.light.key} ${settings.strength} ${settings.rotation} ${settings.shadow}`;
+    if (cacheKey === this.cacheKey) return;
+    this.cacheKey = cacheKey;
     const { sun } = this.light;
     this.sun = sun && {
       name: 'world',

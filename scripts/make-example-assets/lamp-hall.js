@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { Document, NodeIO } from '@gltf-transform/core';
 import { KHRLightsPunctual } from '@gltf-transform/extensions';
-import { shapeGeometry } from '#renderer/scene/shapes.js';
+import { shapeGeometry } from '#renderer/evaluate/pose/shapes.js';
 
 const BAYS = 20;
 const BAY_METRES = 3;

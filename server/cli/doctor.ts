@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { LocalRenderer } from '../../jobs/render-locally.js';
-import { parseJob } from '../../renderer/document/parse-job.js';
-import { loadSharp } from '../../renderer/images/load-sharp.js';
+import { loadSharp } from '../../renderer/codecs/load-sharp.js';
+import { parseJob } from '../../renderer/validate/parse-job.js';
 import { startLocalRenderer } from '../local-renderer.js';
 import { resolveSettings, type Settings } from '../settings.js';
 import { parseOptions } from './arguments.js';

@@ -26,7 +26,7 @@ async function renderInput(
 ): Promise<RenderReport> {
   const { applyFlags, parseJobArguments } = await import('./job-flags.js');
   const { readJobInput } = await import('./job-input.js');
-  const { parseJob } = await import('../../renderer/document/parse-job.js');
+  const { parseJob } = await import('../../renderer/validate/parse-job.js');
   const { positionals, fields } = parseJobArguments(words, options);
   if (positionals.length === 0)
     throw new UsageError('Name a model or a job file: firstlight render chair.glb -o chair.png');

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { jobSchemaText } from '../../renderer/document/json-schema.js';
-import { listTraits } from '../../renderer/traits/library.js';
+import { listTraits } from '../../renderer/evaluate/traits/library.js';
 import type { ApiContext } from '../api-context.js';
 import type { OpenApi } from '../docs/reference-page.js';
 import { answer, list, object, text } from '../http/schemas.js';

@@ -1,4 +1,4 @@
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { memoryFiles } from '#renderer/files/sources.js';
 import { alternate, cpuMilliseconds, megabytes, ms, peakBytes, timed, times } from './measure.js';
 import { withFreshService } from './service.js';

@@ -1,6 +1,6 @@
 import t from 'tap';
 import { LocalRenderer } from '#jobs/render-locally.js';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { runCommand } from '../support/command.js';
 import { boxGlb } from '../support/gltf.js';
 import { scratchFolder } from '../support/scratch.js';

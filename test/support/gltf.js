@@ -3,8 +3,8 @@ import { zipSync } from 'fflate';
 import sharp from 'sharp';
 import { DEFAULT_LIMITS } from '#renderer/document/limits.js';
 import { memoryFiles } from '#renderer/files/sources.js';
-import { loadModel } from '#renderer/scene/gltf/load-model.js';
-import { WarmCache } from '#renderer/warm-cache.js';
+import { loadModel } from '#renderer/import/load-model.js';
+import { WarmCache } from '#renderer/cache/warm-cache.js';
 
 const COMPONENT_TYPES = {
   Int8Array: 5120,

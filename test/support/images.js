@@ -1,6 +1,6 @@
 import { inflateSync } from 'node:zlib';
-import { isExr, readExrHeader } from '#renderer/film/encode/exr-header.js';
-import { floatFromHalf } from '#renderer/film/encode/half.js';
+import { isExr, readExrHeader } from '#renderer/codecs/encode/exr-header.js';
+import { floatFromHalf } from '#renderer/math/half.js';
 
 /**
  * Decodes one of our EXR files, or a PNG, JPEG or WebP, whose samples are scaled to run from 0 to 1 but stay in the

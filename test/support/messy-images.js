@@ -1,7 +1,7 @@
 // One picture, saved in the ways that people's tools save it.
 import { deflateSync } from 'node:zlib';
 import sharp from 'sharp';
-import { crc32 } from '#renderer/film/encode/crc32.js';
+import { crc32 } from '#renderer/math/crc32.js';
 import { paint } from './gltf.js';
 
 export const SIDE = 32;

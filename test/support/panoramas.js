@@ -1,4 +1,4 @@
-import { encodeExr } from '#renderer/film/encode/exr.js';
+import { encodeExr } from '#renderer/codecs/encode/exr.js';
 
 /** A panorama from a function of the direction, which returns a colour. */
 export function paintPanorama(width, radiance) {

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { memoryFiles } from '#renderer/files/sources.js';
 import { createRenderer } from '#renderer/renderer.js';
 import { readImage } from './images.js';

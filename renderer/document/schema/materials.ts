@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { MATERIAL_INPUTS, type MaterialInput } from '../../scene/material.js';
+import { MATERIAL_INPUTS, type MaterialInput } from '../material-inputs.js';
 import { colorInput, fields, nodes, oneOf, scalarInput, type Color } from './values.js';
 
 const { Optional } = Type;

@@ -1,6 +1,6 @@
 import { didYouMean } from '../../document/suggest.js';
+import { quote } from '../../expressions/fault.js';
 import type { Warn } from '../../problems.js';
-import { quote } from '../expressions/fault.js';
 
 /** Names are the user's, so "constructor" is one like any other. */
 export const attributeIn = <T>(table: Record<string, T> | undefined, name: string): T | undefined =>

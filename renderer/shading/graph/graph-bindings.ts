@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
+import { readsOf, texturesOf, type Program } from '../../expressions/program.js';
+import { toWgsl, type WgslProgram } from '../../expressions/to-wgsl.js';
+import { flexibleValue } from '../../expressions/types.js';
+import type { ShaderFeature } from '../../gpu/feature.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import { wgsl, type BindGroupName } from '../../gpu/shader-builder.js';
 import type { Attributes } from '../../scene/nodes.js';
 import type { Scene } from '../../scene/scene.js';
-import { readsOf, texturesOf, type Program } from '../expressions/program.js';
-import { toWgsl, type WgslProgram } from '../expressions/to-wgsl.js';
-import { flexibleValue } from '../expressions/types.js';
-import type { ShaderFeature } from '../feature.js';
 import { attributeIn } from './attribute-names.js';
 import type { JobTexture, JobTextures } from './job-textures.js';
 
@@ -100,13 +100,13 @@ export class GraphBindings {
   }
 
   /** Changes when a value or a texture changes that `part` of the program reads; by default, any of it. */
-  stamp(part?: Program): string {
+  cacheKey(part?: Program): string {
     const slots = part
       ? readsOf(part).flatMap((path) => this.slots.get(JSON.stringify(path)) ?? [])
       : [...this.slots.values()];
     return digest(
       ...slots.map(({ index }) => this.values.subarray(4 * index, 4 * index + 4).join()),
-      ...(part ? texturesOf(part) : this.textureNames).map((name) => this.textures.get(name)!.stamp),
+      ...(part ? texturesOf(part) : this.textureNames).map((name) => this.textures.get(name)!.cacheKey),
     );
   }
 

@@ -1,15 +1,15 @@
+import { imageSource } from '../../codecs/decode/image-source.js';
 import { pointerTo } from '../../document/schema-node.js';
 import type { Job } from '../../document/schema/job.js';
 import { openFile } from '../../files/open-file.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import type { Resources } from '../../gpu/program.js';
 import type { BindGroupName, ShaderBuilder } from '../../gpu/shader-builder.js';
-import { imageSource } from '../../images/image-source.js';
 import type { LoadContext } from '../../load-context.js';
 import { JobError } from '../../problems.js';
 import type { ImageSource } from '../../scene/material.js';
 import type { Scene } from '../../scene/scene.js';
-import { loadTexture } from '../load-texture.js';
+import { loadTexture } from '../../textures/load-texture.js';
 
 type ImageSettings = Extract<Job['textures'][string], { type: 'image' }>;
 
@@ -18,7 +18,7 @@ export interface JobTexture {
   /** Everything that its WGSL depends on. */
   code: string;
   /** Changes when its values do. */
-  stamp: string;
+  cacheKey: string;
   /** Declares its bindings, and a function named `id` from a point to a vec4f. */
   addTo(shader: ShaderBuilder, id: string, group: BindGroupName): void;
   resources(id: string): Resources;
@@ -60,7 +60,7 @@ export class JobTextures {
     });
     return {
       code: 'image',
-      stamp: [image.key, settings.colorSpace, settings.wrap, settings.interpolation].join(),
+      cacheKey: [image.key, settings.colorSpace, settings.wrap, settings.interpolation].join(),
       addTo(shader, id, group) {
         const args = `${id}Image, ${id}Sampler, uv`;
         shader.include(

@@ -1,13 +1,13 @@
+import { MATERIAL_INPUTS, type MaterialInput } from '../../document/material-inputs.js';
+import { programFor, readsOf, type Program } from '../../expressions/program.js';
+import type { SurfaceName } from '../../expressions/scopes.js';
+import type { ShaderFeature } from '../../gpu/feature.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import type { Resources } from '../../gpu/program.js';
-import { MATERIAL_INPUTS, type MaterialInput } from '../../scene/material.js';
 import type { MeshNode } from '../../scene/nodes.js';
-import { programFor, readsOf, type Program } from '../expressions/program.js';
-import type { SurfaceName } from '../expressions/scopes.js';
-import type { ShaderFeature } from '../feature.js';
 import { GraphBindings, type UniformSources } from './graph-bindings.js';
 import type { JobTextures } from './job-textures.js';
-import { RowLayout, stampOfRows } from './node-table.js';
+import { RowLayout, keyOfRows } from './node-table.js';
 import { vertexValues } from './vertex-values.js';
 
 /** `scenePosition` is for bumps, which need the precision that `position` loses far from the origin. */
@@ -41,9 +41,9 @@ export class MaterialGraph implements ShaderFeature {
   resources: Resources = {};
   addTo!: ShaderFeature['addTo'];
   /** Changes when a value or a texture that it reads does. */
-  stamp = '';
+  cacheKey = '';
   /** The same, for what decides its shadow. */
-  alphaStamp = '';
+  alphaCacheKey = '';
   /** The names that `point.custom` must hold, in order. */
   readonly geometryAttributes: string[] = [];
   readonly vertexValues = vertexValues;
@@ -51,7 +51,7 @@ export class MaterialGraph implements ShaderFeature {
   private readonly bindings: GraphBindings;
   private readonly code: string;
   private readonly alphaPart: Program;
-  private rowStamps = { all: '', alpha: '' };
+  private rowKeys = { all: '', alpha: '' };
 
   /** @param pointer Of the material in the job, for messages. */
   constructor(
@@ -71,9 +71,9 @@ export class MaterialGraph implements ShaderFeature {
 
   /** The nodes that have this material. */
   setUsers(nodes: readonly MeshNode[]): void {
-    this.rowStamps = {
-      all: stampOfRows(nodes, readsOf(this.program)),
-      alpha: stampOfRows(nodes, readsOf(this.alphaPart)),
+    this.rowKeys = {
+      all: keyOfRows(nodes, readsOf(this.program)),
+      alpha: keyOfRows(nodes, readsOf(this.alphaPart)),
     };
   }
 
@@ -85,8 +85,8 @@ export class MaterialGraph implements ShaderFeature {
       feature.addTo(shader);
       this.rowLayout.addTo(shader);
     };
-    this.stamp = this.bindings.stamp() + this.rowStamps.all;
-    this.alphaStamp = this.bindings.stamp(this.alphaPart) + this.rowStamps.alpha;
+    this.cacheKey = this.bindings.cacheKey() + this.rowKeys.all;
+    this.alphaCacheKey = this.bindings.cacheKey(this.alphaPart) + this.rowKeys.alpha;
   }
 
   destroy(): void {

@@ -4,14 +4,14 @@
 //   object.*                           a row for each mesh node (node-table.ts)
 //   instancer.*, particle.*            columns that all materials share (column-store.ts)
 //   geometry.*                         vertex attributes (vertex-values.ts)
+import { readsOf } from '../../expressions/program.js';
+import { materialScope } from '../../expressions/scopes.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import type { LoadContext } from '../../load-context.js';
 import type { Material, MaterialExpressions } from '../../scene/material.js';
 import type { Attributes, MeshNode } from '../../scene/nodes.js';
 import type { Scene } from '../../scene/scene.js';
-import { compileMaterial } from '../expressions/check-job.js';
-import { readsOf } from '../expressions/program.js';
-import { materialScope } from '../expressions/scopes.js';
+import { compileMaterial } from '../../validate/check-expressions.js';
 import { warnIfMisspelt } from './attribute-names.js';
 import { JobTextures } from './job-textures.js';
 import { layerAttributes, layerTables, type Picture } from './layer-attributes.js';

@@ -1,15 +1,15 @@
 // `object.*`, `instancer.*` and `particle.*`. Every mesh node has a row in one table, laid out by its material:
 // a cell of four words for each value that the material reads. node-table.wgsl reads it. The table is a texture,
 // because llvmpipe compiles each read of a storage buffer into a loop: 512 of them took over a minute.
+import { PARTICLE_INFO } from '../../expressions/scopes.js';
+import { library } from '../../expressions/to-wgsl.js';
+import { flexibleValue, WIDTHS } from '../../expressions/types.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import type { Resources } from '../../gpu/program.js';
 import { wgsl, type ShaderBuilder } from '../../gpu/shader-builder.js';
 import { identityOf } from '../../math/identity.js';
 import { JobError } from '../../problems.js';
 import type { MeshNode } from '../../scene/nodes.js';
-import { PARTICLE_INFO } from '../expressions/scopes.js';
-import { library } from '../expressions/to-wgsl.js';
-import { flexibleValue, WIDTHS } from '../expressions/types.js';
 import { attributeIn, columnIn } from './attribute-names.js';
 import { COLUMN_ROW_WORDS, ColumnStore, type Column } from './column-store.js';
 import { digest } from './graph-bindings.js';
@@ -61,7 +61,7 @@ function readerOf([group, name]: readonly string[]): Reader | undefined {
 }
 
 /** Changes when one of these names changes on one of these nodes. Columns are immutable, so their identity serves. */
-export function stampOfRows(nodes: readonly MeshNode[], paths: (readonly string[])[]): string {
+export function keyOfRows(nodes: readonly MeshNode[], paths: (readonly string[])[]): string {
   const cells = paths.flatMap((path) => readerOf(path)?.cells ?? []);
   const describe = (cell: Cell): unknown => (Array.isArray(cell) ? cell : cell && identityOf(cell.values));
   return digest(...cells.map((cell) => digest(nodes.map((node) => describe(cell(node))).join(' '))));

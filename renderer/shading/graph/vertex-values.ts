@@ -1,5 +1,5 @@
+import { flexibleValue } from '../../expressions/types.js';
 import type { Geometry, VertexAttribute } from '../../scene/geometry.js';
-import { flexibleValue } from '../expressions/types.js';
 import { columnIn } from './attribute-names.js';
 
 const widened = new WeakMap<VertexAttribute, Float32Array>();

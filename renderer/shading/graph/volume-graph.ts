@@ -1,13 +1,13 @@
+import { NO_ATTRIBUTES, withAttributes } from '../../evaluate/pose/attributes.js';
+import { readsOf, type Program } from '../../expressions/program.js';
+import { volumeScope } from '../../expressions/scopes.js';
+import type { ShaderFeature } from '../../gpu/feature.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import { struct } from '../../gpu/struct.js';
 import type { LoadContext } from '../../load-context.js';
-import { NO_ATTRIBUTES, withAttributes } from '../../scene/attributes.js';
 import type { Attributes, VolumeNode } from '../../scene/nodes.js';
 import type { Scene } from '../../scene/scene.js';
-import { compileVolume } from '../expressions/check-job.js';
-import { readsOf, type Program } from '../expressions/program.js';
-import { volumeScope } from '../expressions/scopes.js';
-import type { ShaderFeature } from '../feature.js';
+import { compileVolume } from '../../validate/check-expressions.js';
 import { warnIfMisspelt } from './attribute-names.js';
 import { digest, GraphBindings, type GraphPlace } from './graph-bindings.js';
 import { JobTextures } from './job-textures.js';
@@ -18,7 +18,7 @@ const VOLUME_INPUTS = struct('VolumeInputs', { density: 'f32', color: 'vec3f', e
 /** Defines `fn <prefix>Inputs(position: vec3f, localPosition: vec3f) -> VolumeInputs`, with `position` in scene space. */
 export interface VolumeGraph extends ShaderFeature {
   /** Changes when its values could have. */
-  stamp: string;
+  cacheKey: string;
   /** Whether it is the same at every point. */
   uniform: boolean;
   /** The job's textures that it calls. */
@@ -65,7 +65,7 @@ export class VolumeGraphs {
     return {
       ...feature,
       addTo: (shader) => feature.addTo(shader.include(VOLUME_INPUTS)),
-      stamp: digest(feature.key, bindings.stamp()),
+      cacheKey: digest(feature.key, bindings.cacheKey()),
       uniform: !readsOf(program).some(isPlace),
       textures: bindings.textureNames,
     };

@@ -63,7 +63,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
 @bind(pass) var normals: texture_2d<f32>;
 @bind(pass) var depths: texture_depth_2d;
 
-// In texels of a map: clears the surface itself, and its coarse stand-in.
+// In texels of a map: clears the surface itself, and its level of detail.
 const SKY_LIFT = 1.6;
 
 // Whether the picture shows something at a point, or a little in front of it. This finds what is too fine for a map.

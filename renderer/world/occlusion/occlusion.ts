@@ -1,11 +1,11 @@
 // How much of the world's light reaches what a view sees. It varies slowly, so it is measured at a low resolution,
 // blurred, and then looked up by depth.
+import type { GpuScene } from '../../gpu-scene/gpu-scene.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../../gpu/feature.js';
 import type { Gpu } from '../../gpu/gpu.js';
+import { screenPass } from '../../gpu/screen-pass.js';
 import { wgsl } from '../../gpu/shader-builder.js';
 import { clamp } from '../../math/vector.js';
-import type { Surfaces } from '../../meshes/surfaces.js';
-import { combineFeatures, shaderFeature, type ShaderFeature } from '../../shading/feature.js';
-import { screenPass } from '../../shading/screen-pass.js';
 import { beginScenePass, DEPTH_FORMAT } from '../../view/scene-pass.js';
 import { depthRange, viewFeature, type View } from '../../view/view.js';
 import type { SkyMaps } from './sky-maps.js';
@@ -62,7 +62,7 @@ function measure(
 }
 
 /** @param view The whole picture, at the size to measure at. */
-export function measureOcclusion(gpu: Gpu, surfaces: Surfaces, maps: SkyMaps, view: View, label: string): Occlusion {
+export function measureOcclusion(gpu: Gpu, surfaces: GpuScene, maps: SkyMaps, view: View, label: string): Occlusion {
   const size = [view.width, view.height];
   const normals = gpu.scratch.get(`${label} normals`, { size, format: 'rgb10a2unorm' });
   const depths = gpu.scratch.get(`${label} depths`, { size, format: DEPTH_FORMAT });

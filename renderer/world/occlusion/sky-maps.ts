@@ -1,6 +1,9 @@
 // Small depth maps of the scene from directions that are drawn from the world's light. They serve every view.
 import type { Job } from '../../document/schema/job.js';
+import { casterKeys } from '../../gpu-scene/cache-keys.js';
+import type { GpuScene } from '../../gpu-scene/gpu-scene.js';
 import { BufferSet } from '../../gpu/buffer-set.js';
+import { shaderFeature, type ShaderFeature } from '../../gpu/feature.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import { struct } from '../../gpu/struct.js';
 import type { LoadContext } from '../../load-context.js';
@@ -8,11 +11,8 @@ import { boxRadius } from '../../math/box.js';
 import { lookAlong } from '../../math/matrix.js';
 import { boxPlanes, heightAbove, planeThrough } from '../../math/polytope.js';
 import { luminance, scale, type Vec3 } from '../../math/vector.js';
-import { casterFingerprints } from '../../meshes/fingerprints.js';
-import type { Surfaces } from '../../meshes/surfaces.js';
 import type { Material } from '../../scene/material.js';
 import { isSolid, surfaceKind } from '../../shading/material-features.js';
-import { shaderFeature, type ShaderFeature } from '../../shading/feature.js';
 import type { Casters } from '../../shadows/casters.js';
 import { DepthAtlas, tileView, type DepthTile } from '../../shadows/depth-atlas.js';
 import { extentOfInstances, windowSize } from '../../shadows/window.js';
@@ -80,7 +80,7 @@ export class SkyMaps {
   /** Whether lookups are jittered, and so need a wider blur. */
   soft = false;
   /** Changes when the maps in use do. */
-  stamp = '';
+  cacheKey = '';
   private readonly atlas: DepthAtlas;
   private readonly buffers: BufferSet;
 
@@ -100,7 +100,7 @@ export class SkyMaps {
 
   async update(
     world: World,
-    surfaces: Surfaces,
+    surfaces: GpuScene,
     casters: Casters,
     job: Job,
     views: View[],
@@ -128,14 +128,14 @@ export class SkyMaps {
     const first = (round - (round % held)) * count;
     const columns = Math.ceil(Math.sqrt(held * count));
     const directions = (await loadDirections(this.context, world, count * rounds)).slice(first, first + held * count);
-    const fingerprint = casterFingerprints(surfaces);
+    const keyOf = casterKeys(surfaces);
 
     const tiles = directions.map(({ direction }, index): DepthTile => {
       const toLight = world.turned(direction);
       const blockers = blockersOf(toLight);
       const view = viewOfBlockers(casters, blockers, toLight, side);
       const square = { x: (index % columns) * side, y: Math.floor(index / columns) * side, side };
-      return { square, view, casters: blockers, signature: `${Object.values(view)} ${fingerprint(blockers)}` };
+      return { square, view, casters: blockers, cacheKey: `${Object.values(view)} ${keyOf(blockers)}` };
     });
     await this.atlas.draw(surfaces, columns * side, tiles);
     const own = Array.from({ length: count }, (_, index) => (round % held) * count + index);
@@ -146,7 +146,7 @@ export class SkyMaps {
     }));
     this.buffers.set('skyMaps', SKY_MAP.pack(maps));
     this.buffers.set('sky', SKY.pack({ ...effort, count, soft: Number(this.soft) }));
-    this.stamp = `${this.atlas.bothSides} ${this.soft} ${own.map((index) => tiles[index].signature)}`;
+    this.cacheKey = `${this.atlas.bothSides} ${this.soft} ${own.map((index) => tiles[index].cacheKey)}`;
   }
 
   destroy(): void {

@@ -2,8 +2,8 @@
 import { buildLinearToLinearMatrix } from 'hdrify/dist/color/matrixConversion.js';
 import type { Chromaticities } from 'hdrify/dist/color/chromaticities.js';
 import type { ExrChannel } from 'hdrify/dist/exr/exrTypes.js';
-import { readExrHeader, REC_709_CHROMATICITIES, type ExrHeader } from '../../film/encode/exr-header.js';
-import { floatFromHalf } from '../../film/encode/half.js';
+import { readExrHeader, REC_709_CHROMATICITIES, type ExrHeader } from '../../codecs/encode/exr-header.js';
+import { floatFromHalf } from '../../math/half.js';
 import { exrCodec, type ExrBlock } from './exr-codecs.js';
 import { emptyPanorama, type Panorama } from './panorama.js';
 

@@ -1,6 +1,6 @@
+import { isExr } from '../../codecs/encode/exr-header.js';
 import { checkLimit, type Limits } from '../../document/limits.js';
 import { describeFile } from '../../files/signatures.js';
-import { isExr } from '../../film/encode/exr-header.js';
 import { JobError, type Warn } from '../../problems.js';
 import type { Panorama } from './panorama.js';
 import { isRadiance, readRadiance } from './read-radiance.js';

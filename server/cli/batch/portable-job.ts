@@ -7,8 +7,8 @@ import type { JobFile, JobFiles } from '../../../renderer/files/job-files.js';
 import { openFile } from '../../../renderer/files/open-file.js';
 import { sniffContainer } from '../../../renderer/files/sniff.js';
 import { diskFiles } from '../../../renderer/files/sources.js';
-import { readContainer } from '../../../renderer/scene/gltf/container.js';
-import { externalUris } from '../../../renderer/scene/gltf/uris.js';
+import { readContainer } from '../../../renderer/import/gltf/container.js';
+import { externalUris } from '../../../renderer/import/gltf/uris.js';
 import { isRemote } from '../job-flags.js';
 
 export interface PortableJob {

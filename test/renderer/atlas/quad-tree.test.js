@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { QuadTree } from '#renderer/atlas/quad-tree.js';
-import { levelSides, LocationFinder } from '#renderer/probes/location-finder.js';
+import { levelSides, LocationFinder } from '#renderer/atlas/location-finder.js';
 import { layOutAtlas } from '#renderer/shadows/atlas-layout.js';
 
 const seeded = { seed: 7, numRuns: 200 };

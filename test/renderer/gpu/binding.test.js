@@ -1,6 +1,6 @@
 import t from 'tap';
 import * as webgpu from 'webgpu';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { memoryFiles } from '#renderer/files/sources.js';
 import { loadBinding } from '#renderer/gpu/binding.js';
 import { openDevice } from '#renderer/gpu/open-device.js';

@@ -2,7 +2,7 @@ import t from 'tap';
 import { loadBinding } from '#renderer/gpu/binding.js';
 import { ShaderBuilder } from '#renderer/gpu/shader-builder.js';
 import { struct } from '#renderer/gpu/struct.js';
-import { WarmCache } from '#renderer/warm-cache.js';
+import { WarmCache } from '#renderer/cache/warm-cache.js';
 
 await loadBinding('webgpu');
 

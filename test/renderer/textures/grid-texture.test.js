@@ -1,11 +1,11 @@
 /* global GPUBufferUsage, GPUMapMode */
 import t from 'tap';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { openDevice } from '#renderer/gpu/open-device.js';
 import { distance, length } from '#renderer/math/vector.js';
 import { Scene } from '#renderer/scene/scene.js';
 import { gridTexture } from '#renderer/textures/grid-texture.js';
-import { loadContext, loadSystem, mean, near, vectorOf, vectorsOf } from '../particles/systems.js';
+import { loadContext, loadSystem, mean, near, vectorOf, vectorsOf } from '../evaluate/particles/systems.js';
 import { bvox } from './bvox.js';
 
 const gpu = await openDevice({});

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { encodeExr } from '#renderer/film/encode/exr.js';
+import { encodeExr } from '#renderer/codecs/encode/exr.js';
 import { oneMesh, paint, QUAD } from '../../support/gltf.js';
 import { render } from '../../support/render.js';
 import { floorAt, floorPixels, floorScene, MATTE, mean, MIRROR } from '../../support/scenes.js';

@@ -7,7 +7,7 @@ import sharp from 'sharp';
 import t from 'tap';
 import { formatJob, readJob } from '#server/page/job-text.js';
 import { DEFAULT_VIEW, orbitCamera } from '#server/page/orbit.js';
-import { CAMERA_DEFAULTS } from '#renderer/scene/cameras.js';
+import { CAMERA_DEFAULTS } from '#renderer/document/views.js';
 import { launchBrowser } from '../../support/browser.js';
 import { serveCommand } from '../../support/command.js';
 import { boxGlb } from '../../support/gltf.js';

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { MATERIAL_INPUTS } from '#renderer/scene/material.js';
+import { MATERIAL_INPUTS } from '#renderer/document/material-inputs.js';
 import { oneMesh, paint, QUAD } from '../../../support/gltf.js';
 import { readImage } from '../../../support/images.js';
 import { render } from '../../../support/render.js';

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { compileFormula } from '#renderer/shading/expressions/formula.js';
+import { compileFormula } from '#renderer/expressions/formula.js';
 import { readImage } from '../../../support/images.js';
 import { render } from '../../../support/render.js';
 import { gives, near, rowOf, showing, swatch } from './swatches.js';

@@ -1,10 +1,10 @@
 import t from 'tap';
 import { DEFAULT_LIMITS } from '#renderer/document/limits.js';
-import { parseJob } from '#renderer/document/parse-job.js';
+import { parseJob } from '#renderer/validate/parse-job.js';
 import { STUDIOS } from '#renderer/document/schema/lighting.js';
 import { memoryFiles } from '#renderer/files/sources.js';
 import { distance, dot, luminance, normalize, radians } from '#renderer/math/vector.js';
-import { WarmCache } from '#renderer/warm-cache.js';
+import { WarmCache } from '#renderer/cache/warm-cache.js';
 import { liftSun } from '#renderer/world/sources/lift-sun.js';
 import { loadWorldLight } from '#renderer/world/sources/load-world-light.js';
 import { matteRadiance, meanRadiance } from '#renderer/world/sources/panorama.js';

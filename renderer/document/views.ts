@@ -1,0 +1,37 @@
+// Beside `views`, a job's `camera` holds what they have in common.
+import type { Job } from './schema/job.js';
+
+export const CAMERA_DEFAULTS = { azimuth: 35, elevation: 20, fov: 30, zoom: 1 };
+
+type Settings = NonNullable<Job['camera']>;
+type Field = keyof Settings;
+
+/** Each field, with those that contradict it. */
+export const RIVAL_FIELDS: readonly [Field, Field[]][] = [
+  ['name', ['position', 'target', 'rotation', 'up', 'azimuth', 'elevation']],
+  ['position', ['azimuth', 'elevation']],
+  ['rotation', ['target', 'up', 'azimuth', 'elevation']],
+  ['intrinsics', ['fov', 'height']],
+  ['fov', ['height']],
+];
+
+/** The field that means nothing to each projection. */
+export const FOREIGN_FIELD = { perspective: 'height', orthographic: 'fov' } as const;
+
+export function contradicts(view: Settings, field: Field, shared: Settings): boolean {
+  const has = (key: Field): boolean => view[key] !== undefined;
+  if (field === 'projection') return has(FOREIGN_FIELD[shared.projection!]);
+  if (view.projection && field === FOREIGN_FIELD[view.projection]) return true;
+  return RIVAL_FIELDS.some(([one, others]) => (one === field ? others.some(has) : has(one) && others.includes(field)));
+}
+
+/** The job with no `camera` beside its views: each has taken from it the fields that agree with its own. */
+export function withWholeViews(job: Job): Job {
+  const { camera, ...rest } = job;
+  if (!camera || !job.views) return job;
+  const views = job.views.map((view) => {
+    const taken = Object.entries(camera).filter(([field]) => !contradicts(view, field as Field, camera));
+    return { ...Object.fromEntries(taken), ...view };
+  });
+  return { ...rest, views };
+}

@@ -1,0 +1,47 @@
+import type { Job } from '../../document/schema/job.js';
+import type { Mat4 } from '../../math/matrix.js';
+import type { Vec3 } from '../../math/vector.js';
+import type { Geometry } from '../../scene/geometry.js';
+import type { ParticleNode } from '../../scene/nodes.js';
+
+export type ParticleSettings = Job['particles'][number];
+export type EmitterSettings = NonNullable<ParticleSettings['emitter']>;
+
+export interface SurfacePart {
+  geometry: Geometry;
+  emitterFromGeometry: Mat4;
+}
+
+/** What an emitter is attached to. Its identity stands for its content, so make it once for a job. */
+export interface EmitterSource {
+  /** Absent: particles start at the origin of the emitter's frame. */
+  surface?: SurfacePart[];
+  /** False if `worldFromEmitter` is the same at all times. */
+  moves: boolean;
+  /** In the job's world space. */
+  worldFromEmitter(time: number): Mat4;
+}
+
+export interface ParticleQuery {
+  /** The job's entry at this moment. */
+  settings: ParticleSettings;
+  /** Seconds. Undefined in a job that has no timeline: an emitter is then shown in full flow. */
+  time: number | undefined;
+  source?: EmitterSource;
+}
+
+export interface ParticleState {
+  readonly node: ParticleNode;
+  /** As `MeshNode.transforms`, in the scene space at `origin`. Equal arguments give the same array. */
+  transforms(origin: Vec3, particleFromGeometry?: Mat4): Float32Array;
+}
+
+export interface ParticleSystem {
+  readonly name: string;
+  /** Whether time alone changes it. */
+  readonly animated: boolean;
+  /** Depends on the query alone. A query that changes nothing gives the same state as the last. */
+  at(query: ParticleQuery): ParticleState;
+}
+
+export const particleSystemName = ({ name }: ParticleSettings, index: number): string => name ?? `particles-${index}`;

@@ -1,0 +1,163 @@
+// One job's scene on the GPU. `update` brings each manager up to the scene's present moment, in the order in which
+// they depend on each other, and each does only what changed.
+import { guessPreExposure } from '../film/exposure.js';
+import { GpuScene } from '../gpu-scene/gpu-scene.js';
+import { samplers } from '../gpu/common-features.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { Lights } from '../lights/lights.js';
+import type { LoadContext } from '../load-context.js';
+import { boxAround, isEmptyBox, transformBox, unionBox, type Box } from '../math/box.js';
+import { luminance } from '../math/vector.js';
+import { ProbeAtlas, type Surroundings } from '../probes/probe-atlas.js';
+import type { Camera } from '../scene/camera.js';
+import type { Scene } from '../scene/scene.js';
+import { litTechnique } from '../shading/lit.js';
+import { materialFlags } from '../shading/material-features.js';
+import { Casters } from '../shadows/casters.js';
+import type { PlanInput } from '../shadows/shadow-plan.js';
+import { Shadows } from '../shadows/shadows.js';
+import { cameraView, type View } from '../view/view.js';
+import type { Volumes } from '../volumes/volumes.js';
+import { visibleBackground, type Background } from '../world/background.js';
+import { Ground } from '../world/ground.js';
+import { measureOcclusion, NO_OCCLUSION, placeholderOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
+import { SkyMaps } from '../world/occlusion/sky-maps.js';
+import { World } from '../world/world.js';
+import type { ViewParts } from './draw-view.js';
+
+const UNIT_BOX = boxAround([0, 0, 0], [0.5, 0.5, 0.5]);
+const WITH_VOLUMES = shaderFeature('with volumes', { code: [], flags: { VOLUMES: true } });
+
+export class Features {
+  readonly surfaces: GpuScene;
+  readonly world: World;
+  readonly lights: Lights;
+  readonly shadows: Shadows;
+  readonly probes: ProbeAtlas;
+  casters!: Casters;
+  /** Each camera's whole picture. */
+  views: View[] = [];
+  volumeBoxes: Box[] = [];
+  /** These are absent when the scene has no use for them. */
+  skyMaps?: SkyMaps;
+  ground?: Ground;
+  background?: Background;
+  volumes?: Volumes;
+  /** For targets that the job's exposure does not apply to. */
+  preExposure = 1;
+  private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes };
+  private anySheen = false;
+  private skyRound?: number;
+  private firstCameras?: string;
+  private viewers: PlanInput['viewers'] = 'fixed';
+
+  /** @param pause Waits for the device, and throws if the job is to stop. */
+  constructor(
+    readonly gpu: Gpu,
+    readonly context: LoadContext,
+    readonly scene: Scene,
+    readonly pause: () => Promise<void>,
+  ) {
+    this.surfaces = new GpuScene(gpu, context);
+    this.world = new World(gpu, context);
+    this.lights = new Lights(gpu, context);
+    this.shadows = new Shadows(gpu, 'shadows', context.warn);
+    this.probes = new ProbeAtlas(gpu, this.world);
+    this.kept = { skyMaps: new SkyMaps(gpu, context) };
+  }
+
+  get bounds(): Box {
+    return this.casters.receiverBounds;
+  }
+
+  async update(cameras: Camera[]): Promise<void> {
+    const { gpu, scene, surfaces, world } = this;
+    const { job } = scene;
+    // Textures take longest, so their decoding starts first and goes on behind everything else.
+    await Promise.all([surfaces.update(scene, cameras), world.update(job.world)]);
+    this.anySheen = surfaces.table.batches.some(({ material }) => materialFlags(material).SHEEN);
+    this.background = await visibleBackground(gpu, this.context, world);
+    await this.updateVolumes(cameras[0]);
+    this.volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
+    const content = this.volumeBoxes.reduce(unionBox, surfaces.bounds);
+    const grounded = job.ground && !isEmptyBox(content);
+    this.ground = grounded ? new Ground(gpu, content, scene.groundHeight, !job.world.visible) : undefined;
+
+    this.casters = new Casters(surfaces.table, [...this.volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
+    this.views = cameras.map((camera) => cameraView(camera, job, this.bounds));
+    await this.lights.update([...scene.lights.nodes, ...(world.sun ? [world.sun] : [])], this.bounds);
+    this.preExposure = guessPreExposure(
+      this.lights.list,
+      luminance(world.light.mean) * world.strength,
+      surfaces.bounds,
+    );
+    this.skyRound = undefined;
+    this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
+
+    const pose = JSON.stringify(cameras);
+    this.viewers = pose === (this.firstCameras ??= pose) ? 'fixed' : 'moving';
+  }
+
+  /** `update` prepares for its first camera; this is for each of the others. */
+  async lookFrom(camera: Camera): Promise<void> {
+    await this.surfaces.materials.lookFrom(this.scene, camera);
+    await this.updateVolumes(camera);
+  }
+
+  /** Draws what every view of this moment shares, for one round of samples. */
+  async drawSkyMaps(round = 0): Promise<void> {
+    if (round === this.skyRound) return;
+    this.skyRound = round;
+    await this.skyMaps?.update(this.world, this.surfaces, this.casters, this.scene.job, this.views, round);
+    this.gpu.submit();
+  }
+
+  shadowInput(current: View, sample?: PlanInput['sample']): PlanInput {
+    const { shadows: limits, quality } = this.scene.job;
+    return { casters: this.casters, views: this.views, viewers: this.viewers, current, limits, quality, sample };
+  }
+
+  occlusionOf(view: View, label: string): Occlusion {
+    return this.skyMaps ? measureOcclusion(this.gpu, this.surfaces, this.skyMaps, view, label) : NO_OCCLUSION;
+  }
+
+  /** For a view that the world gives no light, in a shader like the picture's. */
+  get unusedOcclusion(): Occlusion {
+    return this.skyMaps ? placeholderOcclusion(this.gpu) : NO_OCCLUSION;
+  }
+
+  /** What the picture and the probes' faces have in common. Valid until the next submit. */
+  partsFor(view: View, occlusion: Occlusion, shadows: Shadows, surroundings?: Surroundings): ViewParts {
+    const { gpu, surfaces, volumes } = this;
+    const lighting = combineFeatures(
+      samplers(gpu),
+      this.lights.feature,
+      shadows.feature,
+      this.probes.feature(surroundings),
+    );
+    return {
+      surfaces,
+      lighting,
+      shading: combineFeatures(litTechnique(gpu, this.anySheen), occlusion(), this.volumeShadows),
+      drawVolumes: volumes && ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality)),
+      behindGlass: [0, 0, 0],
+    };
+  }
+
+  get volumeShadows(): ShaderFeature | undefined {
+    return this.volumes && combineFeatures(WITH_VOLUMES, this.volumes.feature);
+  }
+
+  destroy(): void {
+    const { surfaces, lights, shadows, probes, kept } = this;
+    for (const manager of [surfaces, lights, shadows, probes, kept.skyMaps, kept.volumes]) manager?.destroy();
+  }
+
+  private async updateVolumes(camera: Camera): Promise<void> {
+    this.volumes = undefined;
+    if (this.scene.volumes.nodes.length === 0) return;
+    this.volumes = this.kept.volumes ??= new (await import('../volumes/volumes.js')).Volumes(this.gpu, this.context);
+    await this.volumes.update(this.scene, { width: this.scene.job.width, height: this.scene.job.height, camera });
+  }
+}

@@ -1,0 +1,110 @@
+// Chooses how a picture is exposed and stored: its exposure, its range and its precision.
+import type { RgbaImage } from '../codecs/encode/encode-image.js';
+import type { Accumulation } from '../film/accumulation.js';
+import { meteredExposure } from '../film/exposure.js';
+import { DisplayFilm, LinearFilm } from '../film/film.js';
+import type { Display } from '../film/tone-map.js';
+import type { Rect } from '../gpu/fullscreen.js';
+import { linearColor } from '../math/color.js';
+import { LARGEST_HALF } from '../math/half.js';
+import { scale, type Vec3 } from '../math/vector.js';
+import type { Camera } from '../scene/camera.js';
+import { accumulateSamples, type Exposure } from './accumulate-samples.js';
+import type { Features } from './features.js';
+
+export type Picture = { image: RgbaImage; opaque: boolean } | { planes: LinearFilm['planes'] };
+export type SampleListener = (
+  accumulation: Accumulation,
+  display: Display,
+  rect: Rect,
+  fraction: number,
+  sample: number,
+) => Promise<void>;
+
+const WHITE: Vec3 = [1, 1, 1];
+const METERING_SIDE = 96;
+/** One clipped sample of four leaves at least this in its pixel. */
+const MAYBE_CLIPPED = LARGEST_HALF / 4.1;
+/** Trades the small end of half floats for the large, on a device that cannot blend float32. */
+const WIDE_RANGE_PRE_EXPOSURE = 2 ** -8;
+
+/** The stops that `exposure: "auto"` means for the scene as it is now. */
+export async function meter(features: Features, camera: Camera): Promise<number> {
+  const { width, height } = features.scene.job;
+  const factor = Math.min(1, METERING_SIDE / Math.max(width, height));
+  const size = { width: Math.ceil(width * factor), height: Math.ceil(height * factor) };
+  const small = {
+    ...camera,
+    fx: camera.fx * factor,
+    fy: camera.fy * factor,
+    cx: camera.cx * factor,
+    cy: camera.cy * factor,
+  };
+  const { preExposure } = features;
+  const film = new LinearFilm(features.gpu, size, { float: true, gain: 1 / preExposure });
+  // As the picture itself is drawn, so that it needs no pipelines of its own.
+  const quality = features.scene.job.quality === 'standard' ? 'standard' : 'draft';
+  await accumulateSamples(
+    features,
+    { camera: small, size, quality, format: 'rgba16float', preExposure, behindGlass: [0, 0, 0] },
+    film,
+  );
+  return meteredExposure(film.planes as Float32Array[]);
+}
+
+export async function renderColor(
+  features: Features,
+  camera: Camera,
+  stops: number,
+  listener: SampleListener,
+): Promise<Picture> {
+  const { gpu, scene, surfaces } = features;
+  const { job } = scene;
+  const given = job.background === undefined ? undefined : linearColor(job.background);
+  const background = given ?? (job.format === 'jpeg' ? WHITE : undefined);
+  const glows = Boolean(features.volumes) || surfaces.instancesOf('transmissive').length > 0;
+  const displayFor = (preExposure: number): Display => ({
+    toneMap: job.toneMap,
+    gain: 2 ** stops / preExposure,
+    background,
+  });
+  const exposureFor = (format: Exposure['format'], preExposure: number, white: number): Exposure => ({
+    camera,
+    size: job,
+    quality: job.quality,
+    format,
+    preExposure,
+    behindGlass: scale(background ?? WHITE, white),
+    glows: glows && job.format !== 'exr',
+    onSample: (accumulation, ...progress) => listener(accumulation, displayFor(preExposure), ...progress),
+  });
+
+  if (job.format !== 'exr') {
+    const film = new DisplayFilm(gpu, job, displayFor(2 ** stops));
+    await accumulateSamples(features, exposureFor('rgba16float', 2 ** stops, 2 ** -stops), film);
+    return { image: film.image, opaque: Boolean(background) || job.world.visible };
+  }
+
+  const exposeLinear = async (float: boolean): Promise<LinearFilm> => {
+    const floatTarget = float && gpu.device.features.has('float32-blendable');
+    if (job.precision === 'float' && !floatTarget) {
+      features.context.warn('half-precision', 'This device cannot blend float32, so the colours have half precision.');
+    }
+    const preExposure = float && !floatTarget && job.precision === 'auto' ? WIDE_RANGE_PRE_EXPOSURE : 1;
+    const film = new LinearFilm(gpu, job, { float, gain: 1 / preExposure, background });
+    await accumulateSamples(features, exposureFor(floatTarget ? 'rgba32float' : 'rgba16float', preExposure, 1), film);
+    return film;
+  };
+  // One clipped sample among many would go unnoticed, so `high` does not try half floats first.
+  const startWide = job.precision === 'float' || (job.precision === 'auto' && job.quality === 'high');
+  let film = await exposeLinear(startWide);
+  if (!startWide && job.precision === 'auto' && film.peak >= MAYBE_CLIPPED) film = await exposeLinear(true);
+  if (job.precision === 'half' && film.peak >= LARGEST_HALF) {
+    features.context.warn(
+      'values-clipped',
+      `Values over ${LARGEST_HALF} were clipped. "precision": "auto" keeps them.`,
+    );
+  }
+  if (job.precision === 'auto' && film.peak <= LARGEST_HALF) film.narrowToHalf();
+  return { planes: film.planes };
+}

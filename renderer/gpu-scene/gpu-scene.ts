@@ -1,0 +1,93 @@
+// The scene's meshes on the GPU.
+import { BufferSet } from '../gpu/buffer-set.js';
+import type { Gpu } from '../gpu/gpu.js';
+import type { LoadContext } from '../load-context.js';
+import type { Box } from '../math/box.js';
+import { JobError } from '../problems.js';
+import type { Camera } from '../scene/camera.js';
+import type { Scene } from '../scene/scene.js';
+import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
+import { cameraView, viewPlanes, type View } from '../view/view.js';
+import { INSTANCE, InstanceTable } from './instance-table.js';
+import { Materials } from './materials.js';
+import { MeshBuffers } from './mesh-buffers.js';
+import { createMeshPass, type DrawOptions, type MeshPass } from './mesh-pass.js';
+
+export class GpuScene {
+  table = new InstanceTable([]);
+  readonly materials: Materials;
+  private readonly meshes: MeshBuffers;
+  private readonly buffers: BufferSet;
+  private revision = -1;
+  private selections = new Map<string, Uint32Array>();
+
+  constructor(
+    private readonly gpu: Gpu,
+    context: LoadContext,
+  ) {
+    this.materials = new Materials(gpu, context);
+    this.meshes = new MeshBuffers(gpu, context.cache);
+    this.buffers = new BufferSet(gpu);
+  }
+
+  get bounds(): Box {
+    return this.table.bounds;
+  }
+
+  /** After this, solid shapes can be drawn. Whatever reads materials must first await `materials.ready`. */
+  async update(scene: Scene, cameras: Camera[]): Promise<void> {
+    if (scene.meshes.revision !== this.revision) {
+      this.revision = scene.meshes.revision;
+      this.table = new InstanceTable(scene.meshes.nodes);
+      this.selections = new Map();
+      this.checkInstanceCount();
+      this.buffers.set('instances', this.table.packed);
+    }
+    const views = cameras.map((camera) => cameraView(camera, scene.job, this.bounds));
+    await Promise.all([
+      this.materials.update(scene, this.table, views, cameras[0]),
+      this.meshes.update(new Set(this.table.batches.map(({ geometry }) => geometry))),
+    ]);
+  }
+
+  instancesOf(kind: 'all' | SurfaceKind): Uint32Array {
+    if (kind === 'all') return this.table.all;
+    if (!this.selections.has(kind))
+      this.selections.set(
+        kind,
+        this.table.where((b) => surfaceKind(b.material) === kind),
+      );
+    return this.selections.get(kind)!;
+  }
+
+  /** `select` is a kind of surface, or a list of instances in table order. */
+  draw(
+    pass: GPURenderPassEncoder,
+    view: View,
+    options: DrawOptions & { select?: 'all' | SurfaceKind | Uint32Array },
+  ): void {
+    const { select = 'all' } = options;
+    const candidates = typeof select === 'string' ? this.instancesOf(select) : select;
+    this.meshPass(pass, options)(view, this.table.cull(viewPlanes(view), candidates));
+  }
+
+  meshPass(pass: GPURenderPassEncoder, options: DrawOptions): MeshPass {
+    const { gpu, table, materials, meshes, buffers } = this;
+    return createMeshPass(
+      { gpu, table, materials, meshes, instances: buffers.resources.instances as GPUBuffer },
+      pass,
+      options,
+    );
+  }
+
+  destroy(): void {
+    for (const part of [this.materials, this.meshes, this.buffers]) part.destroy();
+  }
+
+  private checkInstanceCount(): void {
+    const most = Math.floor(this.gpu.device.limits.maxStorageBufferBindingSize / INSTANCE.bytes);
+    if (this.table.count <= most) return;
+    const message = `The scene has ${this.table.count} mesh instances, and this device holds at most ${most}.`;
+    throw new JobError('limit-exceeded', message);
+  }
+}

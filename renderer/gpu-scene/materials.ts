@@ -1,0 +1,161 @@
+// Keeps each material of the scene ready to bind: its values, its textures and the code that reads them.
+import { MATERIAL_INPUTS } from '../document/material-inputs.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
+import type { Gpu } from '../gpu/gpu.js';
+import type { Program } from '../gpu/program.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import { struct } from '../gpu/struct.js';
+import type { LoadContext } from '../load-context.js';
+import { identityOf } from '../math/identity.js';
+import { JobError } from '../problems.js';
+import type { Camera } from '../scene/camera.js';
+import { TEXTURE_SLOTS, type Material, type TextureSlot, type TextureUse } from '../scene/material.js';
+import type { Scene } from '../scene/scene.js';
+import type { MaterialGraphs } from '../shading/graph/material-graphs.js';
+import { isSolid, materialFlags } from '../shading/material-features.js';
+import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/texture-code.js';
+import { loadTexture } from '../textures/load-texture.js';
+import type { View } from '../view/view.js';
+import type { InstanceTable } from './instance-table.js';
+import { textureId, textureLevels } from './texture-levels.js';
+
+const INPUT_FIELDS = Object.fromEntries(
+  Object.entries(MATERIAL_INPUTS).map(([name, input]) => [name, 'range' in input ? 'f32' : 'vec3f'] as const),
+);
+const MATERIAL = struct('Material', { ...INPUT_FIELDS, uvTransforms: ['vec4f', UV_TRANSFORM_ROWS] });
+const INPUTS = struct('MaterialInputs', {
+  ...INPUT_FIELDS,
+  normal: 'vec3f',
+  clearcoatNormal: 'vec3f',
+  anisotropyDirection: 'vec3f',
+  occlusion: 'f32',
+});
+const MATERIAL_CODE = wgsl(import.meta.url, 'material.wgsl');
+
+type Graph = ReturnType<MaterialGraphs['graphFor']>;
+
+export interface MaterialBinding extends ShaderFeature {
+  graph?: Graph;
+  groupFor(program: Program): GPUBindGroup;
+}
+
+const usesOf = (material: Material): [TextureSlot, TextureUse][] =>
+  Object.entries(material.textures) as [TextureSlot, TextureUse][];
+
+export class Materials {
+  /** Settles when every texture is decoded. */
+  ready: Promise<unknown> = Promise.resolve();
+  /** The same, but it waits for all even if one fails, and never rejects. */
+  settled: Promise<unknown> = Promise.resolve();
+  private loads = new Map<Material, Promise<unknown>[]>();
+  private textures = new Map<string, GPUTexture>();
+  private readonly bindings = new Map<Material, MaterialBinding>();
+  private buffers: GPUBuffer[] = [];
+  private graphs?: MaterialGraphs;
+
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly context: LoadContext,
+  ) {}
+
+  /** Starts decoding, with what shadows need first: the materials that let light through. */
+  async update(scene: Scene, table: InstanceTable, views: View[], camera: Camera): Promise<void> {
+    this.dropBindings();
+    const materials = [...new Set(table.batches.map(({ material }) => material))];
+    const levels = textureLevels(table, views, scene.job.quality);
+    const textures = (this.textures = new Map());
+    const loads = new Map<string, Promise<unknown>>();
+    const load = ([slot, use]: [TextureSlot, TextureUse]): Promise<unknown> => {
+      const id = textureId(use, slot);
+      if (!loads.has(id)) {
+        const texture = loadTexture(this.gpu, this.context, use.image, {
+          level: levels.get(id)!,
+          srgb: TEXTURE_SLOTS[slot],
+        });
+        loads.set(
+          id,
+          texture.then((loaded) => textures.set(id, loaded), this.skipTexture),
+        );
+      }
+      return loads.get(id)!;
+    };
+    const seeThrough = materials.filter((each) => !isSolid(each));
+    this.loads = new Map([...seeThrough, ...materials].map((material) => [material, usesOf(material).map(load)]));
+    this.ready = Promise.all(loads.values());
+    this.settled = Promise.allSettled(loads.values());
+    // A job that is stopped never awaits it.
+    this.ready.catch(() => undefined);
+
+    if (materials.some(({ expressions }) => expressions)) {
+      this.graphs ??= new (await import('../shading/graph/material-graphs.js')).MaterialGraphs(this.gpu, this.context);
+      await this.graphs.update(scene, { width: scene.job.width, height: scene.job.height, camera });
+    }
+  }
+
+  /** Settles when the textures of some of the materials are decoded. */
+  readyFor(wanted: (material: Material) => boolean): Promise<unknown> {
+    return Promise.all([...this.loads].flatMap(([material, loads]) => (wanted(material) ? loads : [])));
+  }
+
+  /** Expressions can read the camera. */
+  async lookFrom(scene: Scene, camera: Camera): Promise<void> {
+    if (!this.graphs) return;
+    this.dropBindings();
+    await this.graphs.update(scene, { width: scene.job.width, height: scene.job.height, camera });
+  }
+
+  bindingOf(material: Material): MaterialBinding {
+    if (!this.bindings.has(material)) this.bindings.set(material, this.bind(material));
+    return this.bindings.get(material)!;
+  }
+
+  /** Changes whenever the material's look, or only where it lets light through, may have. */
+  cacheKeyOf(material: Material, aspect: 'cacheKey' | 'alphaCacheKey'): string {
+    const textures = usesOf(material).map(([slot, use]) => identityOf(this.textures.get(textureId(use, slot))));
+    return `${identityOf(material)} ${textures} ${this.graphOf(material)?.[aspect]}`;
+  }
+
+  destroy(): void {
+    this.dropBindings();
+    this.graphs?.destroy();
+  }
+
+  private readonly skipTexture = (error: unknown): void => {
+    if (!(error instanceof JobError) || error.code === 'limit-exceeded') throw error;
+    this.context.warn('unreadable-texture', `${error.message} The material is drawn without it.`);
+  };
+
+  private graphOf(material: Material): Graph | undefined {
+    return material.expressions && this.graphs!.graphFor(material);
+  }
+
+  private bind(material: Material): MaterialBinding {
+    const bound: Partial<Record<TextureSlot, BoundTexture>> = {};
+    for (const [slot, use] of usesOf(material)) {
+      const texture = this.textures.get(textureId(use, slot));
+      if (texture) bound[slot] = { use, texture };
+    }
+    const { wgsl: fetches, resources, uvTransforms } = textureCode(this.gpu, bound);
+    const values = this.gpu.buffer(MATERIAL.pack({ ...material.values, uvTransforms }), GPUBufferUsage.UNIFORM);
+    this.buffers.push(values);
+    const graph = this.graphOf(material);
+    const own = shaderFeature(fetches, {
+      code: [MATERIAL, INPUTS, MATERIAL_CODE, fetches],
+      flags: materialFlags(material),
+      resources: { ...resources, material: values },
+    });
+    const feature = combineFeatures(own, graph);
+    const groups = new Map<Program, GPUBindGroup>();
+    const groupFor = (program: Program): GPUBindGroup => {
+      if (!groups.has(program)) groups.set(program, program.bindGroup('draw', feature.resources)!);
+      return groups.get(program)!;
+    };
+    return { ...feature, graph, groupFor };
+  }
+
+  private dropBindings(): void {
+    for (const buffer of this.buffers) this.gpu.retire(buffer);
+    this.buffers = [];
+    this.bindings.clear();
+  }
+}

@@ -1,0 +1,109 @@
+import type { WarmCache } from '../cache/warm-cache.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { boxSize } from '../math/box.js';
+import type { Geometry } from '../scene/geometry.js';
+import { loadSimplifier, simplify, type Simplifier } from './simplify.js';
+
+export interface IndexBuffer {
+  buffer: GPUBuffer;
+  count: number;
+}
+
+/** Buffers by what they hold, made when a draw first needs them. */
+type Uploads = Map<string, IndexBuffer>;
+
+/** Below this, simplifying gains nothing. */
+const FEW_TRIANGLES = 128;
+/** Levels of detail stray by the mesh's size over 2 to these powers. A finer one takes longer to make than it saves. */
+const COARSEST_LEVEL = 3;
+const FINEST_LEVEL = 9;
+
+const canSimplify = (geometry: Geometry): boolean =>
+  geometry.topology === 'triangles' && !geometry.details && geometry.indices.length > FEW_TRIANGLES * 3;
+
+function geometryBytes(geometry: Geometry): number {
+  const arrays = Object.values(geometry).filter((value) => ArrayBuffer.isView(value));
+  // The indices count twice, for their coarser levels.
+  return arrays.reduce((sum, array) => sum + array.byteLength, geometry.indices.byteLength);
+}
+
+/**
+ * Which triangles to draw if they may stray by `error`: 0 for all of them, else a level for `MeshBuffers.indices`.
+ * @param mayMake Whether a level of detail that respects only positions will do.
+ */
+export function detailChooser(geometry: Geometry, mayMake: boolean): ((error: number) => number) | undefined {
+  const { details } = geometry;
+  if (details) return (error) => details.findLastIndex((detail) => detail.error <= error) + 1;
+  if (!mayMake || !canSimplify(geometry)) return undefined;
+  const size = Math.max(...boxSize(geometry.bounds));
+  if (!(size > 0)) return undefined;
+  return (error) => {
+    const level = Math.max(Math.ceil(Math.log2(size / error)), COARSEST_LEVEL);
+    return level <= FINEST_LEVEL ? level : 0;
+  };
+}
+
+/** The vertex and index buffers of a job's geometry. What has a key stays warm for later jobs. */
+export class MeshBuffers {
+  private uploads = new Map<Geometry, Uploads>();
+  private simplifier?: Simplifier;
+
+  constructor(
+    private readonly gpu: Gpu,
+    private readonly cache: WarmCache,
+  ) {}
+
+  async update(geometries: Set<Geometry>): Promise<void> {
+    if (!this.simplifier && [...geometries].some(canSimplify)) this.simplifier = await loadSimplifier();
+    const entries = [...geometries].map(async (geometry) => [geometry, await this.uploadsOf(geometry)] as const);
+    const uploads = new Map(await Promise.all(entries));
+    for (const [geometry, old] of this.uploads) if (!geometry.key && !uploads.has(geometry)) this.release(old);
+    this.uploads = uploads;
+  }
+
+  /** @param name Equal for equal values of this geometry. */
+  vertices(geometry: Geometry, name: string, values: () => Float32Array): GPUBuffer {
+    return this.upload(geometry, name, values, GPUBufferUsage.VERTEX).buffer;
+  }
+
+  indices(geometry: Geometry, level: number): IndexBuffer {
+    const values = (): Uint32Array => {
+      if (level === 0) return geometry.indices;
+      if (geometry.details) return geometry.details[level - 1].indices;
+      return simplify(this.simplifier!, geometry, Math.max(...boxSize(geometry.bounds)) / 2 ** level);
+    };
+    return this.upload(geometry, `indices ${level}`, values, GPUBufferUsage.INDEX);
+  }
+
+  destroy(): void {
+    for (const [geometry, uploads] of this.uploads) if (!geometry.key) this.release(uploads);
+  }
+
+  private uploadsOf(geometry: Geometry): Promise<Uploads> | Uploads {
+    const create = (): Uploads => {
+      this.gpu.counters.meshesUploaded++;
+      return new Map();
+    };
+    if (!geometry.key) return this.uploads.get(geometry) ?? create();
+    const bytes = geometryBytes(geometry);
+    return this.cache.get(`mesh ${geometry.key}`, create, { bytes: () => bytes, dispose: releaser(this.gpu) });
+  }
+
+  private upload(geometry: Geometry, name: string, make: () => Float32Array | Uint32Array, usage: number): IndexBuffer {
+    const uploads = this.uploads.get(geometry)!;
+    if (!uploads.has(name)) {
+      const values = make();
+      uploads.set(name, { buffer: this.gpu.buffer(values, usage), count: values.length });
+    }
+    return uploads.get(name)!;
+  }
+
+  private release(uploads: Uploads): void {
+    releaser(this.gpu)(uploads);
+  }
+}
+
+const releaser =
+  (gpu: Gpu) =>
+  (uploads: Uploads): void =>
+    uploads.forEach(({ buffer }) => gpu.retire(buffer));

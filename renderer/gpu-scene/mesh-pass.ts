@@ -1,0 +1,192 @@
+// Records the draws of meshes. Every pass does it here, bringing its own fragment stage.
+import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
+import type { Gpu } from '../gpu/gpu.js';
+import type { Program } from '../gpu/program.js';
+import { isSolid } from '../shading/material-features.js';
+import { DEPTH_FORMAT } from '../view/scene-pass.js';
+import { packView, VIEW, type View } from '../view/view.js';
+import { listDraws, type Draw } from './draw-list.js';
+import type { Batch, InstanceTable } from './instance-table.js';
+import type { Materials } from './materials.js';
+import { detailChooser, type MeshBuffers } from './mesh-buffers.js';
+import { ALL_STREAMS, interleave, vertexLayout } from './vertex-layout.js';
+
+export interface MeshPassSource {
+  gpu: Gpu;
+  table: InstanceTable;
+  /** The table, packed. */
+  instances: GPUBuffer;
+  materials: Materials;
+  meshes: MeshBuffers;
+}
+
+/** Draws instances that are already culled, given in table order. */
+export type MeshPass = (view: View, visible: Uint32Array) => void;
+
+export interface DrawOptions {
+  /** Brings `fragmentMain`. */
+  technique: ShaderFeature;
+  targets: GPUColorTargetState[];
+  sampleCount?: number;
+  /**
+   * For techniques that need only the shape. Materials that cover their whole surface are then left out, with `BARE`
+   * defined, and with `depth` so is everything else (`DEPTH_ONLY`).
+   */
+  needs?: 'depth' | 'normals';
+  /** By default, what each material says. */
+  cullMode?: 'none' | 'back';
+  /** Draws far to near and leaves the depth buffer alone. */
+  blended?: boolean;
+  /** Allows coarse levels of detail that stray by `pixels`, for a pass with about this many views. */
+  coarse?: { pixels: number; views: number };
+}
+
+/** The technique for the depth of solid surfaces, which needs no fragment stage. */
+export const SHAPE_ONLY = shaderFeature('shape only', { code: [] });
+
+/** What is set on a pass before a batch is drawn. */
+interface BatchState {
+  program: Program;
+  pipeline: GPURenderPipeline;
+  passGroup: GPUBindGroup;
+  drawGroup?: GPUBindGroup;
+  vertexBuffers: GPUBuffer[];
+}
+
+const TOPOLOGIES = { triangles: 'triangle-list', lines: 'line-list', points: 'point-list' } as const;
+/** Pixels by which a shape's own coarser levels may stray in the picture. */
+const INVISIBLE_ERROR = 0.08;
+/** A level of detail costs about as much to make as this many draws of the whole mesh. */
+const DRAWS_WORTH_A_LEVEL = 6;
+
+/** One mesh pass serves any number of views in its pass. */
+export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncoder, options: DrawOptions): MeshPass {
+  const { gpu, table, meshes } = source;
+  const { coarse } = options;
+  const stateOf = memoize((batch: Batch) => {
+    try {
+      return batchState(source, batch, options, passGroupOf);
+    } catch (error) {
+      // A pass that is left open would spoil the encoder for the next job.
+      pass.end();
+      throw error;
+    }
+  });
+  const passGroupOf = memoize((program: Program) =>
+    program.bindGroup('pass', { ...options.technique.resources, instances: source.instances })!,
+  );
+  const viewGroupOf = memoize((buffer: GPUBuffer) =>
+    memoize((program: Program) => program.bindGroup('view', { view: { buffer, size: VIEW.bytes } })!),
+  );
+  const chooserFor = memoize((batch: Batch) => {
+    const worthIt = (coarse?.views ?? 0) * batch.count >= DRAWS_WORTH_A_LEVEL;
+    return detailChooser(batch.geometry, worthIt && isBare(batch, options));
+  });
+  const sort = options.blended ? 'furthest' : options.needs ? undefined : 'nearest';
+  const order = { sort, tolerance: coarse?.pixels ?? INVISIBLE_ERROR, chooserFor } as const;
+
+  return (view, visible) => {
+    if (visible.length === 0) return;
+    const draws = listDraws(table, view, visible, order);
+    const uniforms = gpu.stream.push(new Uint8Array(packView(view)));
+    const instances = gpu.stream.push(joinInstances(draws, visible.length), 4);
+    pass.setVertexBuffer(0, instances.buffer, instances.offset, instances.size);
+    let last: BatchState | undefined;
+    let firstInstance = 0;
+    for (const { batch, level, instances } of draws) {
+      const state = stateOf(batch);
+      if (state.pipeline !== last?.pipeline) pass.setPipeline(state.pipeline);
+      if (state.program !== last?.program) {
+        pass.setBindGroup(0, state.passGroup);
+        pass.setBindGroup(1, viewGroupOf(uniforms.buffer)(state.program), [uniforms.offset]);
+      }
+      if (state.drawGroup && state.drawGroup !== last?.drawGroup) pass.setBindGroup(2, state.drawGroup);
+      state.vertexBuffers.forEach((buffer, slot) => {
+        if (buffer !== last?.vertexBuffers[slot]) pass.setVertexBuffer(slot + 1, buffer);
+      });
+      const indices = meshes.indices(batch.geometry, level);
+      pass.setIndexBuffer(indices.buffer, 'uint32');
+      if (indices.count > 0) pass.drawIndexed(indices.count, instances.length, 0, 0, firstInstance);
+      gpu.counters.drawCalls++;
+      gpu.counters.trianglesDrawn += Math.floor(indices.count / 3) * instances.length;
+      firstInstance += instances.length;
+      last = state;
+    }
+  };
+}
+
+interface Shading extends Pick<BatchState, 'program' | 'pipeline'> {
+  material?: ReturnType<Materials['bindingOf']>;
+  layout: ReturnType<typeof vertexLayout>;
+}
+
+/** The pipeline that draws a batch, made if it is new. */
+export function shadingOf(
+  { gpu, materials }: Pick<MeshPassSource, 'gpu' | 'materials'>,
+  batch: Batch,
+  options: DrawOptions,
+): Shading {
+  const { geometry } = batch;
+  const { technique, targets, sampleCount } = options;
+  const material = isBare(batch, options) ? undefined : materials.bindingOf(batch.material);
+  const depthOnly = !material && options.needs === 'depth';
+  const custom = material?.graph?.geometryAttributes ?? [];
+  const wanted = material ? ALL_STREAMS : ALL_STREAMS.slice(0, depthOnly ? 1 : 2);
+  const layout = vertexLayout(geometry, wanted, custom.length);
+  const program = gpu.programs.get(`${technique.key}|${layout.key}|${material?.key ?? depthOnly}`, (shader) => {
+    shader.define('BARE', !material).define('DEPTH_ONLY', depthOnly);
+    for (const part of [layout, technique, material]) part?.addTo(shader);
+  });
+
+  const cullMode = options.cullMode ?? (batch.material.doubleSided ? 'none' : 'back');
+  const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';
+  const pipeline = program.renderPipeline({
+    targets,
+    sampleCount,
+    buffers: layout.buffers,
+    primitive: { topology: TOPOLOGIES[geometry.topology], cullMode, frontFace },
+    depthStencil: { format: DEPTH_FORMAT, depthCompare: 'greater-equal', depthWriteEnabled: !options.blended },
+  });
+  return { program, pipeline, material, layout };
+}
+
+function batchState(
+  source: MeshPassSource,
+  batch: Batch,
+  options: DrawOptions,
+  passGroupOf: (program: Program) => GPUBindGroup,
+): BatchState {
+  const { meshes } = source;
+  const { geometry } = batch;
+  const { program, pipeline, material, layout } = shadingOf(source, batch, options);
+  const custom = material?.graph?.geometryAttributes ?? [];
+  const vertexBuffers = layout.streams.map((name) => meshes.vertices(geometry, name, () => geometry[name]!));
+  if (custom.length > 0) {
+    const values = (): Float32Array => interleave(custom.map((name) => material!.graph!.vertexValues(geometry, name)));
+    vertexBuffers.push(meshes.vertices(geometry, JSON.stringify(custom), values));
+  }
+  return {
+    program,
+    pipeline,
+    passGroup: passGroupOf(program),
+    drawGroup: material?.groupFor(program),
+    vertexBuffers,
+  };
+}
+
+const isBare = ({ material }: Batch, { needs }: DrawOptions): boolean => Boolean(needs) && isSolid(material);
+
+function joinInstances(draws: Draw[], count: number): Uint32Array {
+  const joined = new Uint32Array(count);
+  let at = 0;
+  for (const { instances } of draws) joined.set(instances, (at += instances.length) - instances.length);
+  return joined;
+}
+
+function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
+  const known = new Map<K, V>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key)!;
+  };
+}

@@ -1,0 +1,37 @@
+import type { Model } from '../../scene/model.js';
+import { Accessors } from './accessors.js';
+import { BufferViews } from './buffer-views.js';
+import { readClip } from './clips.js';
+import { checkExtensions } from './extensions.js';
+import type { Field } from './field.js';
+import type { GltfFile } from './gltf-file.js';
+import { readHierarchy } from './hierarchy.js';
+import { readCamera, readLight } from './lights-and-cameras.js';
+import { Materials } from './materials.js';
+import { readNodes } from './nodes.js';
+import { readSkin } from './skins.js';
+
+/** Decodes a glTF's geometry and animation. Images stay encoded. */
+export async function readModel(file: GltfFile): Promise<Model> {
+  const { root } = file;
+  checkExtensions(root, file.warn);
+  const { children, scenes, defaultScene } = readHierarchy(file);
+  const views = await BufferViews.open(file);
+  const accessors = new Accessors(file, views);
+  const materials = await Materials.read(file, views);
+  const nodes = await readNodes(file, accessors, materials, children);
+
+  const each = <T>(list: Field, read: (item: Field) => T): T[] => list.items().map(read);
+  return {
+    nodes,
+    scenes,
+    defaultScene,
+    materials: materials.list,
+    variants: each(root.extension('KHR_materials_variants').get('variants'), (variant) => variant.name),
+    skins: each(root.get('skins'), (skin) => readSkin(file, accessors, skin)),
+    lights: each(root.extension('KHR_lights_punctual').get('lights'), readLight),
+    cameras: each(root.get('cameras'), readCamera),
+    clips: each(root.get('animations'), (animation) => readClip(file, accessors, nodes, animation)),
+    warnings: file.warnings,
+  };
+}
