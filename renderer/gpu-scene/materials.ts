@@ -30,7 +30,7 @@ const INPUTS = struct('MaterialInputs', {
   anisotropyDirection: 'vec3f',
   occlusion: 'f32',
 });
-const MATERIAL_CODE = wgsl(import.meta.url, 'material.wgsl');
+const MATERIAL_CODE = wgsl(import.meta.url, '../shading/material.wgsl');
 
 type Graph = ReturnType<MaterialGraphs['graphFor']>;
 
