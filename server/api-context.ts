@@ -1,4 +1,4 @@
-import type { Backend } from '../jobs/backend.js';
+import type { Backend } from '../jobs/service/backend.js';
 import type { Settings } from './settings.js';
 
 /** What every route is given. */

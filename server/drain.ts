@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { patiently } from '../jobs/backend.js';
+import { patiently } from '../jobs/service/backend.js';
 import type { Running } from './start.js';
 
 const IDLE_CHECK_MS = 50;

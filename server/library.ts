@@ -1,6 +1,6 @@
 // The package's entry: what `import ... from 'firstlight'` gives.
 import { resolve } from 'node:path';
-import type { LocalRenderer } from '../jobs/render-locally.js';
+import type { LocalRenderer } from '../jobs/local/local-renderer.js';
 import type { JobDocument } from '../renderer/document/schema/job.js';
 import type { Output, Progress, RenderReport } from '../renderer/render-types.js';
 import { parseJob } from '../renderer/validate/parse-job.js';

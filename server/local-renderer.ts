@@ -1,4 +1,4 @@
-import { LocalRenderer } from '../jobs/render-locally.js';
+import { LocalRenderer } from '../jobs/local/local-renderer.js';
 import type { Settings } from './settings.js';
 
 export const startLocalRenderer = ({ renderer, allowHosts, maxFiles, maxTotalFileBytes }: Settings): LocalRenderer =>

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry, type Metric } from 'prom-client';
-import type { Backend } from '../jobs/backend.js';
+import type { Backend } from '../jobs/service/backend.js';
 import { STAGE_BUCKETS } from '../jobs/records/fleet.js';
 import { isFinal, JOB_STATES } from '../jobs/records/record-types.js';
 

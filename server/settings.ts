@@ -1,7 +1,7 @@
 // One declaration gives each option its name in code (`maxFileBytes`), its flag (`--max-file-bytes`) and its variable
 // (`FIRSTLIGHT_MAX_FILE_BYTES`).
 import path from 'node:path';
-import type { ServiceOptions } from '../jobs/service-options.js';
+import type { ServiceOptions } from '../jobs/service/service-options.js';
 import { DEFAULT_LIMITS, type Limits } from '../renderer/document/limits.js';
 import { bytes, choice, count, hosts, seconds, SettingsError, text, toggle, url } from './setting-types.js';
 import type { SettingType } from './setting-types.js';

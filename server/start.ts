@@ -1,8 +1,8 @@
 // The imports here are light, so that the devices start while the queue and the HTTP server are still loading.
 import type { AddressInfo } from 'node:net';
-import type { Backend } from '../jobs/backend.js';
+import type { Backend } from '../jobs/service/backend.js';
 import { Supervisor } from '../jobs/render/supervisor.js';
-import { StartError } from '../jobs/start-error.js';
+import { StartError } from '../jobs/service/start-error.js';
 import { isLoopback } from './http/loopback.js';
 import { SettingsError, type Settings } from './settings.js';
 
@@ -45,7 +45,7 @@ async function startBackend(
   onClose(() => Promise.all(supervisors.map((supervisor) => supervisor.close())));
   const [{ createLogger }, { openBackend, patiently }, { keepHouse }] = await Promise.all([
     import('./logger.js'),
-    import('../jobs/backend.js'),
+    import('../jobs/service/backend.js'),
     import('../jobs/housekeeping/housekeeping.js'),
   ]);
   await checkTraits(settings.renderer.traitsFolder);

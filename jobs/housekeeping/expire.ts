@@ -1,5 +1,5 @@
-import type { Backend } from '../backend.js';
-import { mapLimited } from '../map-limited.js';
+import type { Backend } from '../service/backend.js';
+import { mapLimited } from '../async/map-limited.js';
 import { outputFolder } from '../storage/storage.js';
 
 const JOBS_AT_ONCE = 2000;

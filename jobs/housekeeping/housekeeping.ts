@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import { adoptWaiting } from '../queue/direct-jobs.js';
 import { KEYS } from '../records/scripts.js';
 import { expireResults } from './expire.js';

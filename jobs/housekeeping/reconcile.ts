@@ -1,4 +1,4 @@
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import { cancelJobs } from '../queue/end-jobs.js';
 import { isFinal } from '../records/record-types.js';
 

@@ -1,6 +1,6 @@
 // Jobs that a BullMQ client added itself, with a job document as their data. The first process to meet one gives it a
 // record under the same id, and from then on it is like any other.
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import { removeJob } from '../housekeeping/expire.js';
 import type { StoredJob } from '../records/stored-job.js';
 import { checkJob, checkOrFail } from './check-job.js';

@@ -1,5 +1,5 @@
-import type { Backend } from '../backend.js';
-import { mapLimited } from '../map-limited.js';
+import type { Backend } from '../service/backend.js';
+import { mapLimited } from '../async/map-limited.js';
 
 /** Tidies up after jobs that were ended from outside. It never fails: a worker would drop their entries anyway. */
 export async function dequeue({ jobs, queue, webhooks, log }: Backend, ids: string[]): Promise<void> {

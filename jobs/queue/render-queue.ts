@@ -1,6 +1,6 @@
 import { FlowProducer, Queue, type Job as BullJob, type JobsOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { FORMAT } from '../format.js';
+import { FORMAT } from '../service/format.js';
 import type { StoredJob } from '../records/stored-job.js';
 
 export const RENDER_QUEUE = 'render';

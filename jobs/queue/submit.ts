@@ -1,9 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { JobError } from '../../renderer/problems.js';
-import type { Backend } from '../backend.js';
-import { FORMAT } from '../format.js';
+import type { Backend } from '../service/backend.js';
+import { FORMAT } from '../service/format.js';
 import type { CreateOptions, NewJob } from '../records/job-store.js';
-import { ServiceError } from '../service-error.js';
+import { ServiceError } from '../service/service-error.js';
 import { missingAsset } from './check-job.js';
 import { dequeue } from './end-jobs.js';
 

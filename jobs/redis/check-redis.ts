@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import type { Redis } from 'ioredis';
-import { StartError } from '../start-error.js';
+import { StartError } from '../service/start-error.js';
 import { connectRedis, withoutPassword } from './connect.js';
 
 export const noRedisServer = (): StartError =>

@@ -1,5 +1,5 @@
 import { Redis, type RedisOptions } from 'ioredis';
-import { StartError } from '../start-error.js';
+import { StartError } from '../service/start-error.js';
 
 const RECONNECT_MS = 200;
 

@@ -7,7 +7,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import type { Logger } from 'pino';
-import { StartError } from '../start-error.js';
+import { StartError } from '../service/start-error.js';
 import { noRedisServer } from './check-redis.js';
 import { redisClient } from './connect.js';
 import { withStartLock } from './start-lock.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isAlive } from '../is-alive.js';
+import { isAlive } from './is-alive.js';
 
 /** Starting Redis takes far less. A process id alone can mislead, since a restarted container reuses them. */
 const STALE_AFTER_MS = 10_000;

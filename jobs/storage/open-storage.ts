@@ -1,9 +1,9 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
-import { FORMAT } from '../format.js';
-import type { ServiceOptions } from '../service-options.js';
-import { StartError } from '../start-error.js';
+import { FORMAT } from '../service/format.js';
+import type { ServiceOptions } from '../service/service-options.js';
+import { StartError } from '../service/start-error.js';
 import { FolderStorage } from './folder-storage.js';
 import { Scratch } from './scratch.js';
 import type { Storage } from './storage.js';

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { paginateListObjectsV2, S3, type S3ServiceException } from '@aws-sdk/client-s3';
-import { ServiceError } from '../service-error.js';
+import { ServiceError } from '../service/service-error.js';
 import { LocalCopies } from './local-copies.js';
 import type { Scratch } from './scratch.js';
 import type { ByteRange, Storage } from './storage.js';

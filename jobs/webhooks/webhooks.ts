@@ -1,7 +1,7 @@
 import { Queue, UnrecoverableError, Worker, type Job as BullJob } from 'bullmq';
 import { JobError } from '../../renderer/problems.js';
-import type { Backend } from '../backend.js';
-import { FORMAT } from '../format.js';
+import type { Backend } from '../service/backend.js';
+import { FORMAT } from '../service/format.js';
 import { guardedRequest } from '../network/guarded-request.js';
 import { batchRecordOf } from '../records/batch-store.js';
 import type { BatchRecord, JobRecord } from '../records/record-types.js';

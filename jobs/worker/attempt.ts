@@ -1,6 +1,6 @@
 import type { Job } from '../../renderer/document/schema/job.js';
 import type { Output, Progress, RenderReport } from '../../renderer/render-types.js';
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import type { StoredOutput } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
 import type { RenderProcess } from '../render/render-process.js';

@@ -1,16 +1,16 @@
 import { json } from 'node:stream/consumers';
 import type { Job } from '../../renderer/document/schema/job.js';
 import type { Warning } from '../../renderer/problems.js';
-import type { Backend } from '../backend.js';
-import { fileReferences } from '../file-references.js';
-import { mapLimited } from '../map-limited.js';
+import type { Backend } from '../service/backend.js';
+import { fileReferences } from '../inputs/file-references.js';
+import { mapLimited } from '../async/map-limited.js';
 import { downloadFiles, type Downloads } from '../network/download-files.js';
 import { assetsOf, missingAsset } from '../queue/check-job.js';
 import type { StoredJob } from '../records/stored-job.js';
 import type { TaskFile } from '../render/messages.js';
 import { hashOfAssetId } from '../storage/assets.js';
 import { assetKey } from '../storage/storage.js';
-import { failIfStrict } from '../strict.js';
+import { failIfStrict } from '../inputs/strict.js';
 
 export interface FetchedFiles {
   files: Map<string, TaskFile>;

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import { isFinal } from '../records/record-types.js';
 
 /** The job was cancelled or superseded, or failed on another worker. */

@@ -1,4 +1,4 @@
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import { adoptWaiting } from '../queue/direct-jobs.js';
 import type { JobInputs } from './job-inputs.js';
 import { whileJobIsOpen } from './job-signal.js';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DelayedError, UnrecoverableError, WaitingChildrenError, WaitingError, Worker } from 'bullmq';
-import { patiently, type Backend } from '../backend.js';
-import { FORMAT } from '../format.js';
+import { patiently, type Backend } from '../service/backend.js';
+import { FORMAT } from '../service/format.js';
 import { adopt } from '../queue/direct-jobs.js';
 import { isTicket, queuePriority, RENDER_QUEUE, type QueueEntry } from '../queue/render-queue.js';
 import { HEARTBEAT_MS } from '../records/fleet.js';

@@ -1,4 +1,4 @@
-import type { Backend } from '../backend.js';
+import type { Backend } from '../service/backend.js';
 import type { JobProgress } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
 import { previewKey } from '../storage/storage.js';

@@ -1,15 +1,15 @@
 // What a worker does with one entry of the queue, and what comes of each way in which that can fail.
 import { DeviceError, JobError } from '../../renderer/problems.js';
-import type { Backend } from '../backend.js';
-import { mapLimited } from '../map-limited.js';
+import type { Backend } from '../service/backend.js';
+import { mapLimited } from '../async/map-limited.js';
 import { failureOf } from '../queue/check-job.js';
 import type { JobFailure, JobProgress } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
 import { RenderCrashed } from '../render/messages.js';
 import type { RenderProcess } from '../render/render-process.js';
-import { ServiceError } from '../service-error.js';
+import { ServiceError } from '../service/service-error.js';
 import { outputKey } from '../storage/storage.js';
-import { timeoutError } from '../timeout.js';
+import { timeoutError } from '../render/timeout.js';
 import { renderStill, type Attempt, type Result } from './attempt.js';
 import type { JobInputs } from './job-inputs.js';
 import { JobEnded, untilAborted, whileJobIsOpen } from './job-signal.js';

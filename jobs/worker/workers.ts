@@ -1,12 +1,12 @@
 import { setMaxListeners } from 'node:events';
 import { Worker } from 'bullmq';
 import { parseJob } from '../../renderer/validate/parse-job.js';
-import { patiently, type Backend } from '../backend.js';
+import { patiently, type Backend } from '../service/backend.js';
 import { BATCH_QUEUE, type Ticket } from '../queue/render-queue.js';
 import { batchRecordOf } from '../records/batch-store.js';
 import type { Supervisor } from '../render/supervisor.js';
-import { ServiceError } from '../service-error.js';
-import { StartError } from '../start-error.js';
+import { ServiceError } from '../service/service-error.js';
+import { StartError } from '../service/start-error.js';
 import { JobInputs } from './job-inputs.js';
 import { LookAhead } from './look-ahead.js';
 import { RenderWorker } from './render-worker.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { LocalRenderer } from '../../jobs/render-locally.js';
+import type { LocalRenderer } from '../../jobs/local/local-renderer.js';
 import { loadSharp } from '../../renderer/codecs/load-sharp.js';
 import { parseJob } from '../../renderer/validate/parse-job.js';
 import { startLocalRenderer } from '../local-renderer.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { LocalRenderer } from '../../jobs/render-locally.js';
+import type { LocalRenderer } from '../../jobs/local/local-renderer.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import { startLocalRenderer } from '../local-renderer.js';
 import { resolveSettings, type Settings } from '../settings.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Backend } from '../../jobs/backend.js';
-import { ServiceError } from '../../jobs/service-error.js';
+import type { Backend } from '../../jobs/service/backend.js';
+import { ServiceError } from '../../jobs/service/service-error.js';
 
 declare module 'fastify' {
   interface FastifyRequest {

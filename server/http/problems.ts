@@ -1,7 +1,7 @@
 // Every error leaves as an RFC 9457 problem document with a stable `code`.
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { ServiceError } from '../../jobs/service-error.js';
+import { ServiceError } from '../../jobs/service/service-error.js';
 import { JobError } from '../../renderer/problems.js';
 
 const RETRY_AFTER_SECONDS = 5;

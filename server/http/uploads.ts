@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { FileBudget } from '../../jobs/file-budget.js';
+import { FileBudget } from '../../jobs/inputs/file-budget.js';
 import { assetId, type Asset } from '../../jobs/storage/assets.js';
 import { parseJsonText } from '../../renderer/document/text.js';
 import { JobError } from '../../renderer/problems.js';

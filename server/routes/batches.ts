@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import type { Backend } from '../../jobs/backend.js';
+import type { Backend } from '../../jobs/service/backend.js';
 import { cancelJobs } from '../../jobs/queue/end-jobs.js';
 import { submitBatch } from '../../jobs/queue/submit.js';
 import { batchRecordOf, type StoredBatch } from '../../jobs/records/batch-store.js';

@@ -1,4 +1,4 @@
-import type { Backend } from '../../jobs/backend.js';
+import type { Backend } from '../../jobs/service/backend.js';
 import { findJob } from '../../jobs/queue/direct-jobs.js';
 import { isFinal } from '../../jobs/records/record-types.js';
 import type { StoredJob } from '../../jobs/records/stored-job.js';

@@ -14,7 +14,7 @@ t.test('the linter refuses every kind of import that goes upward', async (t) => 
     "export { Lights } from '../lights/lights.js';",
     "await import('../frame/render-job.js');",
     "type Lights = import('../lights/lights.js').Lights;",
-    "import '#jobs/backend.js';",
+    "import '#jobs/service/backend.js';",
   ]) {
     t.same(await complaints('renderer/scene/new.ts', code), ['upward'], code);
   }

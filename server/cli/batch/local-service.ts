@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
-import { isAlive } from '../../../jobs/is-alive.js';
+import { isAlive } from '../../../jobs/redis/is-alive.js';
 import type { Settings } from '../../settings.js';
 
 export interface BatchService {

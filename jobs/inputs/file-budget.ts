@@ -1,4 +1,4 @@
-import { JobError } from '../renderer/problems.js';
+import { JobError } from '../../renderer/problems.js';
 
 export interface FileBudgetLimits {
   maxFiles: number;

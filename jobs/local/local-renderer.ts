@@ -1,13 +1,13 @@
 // Rendering with no queue. The imports are light, so that the device starts while the caller still reads its job.
-import type { Job } from '../renderer/document/schema/job.js';
-import type { AdapterInfo, RendererOptions, RenderReport } from '../renderer/render-types.js';
+import type { Job } from '../../renderer/document/schema/job.js';
+import type { AdapterInfo, RendererOptions, RenderReport } from '../../renderer/render-types.js';
 import { localFiles, type LocalSources } from './local-files.js';
-import type { DownloadOptions } from './network/download-files.js';
-import type { RenderProcess, TaskHooks } from './render/render-process.js';
-import { Supervisor } from './render/supervisor.js';
-import { timeoutError } from './timeout.js';
+import type { DownloadOptions } from '../network/download-files.js';
+import type { RenderProcess, TaskHooks } from '../render/render-process.js';
+import { Supervisor } from '../render/supervisor.js';
+import { timeoutError } from '../render/timeout.js';
 
-export { RenderCrashed } from './render/messages.js';
+export { RenderCrashed } from '../render/messages.js';
 
 export type LocalOptions = RendererOptions & Partial<Omit<DownloadOptions, 'limits'>>;
 export type LocalRender = LocalSources & TaskHooks;

@@ -1,8 +1,8 @@
-import type { Job } from '../renderer/document/schema/job.js';
-import { JobError, type Warning } from '../renderer/problems.js';
-import type { TaskFile } from './render/messages.js';
-import type { LocalOptions } from './render-locally.js';
-import { failIfStrict } from './strict.js';
+import type { Job } from '../../renderer/document/schema/job.js';
+import { JobError, type Warning } from '../../renderer/problems.js';
+import type { TaskFile } from '../render/messages.js';
+import type { LocalOptions } from './local-renderer.js';
+import { failIfStrict } from '../inputs/strict.js';
 
 export interface LocalSources {
   /** Where the job's relative names start. With it the job may name any file of this machine; without it, none. */
@@ -23,7 +23,7 @@ export async function localFiles(
     files.set(name, { bytes: typeof content === 'string' ? Buffer.from(content) : content });
   }
 
-  const { fileReferences } = await import('./file-references.js');
+  const { fileReferences } = await import('../inputs/file-references.js');
   const { urls, others } = fileReferences(job);
   for (const { name, target, pointer } of others.filter(({ name, target }) => name !== target && !files.has(name))) {
     const file = files.get(target) ?? (await readFromDisk(sources.folder, target));
@@ -32,7 +32,7 @@ export async function localFiles(
   }
   if (urls.length === 0) return { files, warnings: [] };
 
-  const { downloadToMemory } = await import('./network/download-files.js');
+  const { downloadToMemory } = await import('../network/download-files.js');
   const downloads = await downloadToMemory(urls, options, signal);
   failIfStrict(job, downloads.warnings);
   for (const [name, bytes] of downloads.files) if (!files.has(name)) files.set(name, { bytes });
@@ -41,7 +41,7 @@ export async function localFiles(
 
 async function readFromDisk(folder: string | undefined, name: string): Promise<TaskFile | undefined> {
   if (folder === undefined) return undefined;
-  const { diskFiles } = await import('../renderer/files/sources.js');
+  const { diskFiles } = await import('../../renderer/files/sources.js');
   const file = await diskFiles(folder).open(name);
   return file && { bytes: await file.read() };
 }

@@ -1,5 +1,5 @@
-import type { Job } from '../renderer/document/schema/job.js';
-import { JobError, type Warning } from '../renderer/problems.js';
+import type { Job } from '../../renderer/document/schema/job.js';
+import { JobError, type Warning } from '../../renderer/problems.js';
 
 /** For warnings that arise before the renderer has the job. It does the same with its own. */
 export function failIfStrict({ strict }: Job, [first]: Warning[]): void {

@@ -1,5 +1,5 @@
-import type { Limits } from '../renderer/document/limits.js';
-import type { RendererOptions } from '../renderer/render-types.js';
+import type { Limits } from '../../renderer/document/limits.js';
+import type { RendererOptions } from '../../renderer/render-types.js';
 
 /** What the queue, the storage and the workers are told. `server/settings.ts` describes each one. */
 export interface ServiceOptions {

@@ -1,7 +1,7 @@
-import { fileFields } from '../renderer/document/file-fields.js';
-import { pointerTo } from '../renderer/document/schema-node.js';
-import type { Job } from '../renderer/document/schema/job.js';
-import { isWebUrl } from '../renderer/files/uri-paths.js';
+import { fileFields } from '../../renderer/document/file-fields.js';
+import { pointerTo } from '../../renderer/document/schema-node.js';
+import type { Job } from '../../renderer/document/schema/job.js';
+import { isWebUrl } from '../../renderer/files/uri-paths.js';
 
 export interface FileReference {
   /** What the renderer asks for. */

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { LocalRenderer } from '#jobs/render-locally.js';
+import { LocalRenderer } from '#jobs/local/local-renderer.js';
 import { parseJob } from '#renderer/validate/parse-job.js';
 import { runCommand } from '../support/command.js';
 import { boxGlb } from '../support/gltf.js';
@@ -53,7 +53,7 @@ t.test('a signal, a timeout or a failing hook stops a render, and the next one r
 });
 
 t.test('a script that forgets to close still ends, and sees nothing that the driver prints', async (t) => {
-  const module = new URL('../../dist/jobs/render-locally.js', import.meta.url);
+  const module = new URL('../../dist/jobs/local/local-renderer.js', import.meta.url);
   const cwd = scratchFolder(t, {
     'main.mjs': `await new (await import('${module}')).LocalRenderer().adapter(); console.log('ready');`,
   });
