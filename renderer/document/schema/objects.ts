@@ -6,11 +6,15 @@ const { Optional } = Type;
 
 export const shape = oneOf(['box', 'sphere', 'plane']);
 
-/** What to take from a model that offers several. */
+/** How to read a model, and what to take from one that offers several things. */
 export const modelChoices = {
   scene: Optional(nameOrIndex({ description: "Which of the model's scenes." })),
   variant: Optional(nameOrIndex({ description: "Which of the model's material variants." })),
   clip: Optional(nameOrIndex({ description: "Which of the model's clips plays; the first by default." })),
+  upAxis: Optional(oneOf(['x', 'y', 'z'], { description: "The model's axis that points up, whatever its file says." })),
+  repair: Optional(
+    Type.Boolean({ description: 'False turns off every guess at what the model was meant to be. True by default.' }),
+  ),
 };
 
 const modelNode = fields({

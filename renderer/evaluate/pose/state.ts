@@ -48,3 +48,12 @@ export function spelledOut(written: Job): Job {
 /** Whether this object of a job that is spelled out stands for the job's `model`. */
 export const isShorthand = (job: Job, object: number): boolean =>
   job.model !== undefined && object === job.objects.length - 1;
+
+/** A field that stands on objects and at the top level. The top level's is for `model`, or without one for all objects. */
+export function modelField<K extends keyof ObjectSettings & keyof Job>(job: Job, object: number, key: K): Job[K] {
+  const own = job.objects[object][key] as Job[K] | undefined;
+  return (own ?? (job.model === undefined || isShorthand(job, object) ? job[key] : undefined)) as Job[K];
+}
+
+/** Whether rules may guess at what the author of this object's model meant. Each guess must give a warning. */
+export const mayRepair = (job: Job, object: number): boolean => modelField(job, object, 'repair') ?? true;
