@@ -24,6 +24,7 @@ export async function createRenderer(options: RendererOptions = {}, opened?: Gpu
       const log = new JobLog(gpu);
       try {
         await renderJob({ gpu, job, hooks, log, context: { files, limits, cache, disk, warn: log.warn } }, options);
+        await gpu.timer?.print();
         return log.report();
       } finally {
         // What a failed job recorded for the cache, such as mipmaps, must still be run.

@@ -108,6 +108,14 @@ if (!rendererSources.every((file) => isFresh(hashFile, file))) {
   );
 }
 
+const flagsFile = path.join(dist, 'shader-flags.json');
+const rendererModules = rendererSources.filter((file) => /(?<!\.d)\.ts$/.test(file));
+if (!process.exitCode && !rendererModules.every((file) => isFresh(flagsFile, file))) {
+  const { flagsDeclaredIn } = await import('./shader-flags.js');
+  const flags = rendererModules.flatMap((file) => flagsDeclaredIn(fs.readFileSync(targetOf(file), 'utf8')));
+  write(flagsFile, JSON.stringify([...new Set(flags)].sort()));
+}
+
 // The job's JSON Schema, for editors.
 const schemaFile = path.join(dist, 'job.schema.json');
 const declarations = filesUnder(path.join(dist, 'renderer', 'document'));

@@ -29,7 +29,10 @@ export function shaderFeature(name: string, { code, flags = {}, resources = {} }
   const set = Object.keys(flags).filter((flag) => flags[flag]);
   return {
     key: [name, ...set].join(),
-    addTo: (shader) => set.reduce((builder, flag) => builder.define(flag), shader.include(...code)),
+    addTo(shader) {
+      shader.include(...code);
+      for (const [flag, on] of Object.entries(flags)) shader.define(flag, Boolean(on));
+    },
     resources,
   };
 }

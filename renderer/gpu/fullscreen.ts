@@ -46,6 +46,7 @@ export function drawFullscreen(gpu: Gpu, draw: FullscreenDraw): void {
   const { program, target, viewport, blend } = draw;
   const view = attachmentView(target, draw.layer, draw.mipLevel);
   const pass = gpu.encoder.beginRenderPass({
+    label: program.source.label,
     colorAttachments: [{ view, loadOp: viewport || blend ? 'load' : 'clear', storeOp: 'store' }],
   });
   const targets = [{ format: target.format, ...(blend && { blend }) }];

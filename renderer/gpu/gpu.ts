@@ -2,6 +2,7 @@ import { DeviceError } from '../problems.js';
 import type { AdapterInfo } from '../render-types.js';
 import type { Binding } from './binding.js';
 import { newCounters } from './counters.js';
+import { PassTimer } from './pass-timer.js';
 import { ProgramCache } from './program.js';
 import { ScratchTextures } from './scratch-textures.js';
 import { Stream } from './stream.js';
@@ -24,6 +25,8 @@ export class Gpu {
   readonly images = new TexturePool(this);
   readonly uploads = new TextureUploads(this);
   readonly counters = newCounters();
+  /** Present only while passes are being timed. */
+  readonly timer?: PassTimer;
   private openEncoder?: GPUCommandEncoder;
   private retired: Destroyable[] = [];
   private readonly samplers = new Map<string, GPUSampler>();
@@ -38,12 +41,17 @@ export class Gpu {
     this.programs = new ProgramCache(device, () => this.counters.pipelinesCompiled++);
     this.stream = new Stream(device);
     this.scratch = new ScratchTextures(this);
+    if (device.features.has('timestamp-query')) this.timer = new PassTimer(this);
     void device.lost.then((info) => (this.lostBecause = info.message || info.reason));
     this.watchErrors();
   }
 
   get encoder(): GPUCommandEncoder {
-    return (this.openEncoder ??= this.device.createCommandEncoder());
+    if (!this.openEncoder) {
+      this.openEncoder = this.device.createCommandEncoder();
+      this.timer?.watch(this.openEncoder);
+    }
+    return this.openEncoder;
   }
 
   /** A buffer that holds `data`; the caller retires it. Its byte length must be a multiple of four. */
@@ -108,7 +116,9 @@ export class Gpu {
     const errors = await this.sleepUntil(Promise.all([...scopes.reverse(), work]));
     if (this.lostBecause) throw new DeviceError('device-lost', `The graphics device was lost: ${this.lostBecause}`);
     const error = errors?.find(Boolean);
-    if (error) throw new DeviceError('gpu-error', `The graphics device refused a command: ${error.message}`);
+    if (!error) return;
+    const cause = /WGSL|ShaderModule|Invalid \w+Pipeline/.test(error.message) && (await this.programs.compileError());
+    throw new DeviceError('gpu-error', `The graphics device refused a command: ${cause || error.message}`);
   }
 
   async destroy(): Promise<void> {

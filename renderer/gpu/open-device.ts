@@ -2,6 +2,7 @@ import { DeviceError } from '../problems.js';
 import type { AdapterInfo, RendererOptions } from '../render-types.js';
 import { loadBinding, type Binding } from './binding.js';
 import { Gpu } from './gpu.js';
+import { timesPasses } from './pass-timer.js';
 
 const DRIVER_REMEDY =
   process.platform === 'linux'
@@ -51,9 +52,10 @@ async function requestDevice(binding: Binding, requireGpu: boolean): Promise<Gpu
     );
   }
   const limits = RAISED_LIMITS.filter((name) => adapter.limits[name]).map((name) => [name, adapter.limits[name]]);
+  const features = timesPasses() ? [...WANTED_FEATURES, 'timestamp-query' as const] : WANTED_FEATURES;
   const device = await adapter
     .requestDevice({
-      requiredFeatures: WANTED_FEATURES.filter((feature) => adapter.features.has(feature)),
+      requiredFeatures: features.filter((feature) => adapter.features.has(feature)),
       requiredLimits: Object.fromEntries(limits),
     })
     .catch((error: Error) => {

@@ -1,4 +1,5 @@
 import { checkBindingLimits } from './binding-limits.js';
+import { placeOf } from './preprocess.js';
 import { BIND_GROUPS, ShaderBuilder, type BindGroupName, type ShaderSource } from './shader-builder.js';
 
 /** What a shader's bindings refer to, by their names in WGSL. Extra entries do no harm. */
@@ -33,7 +34,7 @@ export class Program {
     private readonly onCompile: () => void,
   ) {
     checkBindingLimits(source.bindings, device.limits);
-    this.module = device.createShaderModule({ code: source.code });
+    this.module = device.createShaderModule({ label: source.label, code: source.code });
     const used = Math.max(0, ...source.bindings.map(({ group }) => BIND_GROUPS.indexOf(group) + 1));
     this.groupLayouts = BIND_GROUPS.slice(0, used).map((name) =>
       device.createBindGroupLayout({
@@ -50,6 +51,7 @@ export class Program {
       const { module, layout } = this;
       const shaded = this.source.code.includes('fn fragmentMain');
       pipeline = this.device.createRenderPipeline({
+        label: this.source.label,
         layout,
         vertex: { module, entryPoint: 'vertexMain', buffers: state.buffers ?? [] },
         ...(shaded && { fragment: { module, entryPoint: 'fragmentMain', targets: state.targets } }),
@@ -67,10 +69,18 @@ export class Program {
   computePipeline(): GPUComputePipeline {
     if (!this.compute) {
       const compute = { module: this.module, entryPoint: 'computeMain' };
-      this.compute = this.device.createComputePipeline({ layout: this.layout, compute });
+      this.compute = this.device.createComputePipeline({ label: this.source.label, layout: this.layout, compute });
       this.onCompile();
     }
     return this.compute;
+  }
+
+  /** The compiler's first error, with the file and line that caused it. */
+  async compileError(): Promise<string | undefined> {
+    const { messages } = await this.module.getCompilationInfo();
+    const error = [...messages].find(({ type }) => type === 'error');
+    const line = error && this.source.lines[error.lineNum - 1];
+    return line ? `${placeOf(line)}: ${error.message}\n${line.text}` : error?.message;
   }
 
   /** Undefined if the pipeline has no such group. */
@@ -81,7 +91,7 @@ export class Program {
       .filter(({ group }) => group === name)
       .map((binding) => {
         const resource = resources[binding.name];
-        if (!resource) throw new Error(`No resource was given for the shader binding "${binding.name}".`);
+        if (!resource) throw new Error(`No resource was given for the shader binding "${binding.name}" of ${this.source.label}.`);
         return { binding: binding.layout.binding, resource: bindable(resource, binding.layout) };
       });
     return this.device.createBindGroup({ layout, entries });
@@ -133,6 +143,12 @@ export class ProgramCache {
     this.bySource.delete(program.source.code);
     this.bySource.set(program.source.code, program);
     return program;
+  }
+
+  /** Why a shader did not compile, if one did not. */
+  async compileError(): Promise<string | undefined> {
+    const programs = [...this.bySource.values()].reverse();
+    return (await Promise.all(programs.map((program) => program.compileError()))).find(Boolean);
   }
 
   /** Between jobs: forgets the programs that have gone unused the longest. */

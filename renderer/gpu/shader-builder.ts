@@ -1,9 +1,9 @@
 // Assembles a shader from pieces, each taken once. The pieces are WGSL with three additions:
 //
-//   #if NAME, #if !NAME, #if A || B, #if A && B, #else, #endif    on the names given to `define`
+//   #if NAME, #if !NAME, #if A || B, #if A && B, #else, #endif    on flags that some feature declares
 //   @bind(group, options...) var ...;    a binding that is numbered here, and whose resource is found by name
 //   @location(next)                      the next free location of its struct
-import { readFileSync } from 'node:fs';
+import { preprocess, type SourceLine } from './preprocess.js';
 import type { Struct } from './struct.js';
 
 /** From the least to the most often changed within a pass. */
@@ -17,16 +17,19 @@ export interface ShaderBinding {
 }
 
 export interface ShaderSource {
+  /** The file that holds the last stage's entry point. */
+  label: string;
   code: string;
+  /** Where each line of `code` was written. */
+  lines: SourceLine[];
   bindings: ShaderBinding[];
 }
 
-/** Reads a shader file that lies beside a module: `wgsl(import.meta.url, 'light.wgsl')`. */
-export const wgsl = (moduleUrl: string, file: string): string => readFileSync(new URL(file, moduleUrl), 'utf8');
+export { wgsl } from './preprocess.js';
 
 export class ShaderBuilder {
   private readonly pieces = new Set<string>();
-  private readonly flags = new Set<string>();
+  private readonly flags = new Map<string, boolean>();
 
   /** Adds WGSL text or struct declarations. Order does not matter, and repeats are ignored. */
   include(...pieces: (string | Pick<Struct, 'wgsl'>)[]): this {
@@ -34,8 +37,9 @@ export class ShaderBuilder {
     return this;
   }
 
+  /** Declares a flag. It is on if any caller turns it on. */
   define(flag: string, on = true): this {
-    if (on) this.flags.add(flag);
+    this.flags.set(flag, on || (this.flags.get(flag) ?? false));
     return this;
   }
 
@@ -44,7 +48,8 @@ export class ShaderBuilder {
   }
 
   build(): ShaderSource {
-    const text = resolveConditions([...this.pieces].join('\n'), this.flags);
+    const lines = [...this.pieces].flatMap((piece) => preprocess(piece, this.flags));
+    const text = lines.map((line) => line.text).join('\n');
     const stage = text.includes('@compute') ? GPUShaderStage.COMPUTE : GPUShaderStage.FRAGMENT;
     const bindings: ShaderBinding[] = [];
     const code = text
@@ -53,38 +58,23 @@ export class ShaderBuilder {
         return body.replaceAll('@location(next)', () => `@location(${next++})`);
       })
       .replace(
-        /@bind\(([^)]*)\)\s*(var(?:<([^>]*)>)?\s+(\w+)\s*:\s*([^;]+);)/g,
+        /@bind\(([^)]*)\)(\s*var(?:<([^>]*)>)?\s+(\w+)\s*:\s*([^;]+);)/g,
         (_, list: string, declaration: string, space: string | undefined, name: string, type: string) => {
           const [group, ...options] = list.split(',').map((word) => word.trim()) as [BindGroupName, ...string[]];
           const binding = bindings.filter((other) => other.group === group).length;
           const visibility = stage | (options.includes('vertex') ? GPUShaderStage.VERTEX : 0);
           bindings.push({ name, group, layout: { binding, visibility, ...layoutOf(space, type, options) } });
-          return `@group(${BIND_GROUPS.indexOf(group)}) @binding(${binding}) ${declaration}`;
+          return `@group(${BIND_GROUPS.indexOf(group)}) @binding(${binding})${declaration}`;
         },
       );
     // Materials take derivatives after branches that vary only from draw to draw, which WGSL cannot prove.
     const directives = ['diagnostic(off, derivative_uniformity);'];
     if (code.includes('subgroupAny(')) directives.push('enable subgroups;');
-    return { code: [...directives, code].join('\n'), bindings };
+    const entry = (name: RegExp): string | undefined => lines.find((line) => name.test(line.text))?.file;
+    const label = entry(/fn (fragment|compute)Main/) ?? entry(/fn vertexMain/) ?? 'generated shader';
+    // The directives share the first line, so that line numbers in the compiler's messages index `lines`.
+    return { label, code: [...directives, code].join(' '), lines, bindings };
   }
-}
-
-function resolveConditions(text: string, flags: Set<string>): string {
-  const isSet = (term: string): boolean => (term.startsWith('!') ? !flags.has(term.slice(1)) : flags.has(term));
-  const holds = (condition: string): boolean =>
-    condition.split('||').some((clause) => clause.split('&&').every((term) => isSet(term.trim())));
-  const open: boolean[] = [];
-  return text
-    .split('\n')
-    .filter((raw) => {
-      const line = raw.trim();
-      if (line.startsWith('#if ')) open.push(holds(line.slice(4)));
-      else if (line === '#else') open.push(!open.pop());
-      else if (line === '#endif') open.pop();
-      else return !line.startsWith('//') && open.every(Boolean);
-      return false;
-    })
-    .join('\n');
 }
 
 /** Options: `dynamic` for a buffer with an offset; `unfiltered` for a texture or sampler that never interpolates. */

@@ -12,6 +12,7 @@ import { loadVoxels } from './load-voxels.js';
 
 const SPLINES = wgsl(import.meta.url, 'splines.wgsl');
 const TEMPLATE = wgsl(import.meta.url, 'grid-texture.wgsl');
+const TEMPLATE_FLAGS = ['sparse', 'clip', 'nearest', 'linear', 'quadratic', 'cubic'];
 
 const PLACEMENT = struct('GridPlacement', { corner: 'vec3f', cellsPerMetre: 'vec3f', cells: 'vec3f', scale: 'vec4f' });
 
@@ -51,7 +52,7 @@ export async function gridTexture(gpu: Gpu, context: LoadContext, scene: Scene, 
     ...{ magFilter: 'linear', minFilter: 'linear' },
     ...{ addressModeU: addressMode, addressModeV: addressMode, addressModeW: addressMode },
   });
-  const flags = [edge, settings.interpolation];
+  const flags: string[] = [edge, settings.interpolation];
   return {
     code: flags.join(),
     cacheKey: `${cacheKey} ${flags.join()}`,
@@ -59,7 +60,7 @@ export async function gridTexture(gpu: Gpu, context: LoadContext, scene: Scene, 
     addTo(shader, id, group) {
       shader.include(PLACEMENT, SPLINES, TEMPLATE.replaceAll('GRID', id).replaceAll('GROUP', group));
       shader.constant('BRICK_CELLS', BRICK_CELLS);
-      for (const flag of flags) shader.define(`${id}_${flag}`);
+      for (const flag of TEMPLATE_FLAGS) shader.define(`${id}_${flag}`, flags.includes(flag));
     },
     resources: (id) => ({
       [`${id}_placement`]: placement,

@@ -18,6 +18,7 @@ export function beginScenePass(
   clear: { color?: boolean; depth?: boolean } = {},
 ): GPURenderPassEncoder {
   const pass = gpu.encoder.beginRenderPass({
+    label: (color ?? depth).label,
     colorAttachments: color
       ? [{ view: attachmentView(color), loadOp: clear.color ? 'clear' : 'load', storeOp: 'store' }]
       : [],

@@ -54,7 +54,7 @@ function recordBake(gpu: Gpu, baked: GPUTexture, request: BakeRequest): GPUBuffe
     BAKE.pack({ worldFromVolume: node.worldFromVolume, cells, firstSlice, length, glows: +glows }),
   );
 
-  const pass = gpu.encoder.beginComputePass();
+  const pass = gpu.encoder.beginComputePass({ label: program.source.label });
   pass.setPipeline(program.computePipeline());
   program.bind(pass, { ...graph.resources, bake, baked, summaries });
   pass.dispatchWorkgroups(...(blocks.map((count, axis) => Math.ceil(count / WORKGROUP[axis])) as Vec3));

@@ -17,7 +17,7 @@ export function bakeSkyShadows(gpu: Gpu, media: Resources, count: number): GPUTe
   const skyShadowsOut = gpu.device.createTexture({ dimension: '3d', format: 'rgba16float', size, usage });
   if (count === 0) return skyShadowsOut;
   const program = gpu.programs.get('volume sky shadows', (shader) => shader.include(...CODE));
-  const pass = gpu.encoder.beginComputePass();
+  const pass = gpu.encoder.beginComputePass({ label: program.source.label });
   pass.setPipeline(program.computePipeline());
   program.bind(pass, { ...media, skyShadowsOut });
   pass.dispatchWorkgroups(side / 4, side / 4, size[2] / 2);

@@ -20,6 +20,7 @@ t.test('pieces are taken once, and only bindings that survive the conditions are
   const { code, bindings } = new ShaderBuilder()
     .include(piece, '@bind(pass) var c: sampler;', piece)
     .define('A')
+    .define('B', false)
     .build();
   t.same(
     bindings.map(({ name, layout }) => [name, layout.binding]),
