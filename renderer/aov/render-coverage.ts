@@ -1,3 +1,4 @@
+import { QUALITY } from '../document/quality.js';
 import { MULTISAMPLES, pixelSamples } from '../film/pixel-samples.js';
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import { shaderFeature } from '../gpu/feature.js';
@@ -20,7 +21,7 @@ const REPEATS_FOR_BLENDING = 4;
 
 /** Where in the pixel each of Cryptomatte's samples lies. Their count is a power of two. */
 export function coverageOffsets({ job, meshes }: Scene): Offset[] {
-  if (job.quality === 'high') return pixelSamples(SAMPLES_AT_HIGH);
+  if (QUALITY[job.quality].picture.antialiasing === 'accumulate') return pixelSamples(SAMPLES_AT_HIGH);
   const blends = meshes.nodes.some(({ material }) => material.alphaMode === 'blend');
   // With the picture's own samples, mattes add up to its alpha.
   return MULTISAMPLES.flatMap((offset) => Array<Offset>(blends ? REPEATS_FOR_BLENDING : 1).fill(offset));

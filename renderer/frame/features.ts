@@ -1,15 +1,17 @@
-// One job's scene on the GPU. `update` brings each manager up to the scene's present moment, in the order in which
-// they depend on each other, and each does only what changed.
+// The renderer's features for one job. `update` brings each to the scene's present moment, in the order in which they
+// depend on each other, and each does only what changed.
 import { guessPreExposure } from '../film/exposure.js';
+import type { Keyed } from '../gpu-scene/cache-keys.js';
 import { GpuScene } from '../gpu-scene/gpu-scene.js';
 import { samplers } from '../gpu/common-features.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { Lights } from '../lights/lights.js';
 import type { LoadContext } from '../load-context.js';
-import { boxAround, isEmptyBox, transformBox, unionBox, type Box } from '../math/box.js';
+import { isEmptyBox, unionBox, type Box } from '../math/box.js';
 import { luminance } from '../math/vector.js';
 import { ProbeAtlas, type Surroundings } from '../probes/probe-atlas.js';
+import { volumeBox } from '../scene/bounds.js';
 import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { litTechnique } from '../shading/lit.js';
@@ -24,9 +26,8 @@ import { Ground } from '../world/ground.js';
 import { measureOcclusion, NO_OCCLUSION, placeholderOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
 import { SkyMaps } from '../world/occlusion/sky-maps.js';
 import { World } from '../world/world.js';
-import type { ViewParts } from './draw-view.js';
+import type { ViewParts } from './view-parts.js';
 
-const UNIT_BOX = boxAround([0, 0, 0], [0.5, 0.5, 0.5]);
 const WITH_VOLUMES = shaderFeature('with volumes', { code: [], flags: { VOLUMES: true } });
 
 export class Features {
@@ -71,6 +72,15 @@ export class Features {
     return this.casters.receiverBounds;
   }
 
+  get showsOnlyMeshes(): boolean {
+    return !this.background && !this.ground && !this.volumes && this.surfaces.instancesOf('transmissive').length === 0;
+  }
+
+  /** Every feature that shapes the light in the scene. Probes and bounce light are cached under their keys. */
+  get keyed(): Keyed[] {
+    return [this.surfaces, this.world, this.lights, this.skyMaps, this.volumes].filter((each) => each !== undefined);
+  }
+
   async update(cameras: Camera[]): Promise<void> {
     const { gpu, scene, surfaces, world } = this;
     const { job } = scene;
@@ -79,7 +89,7 @@ export class Features {
     this.anySheen = surfaces.table.batches.some(({ material }) => materialFlags(material).SHEEN);
     this.background = await visibleBackground(gpu, this.context, world);
     await this.updateVolumes(cameras[0]);
-    this.volumeBoxes = scene.volumes.nodes.map(({ worldFromVolume }) => transformBox(worldFromVolume, UNIT_BOX));
+    this.volumeBoxes = scene.volumes.nodes.map(volumeBox);
     const content = this.volumeBoxes.reduce(unionBox, surfaces.bounds);
     const grounded = job.ground && !isEmptyBox(content);
     this.ground = grounded ? new Ground(gpu, content, scene.groundHeight, !job.world.visible) : undefined;

@@ -68,10 +68,10 @@ export class Outputs {
 
   private async deliver(result: CameraResult): Promise<void> {
     if ('image' in result.picture) return this.deliverImage(result, result.picture);
-    const shots = [...(this.layers.get(result.view) ?? []), result];
-    const complete = shots.length === (this.job.layers?.length ?? 1);
-    this.layers.set(result.view, complete ? [] : shots);
-    if (complete) await this.deliverExr(shots);
+    const results = [...(this.layers.get(result.view) ?? []), result];
+    const complete = results.length === (this.job.layers?.length ?? 1);
+    this.layers.set(result.view, complete ? [] : results);
+    if (complete) await this.deliverExr(results);
   }
 
   private async deliverImage(
@@ -94,10 +94,10 @@ export class Outputs {
     await this.deliverAtlases(result);
   }
 
-  private async deliverExr(shots: CameraResult[]): Promise<void> {
+  private async deliverExr(results: CameraResult[]): Promise<void> {
     const { width, height, layers } = this.job;
     const image: Required<ExrImage> = { width, height, channels: {}, attributes: {} };
-    for (const { picture, passes, layer } of shots) {
+    for (const { picture, passes, layer } of results) {
       const prefix = layer === undefined ? '' : `${layers![layer].name}.`;
       if ('planes' in picture) picture.planes.forEach((plane, i) => (image.channels[prefix + 'RGBA'[i]] = plane));
       const extra = passes?.exr(prefix);
@@ -105,9 +105,9 @@ export class Outputs {
       Object.assign(image.attributes, extra?.attributes);
     }
     const { encodeExr } = await import('../codecs/encode/exr.js');
-    const info = this.describe({ ...shots[0], layer: undefined }, FILE_TYPES.exr);
-    await this.hooks.output({ ...info, objects: shots[0].passes?.objects, bytes: await encodeExr(image) });
-    for (const result of shots) await this.deliverAtlases(result);
+    const info = this.describe({ ...results[0], layer: undefined }, FILE_TYPES.exr);
+    await this.hooks.output({ ...info, objects: results[0].passes?.objects, bytes: await encodeExr(image) });
+    for (const result of results) await this.deliverAtlases(result);
   }
 
   private async deliverAtlases(result: CameraResult): Promise<void> {

@@ -1,18 +1,21 @@
 // Renders the scene into its probes. Each is kept until something that it sees changes, or the light on that does.
 import { captureCube, prefilter, PROBE_FORMAT } from '../atlas/prefilter.js';
+import { QUALITY } from '../document/quality.js';
 import { resolve } from '../film/accumulation.js';
 import { identityOf } from '../math/identity.js';
 import { probeResolutions, type PlacedProbe } from '../probes/probe-atlas.js';
+import { probeState } from '../probes/probe-state.js';
 import { ProbeVisibility, type Seen } from '../probes/probe-visibility.js';
 import type { ProbeNode } from '../scene/nodes.js';
 import { materialFlags, surfaceKind } from '../shading/material-features.js';
+import { shadowKeys } from '../shadows/cache-keys.js';
 import type { PlanInput } from '../shadows/shadow-plan.js';
 import { Shadows } from '../shadows/shadows.js';
+import { sceneTarget } from '../view/scene-pass.js';
 import { shrinkView, type View } from '../view/view.js';
 import { probeBackground } from '../world/background.js';
-import { drawView, sceneTarget } from './draw-view.js';
 import type { Features } from './features.js';
-import { probeStates } from './probe-keys.js';
+import { drawView } from './frame.js';
 
 const OCCLUSION_PIXELS = 64 * 64;
 
@@ -48,11 +51,16 @@ export class ProbeCapture {
 
     const input = this.shadowInput();
     const plan = this.shadows.planFor(lights.list, input);
-    const stateOf = probeStates(this.features, plan);
+    const keyed = [...this.features.keyed, { cacheKeyIn: shadowKeys(surfaces, this.features.casters, plan) }];
     const wanted = [];
     for (const [node, visibility] of this.visibilities) {
       const seen = await visibility.look(gpu, surfaces, this.features.volumeBoxes, this.sampleCount);
-      wanted.push({ node, resolution: visibility.resolution, seen, ...stateOf(seen) });
+      wanted.push({
+        node,
+        resolution: visibility.resolution,
+        seen,
+        ...probeState(seen, keyed, surfaces.table, lights, this.features.world),
+      });
     }
     const placed = probes.arrange(wanted, this.features.bounds);
     const cacheKeys = placed.map(({ node, areas, contentAreas, preExposure, cacheKey }) =>
@@ -77,7 +85,7 @@ export class ProbeCapture {
 
   /** As the picture is drawn, so that both use the same pipelines. */
   private get sampleCount(): number {
-    return this.features.scene.job.quality === 'standard' ? 4 : 1;
+    return QUALITY[this.features.scene.job.quality].picture.antialiasing === 'multisample' ? 4 : 1;
   }
 
   /** Returns how many there are. */
@@ -99,11 +107,10 @@ export class ProbeCapture {
 
   /** While this is unchanged, no probe needs a closer display. */
   private sceneKey(): string {
-    const { surfaces, lights, world, volumes, skyMaps } = this.features;
-    const materials = [...new Set(surfaces.table.batches.map(({ material }) => material))];
-    const looks = materials.map((material) => surfaces.materials.cacheKeyOf(material, 'cacheKey'));
-    const identities = [surfaces.table, world.map.texture, ...this.visibilities.values()].map(identityOf);
-    return [identities, looks, lights.cacheKey, world.cacheKey, volumes?.cacheKey, skyMaps?.cacheKey].join('|');
+    return [
+      ...this.features.keyed.map(({ cacheKey }) => cacheKey),
+      ...[...this.visibilities.values()].map(identityOf),
+    ].join('|');
   }
 
   /** It shows reflections in reflections, and keeps the sky out of corners that the world's shadow misses. */

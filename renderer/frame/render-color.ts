@@ -1,5 +1,6 @@
 // Chooses how a picture is exposed and stored: its exposure, its range and its precision.
 import type { RgbaImage } from '../codecs/encode/encode-image.js';
+import { QUALITY } from '../document/quality.js';
 import type { Accumulation } from '../film/accumulation.js';
 import { meteredExposure } from '../film/exposure.js';
 import { DisplayFilm, LinearFilm } from '../film/film.js';
@@ -9,7 +10,7 @@ import { linearColor } from '../math/color.js';
 import { LARGEST_HALF } from '../math/half.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
-import { accumulateSamples, type Exposure } from './accumulate-samples.js';
+import { accumulateSamples, type PictureRequest } from './accumulate-samples.js';
 import type { Features } from './features.js';
 
 export type Picture = { image: RgbaImage; opaque: boolean } | { planes: LinearFilm['planes'] };
@@ -30,7 +31,8 @@ const WIDE_RANGE_PRE_EXPOSURE = 2 ** -8;
 
 /** The stops that `exposure: "auto"` means for the scene as it is now. */
 export async function meter(features: Features, camera: Camera): Promise<number> {
-  const { width, height } = features.scene.job;
+  const { job } = features.scene;
+  const { width, height } = job;
   const factor = Math.min(1, METERING_SIDE / Math.max(width, height));
   const size = { width: Math.ceil(width * factor), height: Math.ceil(height * factor) };
   const small = {
@@ -43,7 +45,7 @@ export async function meter(features: Features, camera: Camera): Promise<number>
   const { preExposure } = features;
   const film = new LinearFilm(features.gpu, size, { float: true, gain: 1 / preExposure });
   // As the picture itself is drawn, so that it needs no pipelines of its own.
-  const quality = features.scene.job.quality === 'standard' ? 'standard' : 'draft';
+  const quality = QUALITY[job.quality].picture.antialiasing === 'accumulate' ? 'draft' : job.quality;
   await accumulateSamples(
     features,
     { camera: small, size, quality, format: 'rgba16float', preExposure, behindGlass: [0, 0, 0] },
@@ -68,7 +70,7 @@ export async function renderColor(
     gain: 2 ** stops / preExposure,
     background,
   });
-  const exposureFor = (format: Exposure['format'], preExposure: number, white: number): Exposure => ({
+  const requestFor = (format: PictureRequest['format'], preExposure: number, white: number): PictureRequest => ({
     camera,
     size: job,
     quality: job.quality,
@@ -81,24 +83,26 @@ export async function renderColor(
 
   if (job.format !== 'exr') {
     const film = new DisplayFilm(gpu, job, displayFor(2 ** stops));
-    await accumulateSamples(features, exposureFor('rgba16float', 2 ** stops, 2 ** -stops), film);
+    await accumulateSamples(features, requestFor('rgba16float', 2 ** stops, 2 ** -stops), film);
     return { image: film.image, opaque: Boolean(background) || job.world.visible };
   }
 
-  const exposeLinear = async (float: boolean): Promise<LinearFilm> => {
+  const renderLinear = async (float: boolean): Promise<LinearFilm> => {
     const floatTarget = float && gpu.device.features.has('float32-blendable');
     if (job.precision === 'float' && !floatTarget) {
       features.context.warn('half-precision', 'This device cannot blend float32, so the colours have half precision.');
     }
     const preExposure = float && !floatTarget && job.precision === 'auto' ? WIDE_RANGE_PRE_EXPOSURE : 1;
     const film = new LinearFilm(gpu, job, { float, gain: 1 / preExposure, background });
-    await accumulateSamples(features, exposureFor(floatTarget ? 'rgba32float' : 'rgba16float', preExposure, 1), film);
+    await accumulateSamples(features, requestFor(floatTarget ? 'rgba32float' : 'rgba16float', preExposure, 1), film);
     return film;
   };
   // One clipped sample among many would go unnoticed, so `high` does not try half floats first.
-  const startWide = job.precision === 'float' || (job.precision === 'auto' && job.quality === 'high');
-  let film = await exposeLinear(startWide);
-  if (!startWide && job.precision === 'auto' && film.peak >= MAYBE_CLIPPED) film = await exposeLinear(true);
+  const startWide =
+    job.precision === 'float' ||
+    (job.precision === 'auto' && QUALITY[job.quality].picture.antialiasing === 'accumulate');
+  let film = await renderLinear(startWide);
+  if (!startWide && job.precision === 'auto' && film.peak >= MAYBE_CLIPPED) film = await renderLinear(true);
   if (job.precision === 'half' && film.peak >= LARGEST_HALF) {
     features.context.warn(
       'values-clipped',

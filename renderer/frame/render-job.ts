@@ -99,7 +99,7 @@ class JobRunner {
     if (format === 'exr' || !(exposure === 'auto' || (exposure === undefined && evaluator.hasModelLights))) return;
     await this.probes.update();
     const stops = await meter(features, camera);
-    // Unasked, it only tames a model's lamps, and never brightens.
+    // Without `exposure`, metering may darken the picture but never brightens it.
     this.run.log.facts.exposure = this.meteredStops = Number((exposure ? stops : Math.min(stops, 0)).toFixed(2));
   }
 

@@ -1,8 +1,29 @@
 // Short texts that tell whether some instances are as they were.
+import type { Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import type { Material } from '../scene/material.js';
+import type { LightNode } from '../scene/nodes.js';
 import { isSolid } from '../shading/material-features.js';
 import type { GpuScene } from './gpu-scene.js';
+
+/** A part of the scene that something is cached for, such as what a probe sees. */
+export interface Region {
+  box: Box;
+  instances: Uint32Array;
+  /** The lights that reach it, and whether the world's light does. */
+  lights: LightNode[];
+  skyLit: boolean;
+  /** The boxes of the volumes that show in it. */
+  volumes: Box[];
+}
+
+/** A feature that says when its effect on a picture changes, so that whoever caches light need not know its inputs. */
+export interface Keyed {
+  /** Changes whenever the feature's effect does, anywhere. */
+  readonly cacheKey: string;
+  /** A JSON value that changes whenever its effect within a region does, and seldom otherwise. */
+  cacheKeyIn(region: Region): unknown;
+}
 
 function hashOf(text: string): number {
   let hash = 0x811c9dc5;

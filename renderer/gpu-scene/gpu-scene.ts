@@ -3,17 +3,19 @@ import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
 import type { Box } from '../math/box.js';
+import { identityOf } from '../math/identity.js';
 import { JobError } from '../problems.js';
 import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
 import { cameraView, viewPlanes, type View } from '../view/view.js';
+import { appearanceKeys, type Keyed, type Region } from './cache-keys.js';
 import { INSTANCE, InstanceTable } from './instance-table.js';
 import { Materials } from './materials.js';
 import { MeshBuffers } from './mesh-buffers.js';
 import { createMeshPass, type DrawOptions, type MeshPass } from './mesh-pass.js';
 
-export class GpuScene {
+export class GpuScene implements Keyed {
   table = new InstanceTable([]);
   readonly materials: Materials;
   private readonly meshes: MeshBuffers;
@@ -32,6 +34,20 @@ export class GpuScene {
 
   get bounds(): Box {
     return this.table.bounds;
+  }
+
+  /** It holds once `materials.ready` has settled. */
+  get cacheKey(): string {
+    const materials = new Set(this.table.batches.map(({ material }) => material));
+    return [
+      identityOf(this.table),
+      ...[...materials].map((each) => this.materials.cacheKeyOf(each, 'cacheKey')),
+    ].join();
+  }
+
+  /** The world's shadow is fitted to the bounds of all meshes, so they count wherever the sky shines. */
+  cacheKeyIn({ instances, skyLit }: Region): unknown {
+    return [appearanceKeys(this)(instances), skyLit && this.bounds];
   }
 
   /** After this, solid shapes can be drawn. Whatever reads materials must first await `materials.ready`. */

@@ -1,4 +1,5 @@
 // How small a texture may be decoded without the picture showing it.
+import { QUALITY } from '../document/quality.js';
 import type { Geometry } from '../scene/geometry.js';
 import { TEXTURE_SLOTS, type TextureSlot, type TextureUse } from '../scene/material.js';
 import { pixelsPerMetre } from '../view/frustum.js';
@@ -11,9 +12,6 @@ const VERTICES_MEASURED = 500_000;
 const STRETCHED_SHARE = 0.25;
 /** What only reflections and shadows show is decoded at about this size. */
 const UNSEEN_SIDE = 256;
-
-/** Texels wanted for each pixel where a surface is nearest and faces the camera. */
-const TEXELS_PER_PIXEL = { draft: 0.35, standard: 0.5, high: 2 };
 
 /** The eye finds less detail in these than in colour. */
 const DETAIL_SHOWN: Partial<Record<TextureSlot, number>> = {
@@ -71,11 +69,7 @@ function magnifications(table: InstanceTable, views: View[]): Float32Array {
 export const textureId = (use: TextureUse, slot: TextureSlot): string => `${use.image.key} ${TEXTURE_SLOTS[slot]}`;
 
 /** The first mipmap level that the views need, by `textureId`. */
-export function textureLevels(
-  table: InstanceTable,
-  views: View[],
-  quality: keyof typeof TEXELS_PER_PIXEL,
-): Map<string, number> {
+export function textureLevels(table: InstanceTable, views: View[], quality: keyof typeof QUALITY): Map<string, number> {
   const levels = new Map<string, number>();
   const pixelsPerUnit = magnifications(table, views);
   table.batches.forEach(({ geometry, material }, index) => {
@@ -84,7 +78,7 @@ export function textureLevels(
       const repeats = Math.min(...(use.transform?.scale ?? [1]).map(Math.abs));
       const texelsPerUnit = uvDensity(geometry, use.uvSet) * repeats * side;
       const surplus = pixelsPerUnit[index]
-        ? texelsPerUnit / (pixelsPerUnit[index] * TEXELS_PER_PIXEL[quality] * (DETAIL_SHOWN[slot] ?? 1))
+        ? texelsPerUnit / (pixelsPerUnit[index] * QUALITY[quality].picture.texelsPerPixel * (DETAIL_SHOWN[slot] ?? 1))
         : side / UNSEEN_SIDE;
       const reduction = Math.max(surplus / 2, Math.min(surplus, side / CHEAP_SIDE));
       const level = Math.floor(Math.log2(Math.max(Math.min(reduction, side / 16), 1)));

@@ -1,4 +1,5 @@
 // Lights as data: one array, and a grid that says which of them reach where.
+import type { Keyed, Region } from '../gpu-scene/cache-keys.js';
 import { BufferSet } from '../gpu/buffer-set.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
@@ -6,7 +7,7 @@ import { wgsl } from '../gpu/shader-builder.js';
 import { struct, type StructValue } from '../gpu/struct.js';
 import { table } from '../gpu/table.js';
 import type { LoadContext } from '../load-context.js';
-import type { Box } from '../math/box.js';
+import { boxCenter, boxRadius, intersectBox, isEmptyBox, type Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import type { LightNode } from '../scene/nodes.js';
 import { poseOf } from '../view/view.js';
@@ -62,7 +63,7 @@ function packable(light: LightNode, goboLayers: Map<string, number>): StructValu
   };
 }
 
-export class Lights {
+export class Lights implements Keyed {
   /** Those that give any light, in the order that shaders index them. */
   list: LightNode[] = [];
   /** Changes when any light does. */
@@ -109,6 +110,18 @@ export class Lights {
     this.buffers.setTable(LIGHTS, LIGHT.pack(this.list.map((light) => packable(light, goboLayers))));
     this.buffers.set('lightGrid', CELL_GRID.pack({ ...grid.shape, everywhere: everywhere.length }));
     this.buffers.set('lightCells', grid.cells);
+  }
+
+  /** Those that may light anything in a box. */
+  reaching(box: Box): LightNode[] {
+    return this.list.filter((light) => {
+      const near = light.type === 'sun' ? box : intersectBox(box, reachBox(light));
+      return !isEmptyBox(near) && (light.type === 'sun' || reachTest(light)(...boxCenter(near), boxRadius(near)));
+    });
+  }
+
+  cacheKeyIn({ lights }: Region): unknown {
+    return lights.length > 0 && [lights.map(identityOf), this.feature.key];
   }
 
   destroy(): void {

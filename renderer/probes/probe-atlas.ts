@@ -8,6 +8,7 @@ import {
   type Area,
 } from '../atlas/location-finder.js';
 import { createProbeLayers } from '../atlas/prefilter.js';
+import { QUALITY } from '../document/quality.js';
 import type { Job } from '../document/schema/job.js';
 import { BufferSet } from '../gpu/buffer-set.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
@@ -47,9 +48,6 @@ const CODE = [
   wgsl(import.meta.url, 'contents.wgsl'),
 ];
 
-/** What probes with no resolution of their own share, in texels of their sharpest levels. */
-const TEXEL_BUDGET = { draft: 2 ** 17, standard: 2 ** 19, high: 2 ** 21 };
-const SHARPEST = { draft: 128, standard: 512, high: 1024 };
 const LARGEST_ATLAS_BYTES = 2 ** 31;
 
 export interface WantedProbe {
@@ -77,8 +75,8 @@ const volumeOf = ({ halfSize: [x, y, z], shape }: ProbeNode): number => x * y * 
 
 /** Gives each of a scene's probes its resolution. */
 export function probeResolutions(nodes: readonly ProbeNode[], quality: Job['quality']): (node: ProbeNode) => number {
-  const fair = ceilPowerOfTwo(Math.sqrt(TEXEL_BUDGET[quality] / (nodes.length || 1))) / 2;
-  return (node) => node.resolution ?? Math.min(Math.max(fair, 32), SHARPEST[quality]);
+  const fair = ceilPowerOfTwo(Math.sqrt(QUALITY[quality].probes.texels / (nodes.length || 1))) / 2;
+  return (node) => node.resolution ?? Math.min(Math.max(fair, 32), QUALITY[quality].probes.largestSide);
 }
 
 export class ProbeAtlas {

@@ -1,5 +1,5 @@
-import { boxCenter, boxSize, emptyBox, isEmptyBox, type Box } from '../math/box.js';
-import { TRANSFORM_FLOATS, type MeshNode } from './nodes.js';
+import { boxAround, boxCenter, boxSize, emptyBox, isEmptyBox, transformBox, type Box } from '../math/box.js';
+import { TRANSFORM_FLOATS, type MeshNode, type VolumeNode } from './nodes.js';
 
 const known = new WeakMap<MeshNode, Box>();
 
@@ -29,3 +29,7 @@ export function meshBounds(node: MeshNode): Box {
   if (!bounds) known.set(node, (bounds = instanceBounds(node.geometry.bounds, node.transforms)));
   return bounds;
 }
+
+const UNIT_BOX = boxAround([0, 0, 0], [0.5, 0.5, 0.5]);
+
+export const volumeBox = ({ worldFromVolume }: VolumeNode): Box => transformBox(worldFromVolume, UNIT_BOX);

@@ -1,4 +1,5 @@
 // The tiles of a point or spot light: one for a narrow cone, else the faces of a cube.
+import { QUALITY } from '../document/quality.js';
 import { halfAngleOf, reachBox } from '../lights/light-reach.js';
 import { boxRadius, isEmptyBox } from '../math/box.js';
 import { boxPlanes, clipFaces } from '../math/polytope.js';
@@ -22,7 +23,6 @@ import {
 const WIDEST_SINGLE_TILE = (62 * Math.PI) / 180;
 /** In tangents. A penumbra is no wider, however near the caster is to the light. */
 const LONGEST_FILTER_REACH = 0.3;
-const TEXELS_PER_PIXEL = { draft: 0.6, standard: 1.25, high: 5 };
 
 /**
  * A point in the unit ball, spread so that from every side the points cover a disc evenly: they are a 3-sphere's,
@@ -107,7 +107,12 @@ export function planLocalLight(light: LightNode, input: PlanInput): LightShadow 
     );
     const [width, height] = windowSize(tile.window);
     const extent = Math.max(Math.sqrt(width * height), width / 1.5, height / 1.5);
-    shadow.tiles.push({ ...lens, ...tile, slot, side: extent * density * TEXELS_PER_PIXEL[input.quality] });
+    shadow.tiles.push({
+      ...lens,
+      ...tile,
+      slot,
+      side: extent * density * QUALITY[input.quality].shadows.lampTexelsPerPixel,
+    });
   });
   return shadow;
 }

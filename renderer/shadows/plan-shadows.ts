@@ -1,15 +1,15 @@
 // Plans every light's tiles and fits them into two atlases.
 import type { Square } from '../atlas/quad-tree.js';
+import { QUALITY } from '../document/quality.js';
 import type { Warn } from '../problems.js';
 import type { LightNode } from '../scene/nodes.js';
 import { layOutAtlas, type AtlasLayout, type AtlasLimits } from './atlas-layout.js';
 import { planLocalLight } from './local-tiles.js';
 import type { LightShadow, PlanInput, TileRequest } from './shadow-plan.js';
-import { LARGEST_CASCADE, planSun } from './sun-cascades.js';
+import { planSun } from './sun-cascades.js';
 
 export const KINDS = ['local', 'sun'] as const;
 export type AtlasKind = (typeof KINDS)[number];
-const LARGEST_TILE = { draft: 512, standard: 2048, high: 4096 };
 
 export interface PlacedTile extends TileRequest {
   light: LightNode;
@@ -54,12 +54,13 @@ export function planShadows(
   return { shadows, tiles, layouts };
 }
 
-function limitsOf(kind: AtlasKind, { limits, quality, viewers }: PlanInput, largestTexture: number): AtlasLimits {
+function limitsOf(kind: AtlasKind, { limits, quality }: PlanInput, largestTexture: number): AtlasLimits {
   const given = kind === 'sun' ? limits.sunAtlasSize : limits.atlasSize;
   const largestAtlas = Math.min(given ?? 8192, largestTexture);
-  const usual = quality === 'high' && viewers !== 'all-round' ? 8192 : 4096;
+  const sizes = QUALITY[quality].shadows;
+  const usual = sizes.atlasSide;
   const largestTile =
-    kind === 'sun' ? (limits.cascadeSize ?? LARGEST_CASCADE[quality]) : (limits.maxTileSize ?? LARGEST_TILE[quality]);
+    kind === 'sun' ? (limits.cascadeSize ?? sizes.largestCascade) : (limits.maxTileSize ?? sizes.largestTile);
   const smallestTile = Math.min(limits.minTileSize ?? 16, largestTile);
   return { usualAtlas: given ? largestAtlas : usual, largestAtlas, largestTile, fairTile: 32, smallestTile };
 }

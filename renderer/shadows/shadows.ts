@@ -1,4 +1,5 @@
 // Draws the planned tiles that changed, and tells shaders where all of them are.
+import { QUALITY } from '../document/quality.js';
 import { casterKeys } from '../gpu-scene/cache-keys.js';
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import { BufferSet } from '../gpu/buffer-set.js';
@@ -48,7 +49,8 @@ const CODE = [
   wgsl(import.meta.url, 'shadow-lookup.wgsl'),
 ];
 
-const MOST_TAPS = { draft: 6, standard: 24, high: 8 };
+/** A light that moves from sample to sample leaves only the gaps between its places to filter. */
+const TAPS_WHEN_SAMPLED = 8;
 
 export class Shadows {
   plan?: ShadowPlan;
@@ -116,7 +118,7 @@ export class Shadows {
       SHADOWS,
       SHADOW.pack(plan.shadows.map((shadow) => (shadow?.tiles.length ? packable(shadow) : {}))),
     );
-    const mostTaps = MOST_TAPS[input.sample ? 'high' : input.quality === 'draft' ? 'draft' : 'standard'];
+    const mostTaps = input.sample ? TAPS_WHEN_SAMPLED : QUALITY[input.quality].shadows.taps;
     this.buffers.set('shadowSettings', SETTINGS.pack({ alwaysSmooth: Number(input.casters.translucent), mostTaps }));
   }
 

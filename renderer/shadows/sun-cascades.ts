@@ -1,4 +1,5 @@
 // The tiles of a sun: one over all casters where that is sharp enough, else cascades along the view.
+import { QUALITY } from '../document/quality.js';
 import { lookAlong } from '../math/matrix.js';
 import { clipFaces, planeThrough } from '../math/polytope.js';
 import { addScaled, GOLDEN_ANGLE, scale, type Vec3 } from '../math/vector.js';
@@ -18,8 +19,6 @@ import {
   type Window,
 } from './window.js';
 
-const TEXELS_PER_PIXEL = { draft: 0.5, standard: 0.9, high: 2.5 };
-export const LARGEST_CASCADE = { draft: 1024, standard: 2048, high: 4096 };
 /** Each cascade ends this many times as far away as it starts, unless there would be too many. */
 const CASCADE_RATIO = 2.5;
 /** In sizes of the casters: how far beyond them a soft shadow still widens. */
@@ -110,7 +109,7 @@ export function planSun(light: LightNode, input: PlanInput): LightShadow {
     });
   };
 
-  const largest = limits.cascadeSize ?? LARGEST_CASCADE[quality];
+  const largest = limits.cascadeSize ?? QUALITY[quality].shadows.largestCascade;
   if (input.viewers === 'all-round') {
     add(shaded, widestPenumbra, largest / 2);
     return shadow;
@@ -119,7 +118,8 @@ export function planSun(light: LightNode, input: PlanInput): LightShadow {
     .map((view) => ({ view, points: shadowedPoints(view, lens, shaded, input) }))
     .filter(({ points }) => points.length);
   if (seen.length === 0) return shadow;
-  const density = (view: View, depth: number): number => pixelsPerMetre(view, depth) * TEXELS_PER_PIXEL[quality];
+  const density = (view: View, depth: number): number =>
+    pixelsPerMetre(view, depth) * QUALITY[quality].shadows.sunTexelsPerPixel;
   const sharpest = Math.max(
     ...seen.map(({ view, points }) => {
       const [nearest, furthest] = depthsSeen(view, points);

@@ -32,3 +32,29 @@ export function beginScenePass(
   if (size) setViewport(pass, { x: 0, y: 0, width: size.width, height: size.height });
   return pass;
 }
+
+export function sceneTarget(
+  gpu: Gpu,
+  label: string,
+  { width, height }: Size,
+  format: GPUTextureFormat,
+  sampleCount = 1,
+): SceneTarget {
+  const shape = { size: [width, height], sampleCount };
+  return {
+    color: gpu.scratch.get(`${label} color`, { ...shape, format }),
+    depth: gpu.scratch.get(`${label} depth`, { ...shape, format: DEPTH_FORMAT }),
+  };
+}
+
+/** For a view that shows nothing but meshes. Its size follows their outline, so it is seldom the same twice. */
+export function meshTarget(
+  gpu: Gpu,
+  label: string,
+  size: Size,
+  format: GPUTextureFormat,
+  sampleCount: number,
+): SceneTarget {
+  const color = gpu.scratch.atLeast(`${label} color`, size.width, size.height, { sampleCount, format });
+  return { ...sceneTarget(gpu, label, color, format, sampleCount), size };
+}

@@ -1,3 +1,4 @@
+import type { Quality } from '../document/quality.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { BLEND_OVER, type Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
@@ -10,7 +11,6 @@ import { transformPoint } from '../math/matrix.js';
 import { clamp } from '../math/vector.js';
 import { toViewSpace, viewFeature, VIEW_CODE, type View } from '../view/view.js';
 import { GATHER_CODE, MARCH_CODE, volumeWgsl } from './volume-code.js';
-import type { VolumeQuality } from './volume-quality.js';
 import type { VolumeRecord } from './volume-table.js';
 
 const FIELDS = {
@@ -49,7 +49,7 @@ export interface VolumeDraw {
   /** The expressions of the volumes that have a `graph`. */
   exact?: ShaderFeature;
   lighting: ShaderFeature;
-  quality: VolumeQuality;
+  quality: Quality['volumes'];
 }
 
 /** The pixels that volumes may cover and the depth at which they end, or undefined if none is in view. */
@@ -75,9 +75,9 @@ function coverage(view: View, records: VolumeRecord[]): { viewport: Rect; furthe
 }
 
 /** The buffer follows the picture's size only loosely: a small picture's is finer than its pixels. */
-function lightBufferSize(view: View, { lightSide, lightScale }: VolumeQuality): number[] {
+function lightBufferSize(view: View, { lightSide, leastLightScale, mostLightScale }: Quality['volumes']): number[] {
   const { picture = view } = view;
-  const scale = clamp(lightSide / Math.sqrt(picture.width * picture.height), ...lightScale);
+  const scale = clamp(lightSide / Math.sqrt(picture.width * picture.height), leastLightScale, mostLightScale);
   return [view.width, view.height].map((side) => clamp(Math.ceil(side * scale), SMALLEST_SIDE, 8192));
 }
 

@@ -1,8 +1,8 @@
+import type { Quality } from '../document/quality.js';
 import { struct } from '../gpu/struct.js';
 import { column } from '../math/matrix.js';
 import { distance, luminance, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
-import type { VolumeQuality } from './volume-quality.js';
 import type { VolumeRecord } from './volume-table.js';
 
 /** Every light is gathered. This many, the brightest, also draw the steps closer together around them. */
@@ -32,7 +32,7 @@ function keyLight(light: LightNode, lights: number): number[] {
 export function packGathering(
   lights: readonly LightNode[],
   records: VolumeRecord[],
-  quality: VolumeQuality,
+  quality: Quality['volumes'],
 ): ArrayBuffer {
   const brightness = (light: LightNode): number => {
     const position = column(light.worldFromLight, 3);

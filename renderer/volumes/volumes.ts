@@ -3,15 +3,20 @@
 // Uniform volumes are integrated in closed form. A varying one is baked to a grid once for each moment, which gives
 // its empty space and serves all shadow rays. A view then takes two marches: one gathers light at a lower resolution,
 // where shadow maps and rays make it dear, and one evaluates the volumes themselves for every pixel.
+import { QUALITY } from '../document/quality.js';
 import type { Job } from '../document/schema/job.js';
 import { isExpression } from '../expressions/types.js';
+import type { Keyed, Region } from '../gpu-scene/cache-keys.js';
 import { BufferSet } from '../gpu/buffer-set.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
+import { boxAround, intersectBox, isEmptyBox, unionBox, type Box } from '../math/box.js';
 import { linearColor } from '../math/color.js';
+import { column } from '../math/matrix.js';
 import { JobError } from '../problems.js';
-import type { VolumeNode } from '../scene/nodes.js';
+import { volumeBox } from '../scene/bounds.js';
+import type { LightNode, VolumeNode } from '../scene/nodes.js';
 import type { Scene } from '../scene/scene.js';
 import type { Picture } from '../shading/graph/layer-attributes.js';
 import type { VolumeGraphs } from '../shading/graph/volume-graph.js';
@@ -21,7 +26,6 @@ import { packGathering } from './gathering.js';
 import { stepsFor } from './grid-plan.js';
 import { buildMedia, type Media, type MediumSource } from './media.js';
 import { exactMedia, GATHER_CODE, graphPrefix, MARCH_CODE, SKY_SHADOW_GRID, volumeWgsl } from './volume-code.js';
-import { VOLUME_QUALITY } from './volume-quality.js';
 import { MOST_VOLUMES } from './volume-table.js';
 
 const ON_SURFACES = [...MARCH_CODE, ...GATHER_CODE, SKY_SHADOW_GRID, volumeWgsl('on-surfaces')];
@@ -39,9 +43,16 @@ function worldLightsSurfaces({ meshes, job: { world, ground } }: Scene): boolean
   return (meshes.nodes.length > 0 || ground) && world.strength > 0 && !black;
 }
 
-export class Volumes {
+/** Whether a volume may lie between a light and a box. */
+function mayDim(volume: Box, light: LightNode, box: Box): boolean {
+  const between = unionBox(box, boxAround(column(light.worldFromLight, 3), [light.radius, light.radius, light.radius]));
+  return light.type === 'sun' || !isEmptyBox(intersectBox(between, volume));
+}
+
+export class Volumes implements Keyed {
   /** Changes when the volumes could look different or cast other shadows. */
   cacheKey = '';
+  private boxes: Box[] = [];
   private graphs?: VolumeGraphs;
   private media?: Media;
   private exact?: ShaderFeature;
@@ -66,6 +77,7 @@ export class Volumes {
   }
 
   async update(scene: Scene, picture: Picture): Promise<void> {
+    this.boxes = scene.volumes.nodes.map(volumeBox);
     const sources = await this.sourcesOf(scene, picture);
     const shadesWorld = worldLightsSurfaces(scene);
     const cacheKey =
@@ -84,14 +96,19 @@ export class Volumes {
       const message = 'The volumes with expressions need more cells than fit in memory together, so some are blurred.';
       this.context.warn('coarse-volumes', `${message} Lower the "resolution" of those that can spare it.`);
     }
-    this.buffers.set('gathering', packGathering(scene.lights.nodes, records, VOLUME_QUALITY[scene.job.quality]));
+    this.buffers.set('gathering', packGathering(scene.lights.nodes, records, QUALITY[scene.job.quality].volumes));
+  }
+
+  cacheKeyIn({ box, lights, skyLit, volumes }: Region): unknown {
+    const dims = (volume: Box): boolean => skyLit || lights.some((light) => mayDim(volume, light, box));
+    return (volumes.length > 0 || this.boxes.some(dims)) && this.cacheKey;
   }
 
   /** After the opaque surfaces and the background. */
   draw(target: VolumeTarget, lighting: ShaderFeature, quality: Job['quality']): void {
     const { records, resources } = this.media!;
     const media = { records, resources: { ...resources, ...this.buffers.resources }, exact: this.exact };
-    drawVolumes(this.gpu, target, { ...media, lighting, quality: VOLUME_QUALITY[quality] });
+    drawVolumes(this.gpu, target, { ...media, lighting, quality: QUALITY[quality].volumes });
   }
 
   destroy(): void {
@@ -139,6 +156,11 @@ export class Volumes {
     for (const name of graph.textures.filter((texture) => scene.job.textures[texture].type !== 'image')) {
       detail = Math.min(detail, (await gridTexture(this.gpu, this.context, scene, name)).detail);
     }
-    return { node, graph, steps: stepsFor(size, VOLUME_QUALITY[scene.job.quality].cells, detail, resolution), slot: 0 };
+    return {
+      node,
+      graph,
+      steps: stepsFor(size, QUALITY[scene.job.quality].volumes.cells, detail, resolution),
+      slot: 0,
+    };
   }
 }

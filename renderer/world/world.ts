@@ -1,6 +1,8 @@
 import type { Job } from '../document/schema/job.js';
+import type { Keyed, Region } from '../gpu-scene/cache-keys.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
+import { identityOf } from '../math/identity.js';
 import { lookAlong } from '../math/matrix.js';
 import { radians, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
@@ -8,7 +10,7 @@ import { loadWorldLight, type WorldLight } from './sources/load-world-light.js';
 import { loadWorldMap, type WorldMap } from './world-map.js';
 
 /** The job's world at one moment: its light, turned and scaled. */
-export class World {
+export class World implements Keyed {
   settings!: Job['world'];
   light!: WorldLight;
   map!: WorldMap;
@@ -43,11 +45,15 @@ export class World {
     return [cos * x + sin * z, y, cos * z - sin * x];
   }
 
+  cacheKeyIn({ skyLit }: Region): unknown {
+    return skyLit && this.cacheKey;
+  }
+
   async update(settings: Job['world']): Promise<void> {
     this.settings = settings;
     this.light = await loadWorldLight(settings, this.context);
     this.map = await loadWorldMap(this.gpu, this.context, this.light);
-    const cacheKey = `${this.light.key} ${settings.strength} ${settings.rotation} ${settings.shadow}`;
+    const cacheKey = `${this.light.key} ${settings.strength} ${settings.rotation} ${settings.shadow} ${identityOf(this.map.texture)}`;
     if (cacheKey === this.cacheKey) return;
     this.cacheKey = cacheKey;
     const { sun } = this.light;

@@ -1,6 +1,7 @@
 // Small depth maps of the scene from directions that are drawn from the world's light. They serve every view.
+import { QUALITY } from '../../document/quality.js';
 import type { Job } from '../../document/schema/job.js';
-import { casterKeys } from '../../gpu-scene/cache-keys.js';
+import { casterKeys, type Keyed, type Region } from '../../gpu-scene/cache-keys.js';
 import type { GpuScene } from '../../gpu-scene/gpu-scene.js';
 import { BufferSet } from '../../gpu/buffer-set.js';
 import { shaderFeature, type ShaderFeature } from '../../gpu/feature.js';
@@ -46,15 +47,15 @@ interface Effort {
 
 /** Fewer directions than these samples share would be too few to tell a share of the light from. */
 const SAMPLES_PER_ROUND = 16;
+const ACROSS_A_ROUND = 8;
 /** As many as fit a texture of 8192 at `high`. */
 const MOST_MAPS = 441;
 
 function effortFor({ quality, samples }: Job): Effort {
-  if (quality === 'draft') return { rounds: 1, across: 4, acrossIfPlain: 7, side: 64, lobeSharpness: 2 };
-  if (quality === 'standard') return { rounds: 1, across: 5, acrossIfPlain: 8, side: 128, lobeSharpness: 4 };
-  const rounds = Math.ceil(samples / SAMPLES_PER_ROUND);
-  const across = rounds > 1 ? 8 : 10;
-  return { rounds, across, acrossIfPlain: across, side: 384, lobeSharpness: 12 };
+  const { picture, occlusion } = QUALITY[quality];
+  const rounds = picture.antialiasing === 'accumulate' ? Math.ceil(samples / SAMPLES_PER_ROUND) : 1;
+  const { across, acrossIfPlain } = rounds > 1 ? { across: ACROSS_A_ROUND, acrossIfPlain: ACROSS_A_ROUND } : occlusion;
+  return { rounds, across, acrossIfPlain, side: occlusion.mapSide, lobeSharpness: occlusion.lobeSharpness };
 }
 
 /** Into how many rounds a picture's samples fall. */
@@ -76,7 +77,7 @@ function loadDirections({ cache, disk }: LoadContext, { light }: World, count: n
   return cache.get(key, () => disk?.remember(key, create) ?? create(), { bytes: () => count * 200 });
 }
 
-export class SkyMaps {
+export class SkyMaps implements Keyed {
   /** Whether lookups are jittered, and so need a wider blur. */
   soft = false;
   /** Changes when the maps in use do. */
@@ -147,6 +148,10 @@ export class SkyMaps {
     this.buffers.set('skyMaps', SKY_MAP.pack(maps));
     this.buffers.set('sky', SKY.pack({ ...effort, count, soft: Number(this.soft) }));
     this.cacheKey = `${this.atlas.bothSides} ${this.soft} ${own.map((index) => tiles[index].cacheKey)}`;
+  }
+
+  cacheKeyIn({ skyLit }: Region): unknown {
+    return skyLit && this.cacheKey;
   }
 
   destroy(): void {

@@ -1,9 +1,10 @@
 // Drawing the solid surfaces' depth first means that nothing hidden is shaded, at the price of drawing them twice.
-import { shadingOf, SHAPE_ONLY, type DrawOptions } from '../gpu-scene/mesh-pass.js';
+import type { Gpu } from '../gpu/gpu.js';
 import { isSolid } from '../shading/material-features.js';
 import { beginScenePass, type SceneTarget } from '../view/scene-pass.js';
 import { viewPlanes, type View } from '../view/view.js';
-import type { Features } from './features.js';
+import type { GpuScene } from './gpu-scene.js';
+import { shadingOf, SHAPE_ONLY, type DrawOptions } from './mesh-pass.js';
 
 /** A textured pixel costs about as much to shade as one under this many lamps. */
 const LAMPS_LIKE_TEXTURES = 16;
@@ -11,7 +12,13 @@ const LAMPS_LIKE_TEXTURES = 16;
 const PIXELS_PER_TRIANGLE = 2;
 
 /** Draws the depth if that is likely to pay, and says whether it did. */
-export function drawDepthPrepass({ gpu, surfaces, lights }: Features, view: View, target: SceneTarget): boolean {
+export function drawDepthPrepass(
+  gpu: Gpu,
+  surfaces: GpuScene,
+  view: View,
+  target: SceneTarget,
+  lightCount: number,
+): boolean {
   const { table } = surfaces;
   const select = table.cull(
     viewPlanes(view),
@@ -22,7 +29,7 @@ export function drawDepthPrepass({ gpu, surfaces, lights }: Features, view: View
     (sum, instance) => sum + table.batches[table.batchOf[instance]].geometry.indices.length,
     0,
   );
-  const dear = textured || lights.list.length >= LAMPS_LIKE_TEXTURES;
+  const costly = textured || lightCount >= LAMPS_LIKE_TEXTURES;
   const { depth, size } = target;
   // Whatever is left out here only costs some shading, and the backs of surfaces are seldom what shows.
   const options: DrawOptions = {
@@ -32,7 +39,7 @@ export function drawDepthPrepass({ gpu, surfaces, lights }: Features, view: View
     sampleCount: depth.sampleCount,
     cullMode: 'back',
   };
-  if (!dear || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) {
+  if (!costly || (corners / 3) * PIXELS_PER_TRIANGLE > view.width * view.height) {
     // More lamps or a larger picture must not call for a new pipeline.
     for (const batch of new Set(select.map((instance) => table.batchOf[instance]))) {
       shadingOf({ gpu, materials: surfaces.materials }, table.batches[batch], options);

@@ -1,0 +1,65 @@
+// What each value of the job's `quality` means. Features read their own section, and never test the name.
+import type { Job } from './schema/job.js';
+
+type ByQuality<T> = readonly [draft: T, standard: T, high: T];
+
+const TABLE = {
+  picture: {
+    antialiasing: ['none', 'multisample', 'accumulate'],
+    /** Texels that a texture keeps for each pixel where its surface is nearest and faces the camera. */
+    texelsPerPixel: [0.35, 0.5, 2],
+  },
+  shadows: {
+    sunTexelsPerPixel: [0.5, 0.9, 2.5],
+    lampTexelsPerPixel: [0.6, 1.25, 5],
+    largestCascade: [1024, 2048, 4096],
+    largestTile: [512, 2048, 4096],
+    atlasSide: [4096, 4096, 8192],
+    /** The most taps of a penumbra's filter, for a light that does not move from sample to sample. */
+    taps: [6, 24, 24],
+  },
+  occlusion: {
+    /** The most pixels that the world's shadow is measured at, and their most as a share of the picture's. */
+    pixels: [2 ** 15, 2 ** 19, 2 ** 21],
+    share: [1 / 16, 1 / 9, 1],
+    groundPixels: [2 ** 14, 2 ** 16, 2 ** 18],
+    /** The root of the number of directions. Plain surfaces show each direction's shadow, so they get more. */
+    across: [4, 5, 10],
+    acrossIfPlain: [7, 8, 10],
+    mapSide: [64, 128, 384],
+    lobeSharpness: [2, 4, 12],
+  },
+  probes: {
+    /** What probes with no resolution of their own share, in texels of their sharpest levels. */
+    texels: [2 ** 17, 2 ** 19, 2 ** 21],
+    largestSide: [128, 512, 1024],
+  },
+  volumes: {
+    /** Cells, and steps of the march, along the side of a cube whose inputs vary. */
+    cells: [48, 96, 128],
+    /** The side of a square with as many texels as the buffer of incident light. */
+    lightSide: [256, 512, 512],
+    /** The least and the most of those texels for each pixel, along one side. */
+    leastLightScale: [0.125, 0.25, 0.5],
+    mostLightScale: [2, 4, 1],
+    /** Points on a ray through uniform fog at which light is gathered. There are more near lights and the camera. */
+    lightSteps: [8, 14, 14],
+    /** Samples of a varying volume on the way from each of those points to each light. */
+    shadowSteps: [6, 10, 16],
+  },
+} as const satisfies Record<string, Record<string, ByQuality<unknown>>>;
+
+type Section<S> = {
+  readonly [K in keyof S]: S[K] extends ByQuality<infer T> ? (T extends number ? number : T) : never;
+};
+export type Quality = { readonly [S in keyof typeof TABLE]: Section<(typeof TABLE)[S]> };
+
+function column(index: number): Quality {
+  const sections = Object.entries(TABLE).map(([name, rows]) => {
+    const values = Object.entries(rows).map(([key, row]) => [key, row[index]]);
+    return [name, Object.fromEntries(values)];
+  });
+  return Object.fromEntries(sections) as Quality;
+}
+
+export const QUALITY: Record<Job['quality'], Quality> = { draft: column(0), standard: column(1), high: column(2) };

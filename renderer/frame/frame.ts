@@ -1,0 +1,193 @@
+// A frame: the passes of one sample of a picture, in order. `drawSample` prepares the light, and `drawView` draws with it.
+import { QUALITY } from '../document/quality.js';
+import type { Job } from '../document/schema/job.js';
+import { pixelSamples } from '../film/pixel-samples.js';
+import { drawDepthPrepass } from '../gpu-scene/depth-prepass.js';
+import { storableIn } from '../gpu/common-features.js';
+import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
+import { BLEND_OVER, type Rect } from '../gpu/fullscreen.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { screenPass } from '../gpu/screen-pass.js';
+import { scale, type Vec3 } from '../math/vector.js';
+import type { Camera } from '../scene/camera.js';
+import { glassFeature, multisampling } from '../shading/lit.js';
+import { isSolid } from '../shading/material-features.js';
+import { beginScenePass, sceneTarget, type SceneTarget } from '../view/scene-pass.js';
+import { cameraView, shrinkView, viewFeature, type Size, type View } from '../view/view.js';
+import { measureGroundOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
+import { skyRounds } from '../world/occlusion/sky-maps.js';
+import type { Features } from './features.js';
+import type { Sample } from './samples.js';
+import { makeBackdrop, sortSeeThrough } from './see-through.js';
+import type { ViewParts } from './view-parts.js';
+
+export interface FrameSettings {
+  size: Size;
+  quality: Job['quality'];
+  preExposure: number;
+  /** The radiance that is expected behind whatever the picture leaves clear. */
+  behindGlass: Vec3;
+  /** Whether the picture is drawn in several tiles. */
+  tiled: boolean;
+}
+
+const SMALLEST_OCCLUSION = 2 ** 16;
+const BACKDROP_PIXELS = 2 ** 22;
+
+/** Draws the samples of one picture, and keeps what they share. */
+export class Frame {
+  private camera!: Camera;
+  /** The sample that the shadow atlases hold. */
+  private shadowSample?: number;
+  private occlusion?: { round: number; surfaces: Occlusion; ground?: GPUTexture };
+  private backdrop?: GPUTexture;
+  private started = false;
+
+  constructor(
+    private readonly features: Features,
+    private readonly settings: FrameSettings,
+  ) {}
+
+  /** Call it before the first sample, and again whenever the camera or the scene has changed. */
+  async begin(camera: Camera, sample: Sample): Promise<void> {
+    const { gpu, surfaces } = this.features;
+    this.camera = camera;
+    this.shadowSample = this.occlusion = this.backdrop = undefined;
+    await surfaces.materials.readyFor((material) => !isSolid(material));
+    await this.drawShadows(sample);
+    gpu.submit();
+    if (this.settings.tiled && surfaces.instancesOf('transmissive').length > 0) await this.drawBackdrop(sample);
+  }
+
+  async drawSample(sample: Sample, rect: Rect, target: SceneTarget): Promise<GPUTexture> {
+    const { gpu, surfaces, lights } = this.features;
+    const view = {
+      ...this.view({ rect, jitter: sample.jitter }),
+      sampleIndex: sample.index,
+      sampleCount: sample.count,
+    };
+    await this.drawShadows(sample);
+    const hasDepth = drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
+    // The device works on each step while the next is prepared: levels of detail for the sky's maps, then textures.
+    if (!this.started) gpu.submit();
+    await this.measureOcclusion(sample);
+    if (!this.started) gpu.submit();
+    this.started = true;
+    await surfaces.materials.ready;
+    return drawView(gpu, view, target, { ...this.partsFor(view), hasDepth });
+  }
+
+  private view(part?: Parameters<typeof cameraView>[3]): View {
+    const { size, preExposure } = this.settings;
+    return { ...cameraView(this.camera, size, this.features.bounds, part), preExposure };
+  }
+
+  /** Where samples accumulate, each sees a wide light from another point of it, so its shadows are drawn again. */
+  private async drawShadows(sample: Sample): Promise<void> {
+    const { surfaces, shadows, lights, casters, pause } = this.features;
+    const accumulates = QUALITY[this.settings.quality].picture.antialiasing === 'accumulate';
+    const sampled = accumulates && (casters.translucent || lights.list.some(({ radius }) => radius > 0));
+    const wanted = sampled ? sample.index : 0;
+    if (wanted === this.shadowSample) return;
+    this.shadowSample = wanted;
+    const input = this.features.shadowInput(this.view(), sampled ? sample : undefined);
+    await shadows.draw(surfaces, shadows.planFor(lights.list, input), input, pause);
+  }
+
+  /** Each round of samples sees the world's shadow from directions of its own, and at its own place in the pixel. */
+  private async measureOcclusion(sample: Sample): Promise<void> {
+    const { gpu, skyMaps, ground, scene } = this.features;
+    const { picture, occlusion } = QUALITY[this.settings.quality];
+    const rounds = picture.antialiasing === 'accumulate' && skyMaps ? skyRounds(scene.job) : 1;
+    const round = Math.floor((sample.index * rounds) / sample.count);
+    if (round === this.occlusion?.round) return;
+    await this.features.drawSkyMaps(round);
+    const whole = {
+      ...this.view({ jitter: rounds > 1 ? pixelSamples(rounds)[round] : undefined }),
+      sampleIndex: round,
+    };
+    const pixels = Math.min(
+      Math.max(whole.width * whole.height * occlusion.share, SMALLEST_OCCLUSION),
+      occlusion.pixels,
+    );
+    const groundView = shrinkView(whole, occlusion.groundPixels);
+    this.occlusion = {
+      round,
+      surfaces: this.features.occlusionOf(shrinkView(whole, pixels), 'occlusion'),
+      ground: ground && skyMaps && measureGroundOcclusion(gpu, skyMaps, groundView, ground.plane),
+    };
+  }
+
+  /** Glass in one tile may show what lies in another, so all tiles share a small picture of what is behind it. */
+  private async drawBackdrop(sample: Sample): Promise<void> {
+    const { gpu, surfaces } = this.features;
+    const view = shrinkView(this.view(), BACKDROP_PIXELS);
+    await this.measureOcclusion(sample);
+    await surfaces.materials.ready;
+    const target = sceneTarget(gpu, 'picture', view, 'rgba16float');
+    this.backdrop = drawView(gpu, view, target, this.partsFor(view), 'backdrop');
+  }
+
+  private partsFor(view: View): ViewParts {
+    const { background, ground, shadows, volumeShadows } = this.features;
+    return {
+      ...this.features.partsFor(view, this.occlusion!.surfaces, shadows),
+      background: background?.(),
+      ground: ground && combineFeatures(ground.shadows(this.occlusion!.ground), volumeShadows),
+      behindGlass: scale(this.settings.behindGlass, this.settings.preExposure),
+      backdrop: this.backdrop,
+    };
+  }
+}
+
+/**
+ * Draws the scene as one view sees it. The faces of probes go through here too.
+ * @param until `opaque` stops after those surfaces. `backdrop` stops before the glass and returns what it would show.
+ */
+export function drawView(
+  gpu: Gpu,
+  view: View,
+  target: SceneTarget,
+  parts: ViewParts,
+  until?: 'opaque' | 'backdrop',
+): GPUTexture {
+  const { surfaces, lighting, background, ground } = parts;
+  const { format, sampleCount } = target.color;
+  const everywhere = combineFeatures(lighting, storableIn(format));
+  const onScreen = (feature: ShaderFeature): ShaderFeature =>
+    combineFeatures(feature, everywhere, viewFeature(gpu, view));
+  const drawSurfaces = (select: Uint32Array, how: { blended?: boolean; glass?: ShaderFeature }, clear = {}): void => {
+    const pass = beginScenePass(gpu, target, clear);
+    const technique = combineFeatures(
+      parts.shading,
+      everywhere,
+      how.glass,
+      sampleCount > 1 ? multisampling(gpu) : undefined,
+    );
+    const targets = [{ format, ...(how.blended && { blend: BLEND_OVER }) }];
+    surfaces.draw(pass, view, { technique, select, targets, sampleCount, blended: how.blended });
+    pass.end();
+  };
+  const { glass, behindGlass, beforeGlass } = sortSeeThrough(surfaces, view);
+
+  // Nothing is below the ground, so it goes down first, like the world, and surfaces simply cover it.
+  if (background) screenPass(gpu, onScreen(background), { target: target.color });
+  if (ground) screenPass(gpu, onScreen(ground), { target: target.color, blend: background && BLEND_OVER });
+  drawSurfaces(
+    parts.opaque ?? surfaces.instancesOf('opaque'),
+    {},
+    { depth: !parts.hasDepth, color: !background && !ground },
+  );
+  if (until === 'opaque') return target.color;
+  // Volumes end at opaque surfaces. Blended ones apply the fog in front of them themselves.
+  parts.drawVolumes?.(target);
+  if (behindGlass.length > 0) drawSurfaces(behindGlass, { blended: true });
+  if (until === 'backdrop') return makeBackdrop(gpu, target.color);
+  if (glass.length > 0) {
+    drawSurfaces(glass, {
+      glass: glassFeature(gpu, parts.backdrop ?? makeBackdrop(gpu, target.color), parts.behindGlass),
+    });
+  }
+  if (beforeGlass.length > 0) drawSurfaces(beforeGlass, { blended: true });
+  return target.color;
+}
