@@ -45,6 +45,8 @@ export interface PlyHeader {
   elements: PlyElement[];
   /** Where the data begin. */
   end: number;
+  /** How many lines the header takes. */
+  lines: number;
 }
 
 /** Which file is being read, for messages. */
@@ -76,10 +78,10 @@ export function readPlyHeader(bytes: Uint8Array, place: PlyPlace): PlyHeader {
 
   let format: PlyHeader['format'] | undefined;
   const elements: PlyElement[] = [];
-  const lines = Buffer.from(bytes.subarray(0, last.index))
+  const texts = Buffer.from(bytes.subarray(0, last.index + 1))
     .toString()
     .split(/\r\n|\r|\n/);
-  for (const [index, line] of lines.entries()) {
+  for (const [index, line] of texts.entries()) {
     const [keyword, ...words] = line.trim().split(/\s+/);
     if (index === 0 || ['', 'comment', 'obj_info'].includes(keyword)) continue;
     const property = keyword === 'property' && parseProperty(words);
@@ -91,5 +93,5 @@ export function readPlyHeader(bytes: Uint8Array, place: PlyPlace): PlyHeader {
     } else throw invalidPly(place, `cannot be read at line ${index + 1}: ${JSON.stringify(line.slice(0, 60))}`);
   }
   if (!format) throw invalidPly(place, 'has no "format" line');
-  return { format, elements, end: last.index + last[0].length };
+  return { format, elements, end: last.index + last[0].length, lines: texts.length };
 }

@@ -83,8 +83,8 @@ t.test('faults name the file and the place', async (t) => {
     [text.replace('float y', 'quad y'), /line 6: "property quad y"/],
     [text.replace('float z', 'float w'), /no vertex properties "x", "y" and "z"/],
     [text.replace('float z', 'float y'), /two vertex properties named "y"/],
-    [text.replace('2 3', '2,5 3'), /"2,5" in place of a number at vertex 1 of 3/],
-    [text.slice(0, -4), /ends at vertex 3 of 3/],
+    [text.replace('2 3', '2,5 3'), /"2,5" in place of a number at line 9 \(vertex 1 of 3\)/],
+    [text.slice(0, -7), /ends at vertex 3 of 3/],
     [writePly(FORMATS[1], points).subarray(0, -1), /declares 3 vertices, but has only 35 bytes/],
   ];
   for (const [bytes, message] of cases)
@@ -94,6 +94,26 @@ t.test('faults name the file and the place', async (t) => {
   const system = await load(text.replace('1 2 3', 'nan 2 -inf'));
   t.equal(system.at(0).node.count, 2, 'a point that is not finite is left out');
   t.match(system.warnings, [{ code: 'invalid-particles' }]);
+});
+
+t.test('ASCII rows that disagree with the header are refused by their line', async (t) => {
+  const vertices = { properties: floats('x y z'), rows: Array(3).fill([1, 2, 3]) };
+  const faces = { name: 'face', properties: ['list uchar int corners'], rows: [[[0, 1, 2]]] };
+  for (const newline of ['\n', '\r\n', '\r']) {
+    const fileOf = (elements, ...lines) =>
+      String(writePly('ascii', elements, newline)).replace(/(end_header[\r\n]+).*/s, `$1${lines.join(newline)}`);
+    const cases = [
+      [[vertices], ['1 2 3 9', '1 2 3 9', '1 2 3 9'], /4 values at line 9 \(vertex 1 of 3\), but .* declares 3/],
+      [[vertices], ['1 2 3', '', '1 2', '1 2 3 4'], /only 2 values at line 11 \(vertex 2 of 3\)/],
+      [[vertices], ['1 2 3', '1 2 3', '1 2 3', '4 5 6'], /more rows than its header declares, from line 12/],
+      [[vertices, faces], ['1 2 3', '1 2 3', '1 2 3', '4 5 6', '3 0 1 2'], /line 14 \(face 1 of 1\)/],
+      [[vertices, faces], ['1 2 3', '1 2 3', '3 0 1 2'], /4 values at line 13 \(vertex 3 of 3\)/],
+    ];
+    for (const [elements, lines, message] of cases)
+      await t.rejects(load(fileOf(elements, ...lines)), { code: 'invalid-particles', message });
+    const untidy = await load(fileOf([vertices, faces], ' 1\t2  3 ', '', '4 5 6', '7 8 9', '', '\x1a'));
+    t.same([...untidy.at(0).node.location], [1, 2, 3, 4, 5, 6, 7, 8, 9], 'blank lines and missing faces do no harm');
+  }
 });
 
 t.test('any table of any types is read back', async (t) => {
