@@ -2,11 +2,7 @@
 import type { ExrChannel } from '../codecs/encode/exr.js';
 import type { CoverageSamples } from './coverage-samples.js';
 import { cryptomatteId } from './cryptomatte-id.js';
-
-export interface ExrLayers {
-  channels: Record<string, ExrChannel>;
-  attributes: Record<string, string>;
-}
+import type { ExrLayers } from './exr-layers.js';
 
 /** The specification's default depth: three layers of two. */
 const RANKS = 6;

@@ -6,11 +6,11 @@ import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { cameraView, pictureTiles } from '../view/view.js';
 import { CoverageSamples } from './coverage-samples.js';
-import type { ExrLayers } from './cryptomatte.js';
-import { exrLayers } from './exr-layers.js';
+import { joinLayers, type ExrLayers } from './exr-layers.js';
 import { numberObjects } from './object-ids.js';
 import type { PassData } from './pass-data.js';
-import { passFile, type PassFile } from './pass-files.js';
+import type { PassFile } from './pass-files.js';
+import { PASS_TABLE } from './pass-table.js';
 import { PixelCenters } from './pixel-centers.js';
 import { renderCenters } from './render-centers.js';
 import { coverageOffsets, renderCoverage } from './render-coverage.js';
@@ -34,9 +34,10 @@ export async function renderDataPasses(
 ): Promise<DataPasses> {
   const { width, height, passes } = scene.job;
   const { nodes } = scene.meshes;
-  const offsets = passes.includes('cryptomatte') ? coverageOffsets(scene) : [];
+  const needs = new Set(passes.map((pass) => PASS_TABLE[pass].needs));
+  const offsets = needs.has('coverage') ? coverageOffsets(scene) : [];
   const coverage = offsets.length > 0 ? new CoverageSamples(width, height, offsets.length) : undefined;
-  const centers = passes.some((pass) => pass !== 'cryptomatte') ? new PixelCenters(width, height, passes) : undefined;
+  const centers = [...needs].some((need) => need !== 'coverage') ? new PixelCenters(width, height, needs) : undefined;
 
   for (const rect of pictureTiles(width, height)) {
     checkStop();
@@ -53,13 +54,13 @@ export async function renderDataPasses(
   const data: PassData = { camera, origin: scene.origin, nodes, centers, objectIds, coverage };
   return {
     objects: objectIds?.names,
-    exr: (prefix) => exrLayers(data, passes, prefix),
+    exr: (prefix) => joinLayers(passes.map((pass) => PASS_TABLE[pass].exr(data, prefix))),
     async files() {
       const files: PassFile[] = [];
       // In turn, so that only one is ever in memory uncompressed.
       for (const pass of passes) {
         checkStop();
-        files.push(await passFile(data, pass));
+        files.push({ kind: pass, suffix: pass, ...(await PASS_TABLE[pass].file(data)) });
       }
       return files;
     },

@@ -1,4 +1,3 @@
-import type { Pass } from '../document/schema/job.js';
 import type { Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
 import type { MeshNode } from '../scene/nodes.js';
@@ -19,5 +18,3 @@ export interface PassData {
   /** With Cryptomatte. */
   coverage?: CoverageSamples;
 }
-
-export type CenterPass = Exclude<Pass, 'cryptomatte'>;

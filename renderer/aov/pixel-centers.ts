@@ -1,4 +1,3 @@
-import type { Pass } from '../document/schema/job.js';
 import type { Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
 
@@ -6,6 +5,8 @@ import type { Camera } from '../scene/camera.js';
 export const NO_DEPTH = 1e10;
 /** A normal's component n is stored as (n + 1) × this, which keeps -1, 0 and 1 exact. */
 export const NORMAL_UNIT = 32767;
+
+export type CenterBuffer = 'nodes' | 'depth' | 'uv' | 'normals' | 'albedo';
 
 /** What the ray through each pixel's centre hits, rows from the top. An array that no pass needs is empty. */
 export class PixelCenters {
@@ -22,13 +23,13 @@ export class PixelCenters {
   constructor(
     readonly width: number,
     readonly height: number,
-    passes: readonly Pass[],
+    wanted: ReadonlySet<string>,
   ) {
-    const pixelsFor = (...users: Pass[]): number => (users.some((pass) => passes.includes(pass)) ? width * height : 0);
+    const pixelsFor = (buffer: CenterBuffer): number => (wanted.has(buffer) ? width * height : 0);
     this.nodes = new Uint32Array(width * height);
-    this.depth = new Float32Array(pixelsFor('depth', 'position'));
+    this.depth = new Float32Array(pixelsFor('depth'));
     this.uv = new Float32Array(2 * pixelsFor('uv'));
-    this.normals = new Uint16Array(4 * pixelsFor('normal'));
+    this.normals = new Uint16Array(4 * pixelsFor('normals'));
     this.albedo = new Uint16Array(4 * pixelsFor('albedo'));
   }
 }

@@ -2,7 +2,7 @@ import t from 'tap';
 import { PASSES } from '#renderer/document/schema/job.js';
 import { srgbFromLinear } from '#renderer/math/color.js';
 import { distance, dot, length, normalize, subtract } from '#renderer/math/vector.js';
-import { passFile } from '#renderer/aov/pass-files.js';
+import { PASS_TABLE } from '#renderer/aov/pass-table.js';
 import { numberObjects } from '#renderer/aov/object-ids.js';
 import { PixelCenters } from '#renderer/aov/pixel-centers.js';
 import { readImage } from '../../support/images.js';
@@ -254,14 +254,14 @@ t.test('hiding an object renumbers no other', async (t) => {
 });
 
 t.test('a PNG holds ids past 65,535', async (t) => {
-  const centers = new PixelCenters(3, 1, ['objectId']);
+  const centers = new PixelCenters(3, 1, new Set());
   centers.nodes.set([0, 65536, 70000]);
   const names = Array.from({ length: 70000 }, (_, i) => `part ${i}`);
   const objectIds = numberObjects(
     names,
     names.map((name) => ({ name })),
   );
-  const { bytes, encoding } = await passFile({ centers, objectIds }, 'objectId');
+  const { bytes, encoding } = await PASS_TABLE.objectId.file({ centers, objectIds });
   const { R, G } = (await readImage(bytes)).channels;
   const ids = [0, 1, 2].map(
     (x) => Math.round(65535 * R[x]) * encoding.scale[0] + Math.round(65535 * G[x]) * encoding.scale[1],
