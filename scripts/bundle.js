@@ -3,10 +3,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-export const ENTRY_POINTS = ['server/cli/main.ts', 'jobs/render/process-main.ts', 'jobs/render/job-thread.ts'];
+export const ENTRY_POINTS = [
+  'server/cli/main.ts',
+  'jobs/render/process-main.ts',
+  'jobs/render/job-thread.ts',
+  'jobs/inspect/inspect-process.ts',
+];
 
 /** Of the commands, only `render` is over so soon that its start matters. */
-const OTHER_COMMANDS = /^\.\/(serve|doctor|batch\/batch)\.js$/;
+const OTHER_COMMANDS = /^\.\/(serve|inspect|doctor|batch\/batch)\.js$/;
 /** These cannot be required. Any other package is, so that it loads only when the module that imports it does. */
 const ES_MODULE_PACKAGES = /^(wgpu-matrix|hdrify)\b/;
 const PRELUDE = `import { createRequire as requireFrom } from 'node:module';

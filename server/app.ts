@@ -12,6 +12,7 @@ import { SHARED_SCHEMAS } from './http/schemas.js';
 import { createMetrics } from './metrics.js';
 import { assetRoutes } from './routes/assets.js';
 import { batchRoutes } from './routes/batches.js';
+import { inspectRoute } from './routes/inspect.js';
 import { jobEventRoute } from './routes/job-events.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
@@ -74,6 +75,7 @@ export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
     for (const routes of [renderRoute, jobRoutes, jobEventRoute, jobFileRoutes, batchRoutes, assetRoutes, traitRoute]) {
       routes(guarded, context);
     }
+    inspectRoute(guarded, context);
     operatorRoutes(guarded, context, registry);
   });
   return app;

@@ -7,7 +7,7 @@ const entryOf = (file: TaskFile): TableEntry =>
   'bytes' in file ? entryOfBytes(file.bytes) : { hash: file.hash, read: () => fs.readFile(file.path) };
 
 /** The task's own files, and behind them the disk if the task has a folder. */
-export function taskFiles({ files, folder }: RenderTask): JobFiles {
+export function taskFiles({ files, folder }: Pick<RenderTask, 'files' | 'folder'>): JobFiles {
   const table = tableFiles(new Map([...files].map(([name, file]) => [name, entryOf(file)])));
   if (folder === undefined) return table;
   const disk = diskFiles(folder);

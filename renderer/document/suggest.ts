@@ -26,3 +26,14 @@ export function didYouMean(word: string, candidates: Iterable<string>): string {
   }
   return nearest === undefined ? '' : ` Did you mean ${JSON.stringify(nearest)}?`;
 }
+
+/** The candidates in order of their likeness to `word`: plausible slips first, and then by the share of letters changed. */
+export function nearestFirst(word: string, candidates: string[]): string[] {
+  const folded = fold(word.slice(0, 256));
+  const scored = candidates.map((candidate) => {
+    const other = fold(candidate.slice(0, 256));
+    const changed = distance(folded, other) / Math.max(folded.length, other.length, 1);
+    return { candidate, score: changed + (slipBetween(folded, other) < Infinity ? 0 : 1) };
+  });
+  return scored.sort((a, b) => a.score - b.score).map(({ candidate }) => candidate);
+}

@@ -2,9 +2,10 @@ import { createRequire } from 'node:module';
 import type * as Jsonc from 'jsonc-parser';
 import { decodeText } from '../document/text.js';
 import { JobError } from '../problems.js';
-import { describeFile, headOf } from './signatures.js';
+import { formatOfContent, isZip, MODEL_FORMAT_NAMES, type ModelFormat } from './model-formats.js';
+import { describeFile, headOf, imageFormatOf } from './signatures.js';
 
-export type FileKind = 'glb' | 'gltf' | 'zip' | 'job';
+export type FileKind = ModelFormat | 'glb' | 'zip' | 'job';
 
 /** Top-level names that a glTF has and a job has not. */
 const GLTF_KEYS = new Set(['asset', 'accessors', 'buffers', 'bufferViews', 'meshes', 'nodes', 'scenes']);
@@ -25,26 +26,20 @@ function hasGltfKey(text: string): boolean {
   return false;
 }
 
-/** An object or a comment, after any byte-order mark and white space, in UTF-8 or UTF-16. */
-const startsLikeJson = (head: string): boolean =>
-  /^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{|\/[/*])/.test(head.replaceAll('\0', ''));
-
-/** As `sniffFile`, for a caller who knows that JSON is not a job. */
-export function sniffContainer(bytes: Uint8Array, subject: string): 'glb' | 'zip' | 'json' {
-  const head = headOf(bytes);
-  if (head.startsWith('glTF')) return 'glb';
-  if (head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06')) return 'zip';
-  if (startsLikeJson(head)) return 'json';
+/** Tells a model's format by its content. Throws `unsupported-format`, saying what `subject` is instead. */
+export function sniffModel(bytes: Uint8Array, subject: string): ModelFormat | 'zip' {
+  if (isZip(bytes)) return 'zip';
+  const format = imageFormatOf(bytes) ? undefined : formatOfContent(bytes);
+  if (format) return format;
   const kind = describeFile(bytes) ?? 'in an unknown format';
-  throw new JobError('unsupported-format', `${subject} is ${kind}. A model must be glTF 2.0: a .glb, .gltf or zip.`);
+  const remedy = `A model must be ${MODEL_FORMAT_NAMES}, alone or in a zip.`;
+  throw new JobError('unsupported-format', `${subject} is ${kind}. ${remedy}`);
 }
 
-/**
- * Tells a file's kind by its content. Throws `unsupported-format`, saying what it is instead.
- * @param subject Names the file in that message.
- */
+/** As `sniffModel`, for a file that may also be a job. A model's kind serves as its file name extension. */
 export function sniffFile(bytes: Uint8Array, subject = 'The file'): FileKind {
-  const container = sniffContainer(bytes, subject);
-  if (container !== 'json') return container;
+  const format = sniffModel(bytes, subject);
+  if (format !== 'gltf') return format;
+  if (headOf(bytes).startsWith('glTF')) return 'glb';
   return hasGltfKey(decodeText(bytes)) ? 'gltf' : 'job';
 }

@@ -1,87 +1,118 @@
+// From a file in any model format to a cached `Model`. The format is told by content, its reader (see registry.ts)
+// lists the files that it names, and the model is then kept under the hash of all of them.
 import type { Limits } from '../document/limits.js';
 import type { JobFile, JobFiles } from '../files/job-files.js';
+import type { ModelFormat } from '../files/model-formats.js';
 import { openFile } from '../files/open-file.js';
-import { sniffContainer } from '../files/sniff.js';
+import { sniffModel } from '../files/sniff.js';
 import { contentHash } from '../files/sources.js';
 import type { LoadContext } from '../load-context.js';
-import { JobError } from '../problems.js';
+import { JobError, type Warning } from '../problems.js';
 import type { Model } from '../scene/model.js';
-import { readContainer, type Container } from './gltf/container.js';
-import { GltfFile } from './gltf/gltf-file.js';
-import { readModel } from './gltf/read-model.js';
-import { externalUris } from './gltf/uris.js';
+import { openLinked, type LinkedFiles } from './linked-files.js';
+import { modelFrame } from './model-frame.js';
+import { ModelSource } from './model-source.js';
+import { readerOf, type Axis, type OpenedModel, type Reference } from './registry.js';
 
-type Linked = Map<string, JobFile | undefined>;
+/** The job's fields that change how a model is read. */
+export interface ReadOptions {
+  upAxis?: Axis;
+  repair?: boolean;
+}
 
-/** A glTF ready to be read. One from a zip brings the files that it names; any other only lists their URIs. */
+/** A model that is ready to be read. One from a zip brings the files that it names; any other only lists them. */
 interface Unpacked {
-  container: Container;
+  format: ModelFormat;
+  name: string;
+  opened: OpenedModel;
   bytes: number;
-  uris: string[];
-  zipped?: Linked;
-  warning?: Model['warnings'][number];
+  zipped?: LinkedFiles;
+  warnings: Warning[];
 }
 
 /** Roughly what a node costs in JavaScript objects. */
 const NODE_BYTES = 600;
 
-async function openLinked(files: JobFiles, from: JobFile, uris: string[]): Promise<Linked> {
-  const linked: Linked = new Map();
-  // A few at a time: a model may name more files than a process can have open.
-  for (let start = 0; start < uris.length; start += 32) {
-    const some = uris.slice(start, start + 32);
-    const opened = await Promise.all(some.map((uri) => files.openBeside(from, uri)));
-    some.forEach((uri, index) => linked.set(uri, opened[index]));
-  }
-  return linked;
+const bytesOfReferences = (list: Reference[]): number => list.reduce((sum, { uri }) => sum + uri.length, NODE_BYTES);
+
+async function linkedReferences(format: ModelFormat, file: JobFile): Promise<Reference[]> {
+  return (await readerOf(format)).linkedReferences?.(await file.read(), file.name) ?? [];
 }
 
 async function unpack(file: JobFile, limits: Limits): Promise<Unpacked> {
   const bytes = await file.read();
-  if (sniffContainer(bytes, file.name) !== 'zip') {
-    const container = readContainer(bytes, file.name, limits);
-    return { container, bytes: bytes.length, uris: externalUris(container.root) };
+  const format = sniffModel(bytes, file.name);
+  if (format !== 'zip') {
+    const opened = (await readerOf(format)).open(bytes, file.name, limits);
+    return { format, name: file.name, opened, bytes: bytes.length, warnings: [] };
   }
   const { openZippedModel } = await import('./zipped-model.js');
-  const inner = await openZippedModel(file, bytes, limits);
-  const content = await inner.file.read();
-  const container = readContainer(content, inner.file.name, limits);
-  const zipped = await openLinked(inner.files, inner.file, externalUris(container.root));
-  return { container, bytes: bytes.length + content.length, uris: [], zipped, warning: inner.warning };
+  const zip = await openZippedModel(file, bytes, limits);
+  const inner = await unpack(zip.file, limits);
+  const { linked } = await openLinked(zip.files, zip.file, inner.opened.references, (one) =>
+    linkedReferences(inner.format, one),
+  );
+  return { ...inner, bytes: bytes.length + inner.bytes, zipped: linked, warnings: zip.warnings };
 }
 
-async function loadCached(file: JobFile, { files, limits, cache }: LoadContext): Promise<Model> {
+/** The files outside it that a model names, as far as they are found. Throws `JobError` if it is no model. */
+export async function companionsOf(file: JobFile, files: JobFiles, limits: Limits): Promise<JobFile[]> {
+  const bytes = await file.read();
+  const format = sniffModel(bytes, JSON.stringify(file.name));
+  if (format === 'zip') return [];
+  const { references } = (await readerOf(format)).open(bytes, file.name, limits);
+  const { all } = await openLinked(files, file, references, (one) => linkedReferences(format, one));
+  return all.filter((found) => found !== undefined);
+}
+
+async function loadCached(file: JobFile, { files, limits, cache }: LoadContext, options: ReadOptions): Promise<Model> {
   let unpacking: Promise<Unpacked> | undefined;
   const unpacked = (): Promise<Unpacked> => (unpacking ??= unpack(file, limits));
 
-  // The same .gltf beside other files is another model. Its URIs are kept so that a hit need not read it.
-  const uris = await cache.get(`model-uris:${file.hash}`, async () => (await unpacked()).uris, {
-    bytes: (list) => list.reduce((sum, uri) => sum + uri.length, NODE_BYTES),
+  // The same file beside other files is another model. Its references are kept so that a hit need not read it.
+  async function listReferences(): Promise<{ format: ModelFormat; references: Reference[] }> {
+    const { format, opened, zipped } = await unpacked();
+    return { format, references: zipped ? [] : opened.references };
+  }
+  const { format, references } = await cache.get(`model-references:${file.hash}:${file.name}`, listReferences, {
+    bytes: (it) => bytesOfReferences(it.references),
   });
-  const linked = await openLinked(files, file, uris);
-  const key = contentHash(JSON.stringify([file.hash, ...[...linked.values()].map((found) => found?.hash)]));
+  const { linked, all } = await openLinked(files, file, references, (one) =>
+    cache.get(`linked-references:${format}:${one.hash}:${one.name}`, () => linkedReferences(format, one), {
+      bytes: bytesOfReferences,
+    }),
+  );
+  const mayGuess = options.repair ?? true;
+  const key = contentHash(JSON.stringify([file.hash, mayGuess, ...all.map((found) => found?.hash)]));
 
   async function load(): Promise<{ model: Model; bytes: number }> {
-    const { container, bytes, zipped, warning } = await unpacked();
-    const gltf = new GltfFile(container, key, zipped ?? linked, limits);
-    if (warning) gltf.warn(warning.code, warning.message);
-    const model = await readModel(gltf);
-    return { model, bytes: bytes + gltf.heldBytes + model.nodes.length * NODE_BYTES };
+    const { name, opened, bytes, zipped, warnings } = await unpacked();
+    const source = new ModelSource({ name, key, linked: zipped ?? linked, limits, mayGuess });
+    for (const { code, message } of warnings) source.warn(code, message);
+    const { upAxis = 'y', metersPerUnit = 1, facesBackward = false, ...content } = await opened.read(source);
+    const objectFromModel = modelFrame(options.upAxis ?? upAxis, metersPerUnit, facesBackward);
+    const model = { ...content, format, objectFromModel, warnings: source.warnings };
+    return { model, bytes: bytes + source.heldBytes + model.nodes.length * NODE_BYTES };
   }
   // The name is part of the warnings, and the limits decide whether there is a model at all.
-  const entry = await cache.get(`model:${key}:${JSON.stringify([file.name, limits])}`, load, {
+  const entry = await cache.get(`model:${key}:${JSON.stringify([file.name, options.upAxis, limits])}`, load, {
     bytes: (it) => it.bytes,
   });
   return entry.model;
 }
 
 /**
- * Reads the .glb, .gltf or zip that the job's field at `pointer` names, or finds it in the cache, and passes on its
- * warnings either way. Whatever is wrong with the file is a `JobError` with that pointer.
+ * Reads the model that the job's field at `pointer` names, or finds it in the cache, and passes on its warnings either
+ * way. Whatever is wrong with the file is a `JobError` with that pointer.
  */
-export async function loadModel(name: string, context: LoadContext, pointer: string): Promise<Model> {
+export async function loadModel(
+  name: string,
+  context: LoadContext,
+  pointer: string,
+  options: ReadOptions = {},
+): Promise<Model> {
   const file = await openFile(context, name, pointer);
-  const model = await loadCached(file, context).catch((error: unknown) => {
+  const model = await loadCached(file, context, options).catch((error: unknown) => {
     throw error instanceof JobError ? new JobError(error.code, error.message, pointer) : error;
   });
   for (const { code, message } of model.warnings) context.warn(code, message);

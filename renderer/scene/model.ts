@@ -1,4 +1,5 @@
-// A decoded glTF file. It is immutable and shared between jobs; objects place and pose it.
+// A decoded model, in glTF's terms whatever its file's format. It is immutable and shared between jobs; objects place and pose it.
+import type { ModelFormat } from '../files/model-formats.js';
 import type { Mat4 } from '../math/matrix.js';
 import type { Vec3, Vec4 } from '../math/vector.js';
 import type { Warning } from '../problems.js';
@@ -71,6 +72,9 @@ export interface ClipChannel {
 
 /** Nodes, materials, lights and cameras keep the file's indices. */
 export interface Model {
+  format: ModelFormat;
+  /** The parent of its root nodes: it takes the file's axes and units to metres with Y up. Absent if they are so. */
+  objectFromModel?: Mat4;
   nodes: ModelNode[];
   scenes: { name: string; roots: number[] }[];
   defaultScene: number;

@@ -26,6 +26,7 @@ export const LAYERS = [
   'renderer/evaluate/framing',
   'renderer/evaluate',
   'renderer/validate',
+  'renderer/inspect',
   'renderer/view',
   'renderer/atlas',
   'renderer/textures',

@@ -9,6 +9,10 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<Command> }> = 
     summary: 'Render a model or a job file here, with no queue.',
     load: async () => (await import('./render.js')).render,
   },
+  inspect: {
+    summary: "List a model's size, nodes, materials, variants, clips, cameras and lights.",
+    load: async () => (await import('./inspect.js')).inspect,
+  },
   serve: {
     summary: 'Run the HTTP API, the web page and a worker.',
     load: async () => (await import('./serve.js')).serve,

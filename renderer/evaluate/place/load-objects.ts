@@ -3,10 +3,11 @@ import { describeValue } from '../../document/describe-schema.js';
 import { checkLimit } from '../../document/limits.js';
 import { pointerTo, type Path } from '../../document/schema-node.js';
 import type { Job } from '../../document/schema/job.js';
+import type { ReadOptions } from '../../import/load-model.js';
 import type { LoadContext } from '../../load-context.js';
 import type { Model } from '../../scene/model.js';
 import { alternatives, choose, hierarchyOf, nameNodes, type Rig, type UniqueNames } from '../pose/rig.js';
-import { isShorthand } from '../pose/state.js';
+import { isShorthand, modelField } from '../pose/state.js';
 
 export interface LoadedObjects {
   rigs: Rig[];
@@ -15,9 +16,14 @@ export interface LoadedObjects {
   clips: Map<number, number>;
 }
 
-export async function loadModelFile(name: string, context: LoadContext, path: Path): Promise<Model> {
+export async function loadModelFile(
+  name: string,
+  context: LoadContext,
+  path: Path,
+  options?: ReadOptions,
+): Promise<Model> {
   const { loadModel } = await import('../../import/load-model.js');
-  return loadModel(name, context, pointerTo(path));
+  return loadModel(name, context, pointerTo(path), options);
 }
 
 /** Refuses a `material` field that names neither a material of the job nor one of `model`. */
@@ -63,10 +69,13 @@ export async function loadObjects(job: Job, context: LoadContext, names: UniqueN
   );
   let lights = job.lights.length;
   for (const [i, { model: file, shape, material }] of job.objects.entries()) {
-    if (file !== undefined && !byFile.has(file)) {
-      byFile.set(file, await loadModelFile(file, context, isShorthand(job, i) ? ['model'] : ['objects', i, 'model']));
+    const options = { upAxis: modelField(job, i, 'upAxis'), repair: modelField(job, i, 'repair') };
+    const key = JSON.stringify([file, options]);
+    if (file !== undefined && !byFile.has(key)) {
+      const path = isShorthand(job, i) ? ['model'] : ['objects', i, 'model'];
+      byFile.set(key, await loadModelFile(file, context, path, options));
     }
-    const model = file === undefined ? undefined : byFile.get(file);
+    const model = byFile.get(key);
     checkMaterialName(job, material, model, ['objects', i, 'material']);
     if (!model) {
       loaded.rigs.push({ name: given[i] ?? names.take(`${shape ?? 'empty'}${i}`) });

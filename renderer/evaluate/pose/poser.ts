@@ -74,6 +74,7 @@ function nodeFrames(settings: ObjectSettings, model: Model, parents: Int32Array)
         ? node.matrix.slice()
         : compose(position ?? node.translation, rotation ?? node.rotation, scale ?? node.scale);
     if (parents[index] >= 0) mat4d.multiply(frameOf(parents[index]), frame, frame);
+    else if (model.objectFromModel) mat4d.multiply(model.objectFromModel, frame, frame);
     frames.set(index, frame);
     return frame;
   };

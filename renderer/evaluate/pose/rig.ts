@@ -2,7 +2,7 @@
 import { invalidAt } from '../../document/conform.js';
 import { describeValue, listOr } from '../../document/describe-schema.js';
 import type { Path } from '../../document/schema-node.js';
-import { didYouMean } from '../../document/suggest.js';
+import { didYouMean, nearestFirst } from '../../document/suggest.js';
 import type { Model } from '../../scene/model.js';
 
 export interface Hierarchy {
@@ -22,12 +22,16 @@ export interface Rig {
   nodeNames?: Map<number, string>;
 }
 
-/** A hint for a name that is not among `names`. */
+/** A hint for a name that is not among `names`. It lists the nearest of them. */
 export function alternatives(name: string, names: readonly string[]): string {
-  const known = [...new Set(names)].filter(Boolean);
+  const known = nearestFirst(name, [...new Set(names)].filter(Boolean));
   const some = known.slice(0, 12).map(describeValue);
   if (known.length > some.length) some.push(`${known.length - some.length} others`);
-  return didYouMean(name, known) || (known.length > 0 ? ` Choose ${listOr(some)}.` : '');
+  const guess = didYouMean(name, known);
+  if (!guess) return known.length > 0 ? ` Choose ${listOr(some)}.` : '';
+  return known.length > 1
+    ? `${guess} The nearest names are ${known.slice(0, 5).map(describeValue).join(', ')}.`
+    : guess;
 }
 
 /** The index of a scene, variant, clip or camera that a job chose by name or by index. */

@@ -1,3 +1,4 @@
+import { allFinite } from '../repair/vertices.js';
 import type { BufferViews } from './buffer-views.js';
 import { COMPONENT_TYPES, componentsOf, layoutOf, toFloats, toIntegers } from './components.js';
 import type { Components, Layout } from './components.js';
@@ -17,13 +18,6 @@ export interface FloatOptions {
   /** Integers stand for fractions even if the accessor does not say so, as with colours. */
   fractions?: boolean;
 }
-
-export const allFinite = (values: Float32Array): boolean => {
-  // Zero times anything finite is zero, and NaN spreads: no branch for each value.
-  let poison = 0;
-  for (let i = 0; i < values.length; i++) poison += values[i] * 0;
-  return poison === 0;
-};
 
 function unstride<T extends Uint8Array | Int32Array>(source: T, stride: number, width: number, target: T): void {
   for (let from = 0, to = 0; to < target.length; from += stride) {

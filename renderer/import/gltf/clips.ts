@@ -1,5 +1,6 @@
 import type { ClipChannel, Model, ModelNode } from '../../scene/model.js';
-import { allFinite, type Accessors } from './accessors.js';
+import { allFinite } from '../repair/vertices.js';
+import type { Accessors } from './accessors.js';
 import type { Field } from './field.js';
 import type { GltfFile } from './gltf-file.js';
 

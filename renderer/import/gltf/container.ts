@@ -2,7 +2,7 @@
 import { constants, isUtf8 } from 'node:buffer';
 import type { Limits } from '../../document/limits.js';
 import { decodeText, parseJsonText } from '../../document/text.js';
-import { sniffContainer } from '../../files/sniff.js';
+import { headOf } from '../../files/signatures.js';
 import { JobError } from '../../problems.js';
 import { Field } from './field.js';
 
@@ -86,9 +86,9 @@ function checkVersion(root: Field): void {
 
 /** Throws `invalid-model`, `unsupported-format` or `limit-exceeded`. */
 export function readContainer(bytes: Uint8Array, name: string, limits: Limits): Container {
-  const kind = sniffContainer(bytes, name);
-  if (kind === 'zip') throw new JobError('unsupported-format', `${name} is a zip inside a zip. Unpack it first.`);
-  const { json, binary } = kind === 'glb' ? splitGlb(bytes, name) : { json: bytes, binary: undefined };
+  const { json, binary } = headOf(bytes).startsWith('glTF')
+    ? splitGlb(bytes, name)
+    : { json: bytes, binary: undefined };
   const parsed = parseJson(json, name, limits);
   const root = Field.root(parsed.json, name);
   checkVersion(root);

@@ -1,16 +1,14 @@
 import { emptyBox } from '../../math/box.js';
 import type { Geometry } from '../../scene/geometry.js';
 import type { ModelPrimitive } from '../../scene/model.js';
-import { repairGeometry } from '../repair/repair.js';
-import { tangentTextureOf, withTangents } from '../repair/tangents.js';
-import { listIndices, modeOf, TRIANGLE_LIST } from '../repair/topology.js';
+import { repairPrimitive } from '../repair/repair-primitive.js';
 import type { Accessors } from './accessors.js';
 import { Attributes } from './attributes.js';
 import { decodeDraco, type DracoPrimitive } from './draco.js';
 import type { Field } from './field.js';
 import type { GltfFile } from './gltf-file.js';
 import type { Materials } from './materials.js';
-import { boundsOfUsed, dropUnusedVertices } from './vertices.js';
+import { listIndices, modeOf, TRIANGLE_LIST } from './topology.js';
 
 /** How many triangles, lines and points a mesh declares. Reads no data. */
 export function declaredTriangles(mesh: Field, accessors: Accessors): number {
@@ -85,12 +83,8 @@ async function readPrimitive(
     .items()
     .map((target) => attributesOf(target).morphTarget());
 
-  const read = dropUnusedVertices(file, { geometry, material, variants, targets, influences: attributes.influences() });
-  read.geometry = repairGeometry(file, read.geometry, primitive);
-  if (read.geometry.indices.length === 0) return undefined;
-  read.geometry.bounds = boundsOfUsed(read.geometry.positions, read.geometry.indices);
-  const oriented = worn.map((index) => tangentTextureOf(materials.list[index])).find((texture) => texture);
-  return oriented ? withTangents(file, read, oriented) : read;
+  const read = { geometry, material, variants, targets, influences: attributes.influences() };
+  return repairPrimitive(file, read, materials.list, `${file.name}: ${primitive.pointer}`);
 }
 
 /** A mesh's primitives, less those that draw nothing. */

@@ -1,9 +1,8 @@
 // Normal maps are baked against MikkTSpace, so that is what glTF asks for where a file has no tangents.
 import type { Material, TextureUse } from '../../scene/material.js';
 import type { ModelPrimitive } from '../../scene/model.js';
-import { allFinite } from '../gltf/accessors.js';
-import type { GltfFile } from '../gltf/gltf-file.js';
-import { gatherVertices } from '../gltf/vertices.js';
+import type { ModelSource } from '../model-source.js';
+import { allFinite, gatherVertices } from './vertices.js';
 
 /** Corners of a vertex whose tangents are within about two degrees share one. */
 const SAME_DIRECTION = 0.9995;
@@ -28,7 +27,7 @@ function turnUvs(uvs: Float32Array, transform: TextureUse['transform']): Float32
 }
 
 /** Moves tangents from corners to vertices. A vertex whose corners disagree, as on a mirror seam, is split. */
-function weldCorners(file: GltfFile, primitive: ModelPrimitive, corners: Float32Array): ModelPrimitive {
+function weldCorners(source: ModelSource, primitive: ModelPrimitive, corners: Float32Array): ModelPrimitive {
   const { indices, positions } = primitive.geometry;
   let count = positions.length / 3;
   const capacity = count + indices.length;
@@ -37,7 +36,7 @@ function weldCorners(file: GltfFile, primitive: ModelPrimitive, corners: Float32
   // For each vertex, the corner whose tangent it has, and the next copy of the same vertex.
   const cornerOf = new Int32Array(capacity).fill(-1);
   const nextCopy = new Uint32Array(capacity);
-  const welded = file.allocate(Uint32Array, indices.length);
+  const welded = source.allocate(Uint32Array, indices.length);
 
   const agree = (a: number, b: number): boolean =>
     corners[a + 3] === corners[b + 3] &&
@@ -57,20 +56,20 @@ function weldCorners(file: GltfFile, primitive: ModelPrimitive, corners: Float32
     welded[corner] = vertex;
   }
 
-  const tangents = file.allocate(Float32Array, count * 4);
+  const tangents = source.allocate(Float32Array, count * 4);
   for (let vertex = 0; vertex < count; vertex++) {
     const from = Math.max(cornerOf[vertex], 0) * 4;
     // glTF's V runs down the image, which turns the bitangent round.
     for (let c = 0; c < 4; c++) tangents[vertex * 4 + c] = c < 3 ? corners[from + c] : -corners[from + c];
   }
   const isSplit = count > positions.length / 3;
-  const split = isSplit ? gatherVertices(file, primitive, sources.subarray(0, count), welded) : primitive;
+  const split = isSplit ? gatherVertices(source, primitive, sources.subarray(0, count), welded) : primitive;
   return { ...split, geometry: { ...split.geometry, tangents } };
 }
 
 /** The primitive with tangents for `texture`, if it has none and has what it takes to make them. */
 export async function withTangents(
-  file: GltfFile,
+  source: ModelSource,
   primitive: ModelPrimitive,
   texture: TextureUse,
 ): Promise<ModelPrimitive> {
@@ -80,9 +79,9 @@ export async function withTangents(
 
   const { MeshoptTangents } = await import('meshoptimizer/tangents');
   await MeshoptTangents.ready;
-  file.reserve(indices.length * 4 * Float32Array.BYTES_PER_ELEMENT);
+  source.reserve(indices.length * 4 * Float32Array.BYTES_PER_ELEMENT);
   const turned = turnUvs(uvs, texture.transform);
   const corners = MeshoptTangents.generateTangents(indices, positions, 3, normals, 3, turned, 2, ['Compatible']);
   // Coordinates near the end of float32's range overflow; the renderer then derives a frame for each pixel.
-  return allFinite(corners) ? weldCorners(file, primitive, corners) : primitive;
+  return allFinite(corners) ? weldCorners(source, primitive, corners) : primitive;
 }

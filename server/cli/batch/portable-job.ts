@@ -3,30 +3,16 @@ import path from 'node:path';
 import { fileFields, renameFiles } from '../../../renderer/document/file-fields.js';
 import type { Limits } from '../../../renderer/document/limits.js';
 import { isRecord } from '../../../renderer/document/schema-node.js';
-import type { JobFile, JobFiles } from '../../../renderer/files/job-files.js';
+import type { JobFile } from '../../../renderer/files/job-files.js';
 import { openFile } from '../../../renderer/files/open-file.js';
-import { sniffContainer } from '../../../renderer/files/sniff.js';
 import { diskFiles } from '../../../renderer/files/sources.js';
-import { readContainer } from '../../../renderer/import/gltf/container.js';
-import { externalUris } from '../../../renderer/import/gltf/uris.js';
+import { companionsOf } from '../../../renderer/import/load-model.js';
 import { isRemote } from '../job-flags.js';
 
 export interface PortableJob {
   /** Names every file of this machine by its content, through `files`. */
   job: Record<string, unknown>;
   files: JobFile[];
-}
-
-/** The buffers and images beside a model. A missing one is left for the renderer to report. */
-async function companionsOf(model: JobFile, disk: JobFiles, limits: Limits): Promise<JobFile[]> {
-  const bytes = await model.read();
-  if (sniffContainer(bytes, JSON.stringify(model.name)) === 'zip') return [];
-  const found: JobFile[] = [];
-  for (const uri of externalUris(readContainer(bytes, model.name, limits).root).filter((uri) => !isRemote(uri))) {
-    const file = await disk.openBeside(model, uri);
-    if (file) found.push(file);
-  }
-  return found;
 }
 
 function commonFolder(files: string[]): string {

@@ -20,9 +20,8 @@ t.test('a kind is told by content', async (t) => {
 
 t.test('anything else is named', async (t) => {
   const cases = [
-    ['Kaydara FBX Binary  \0', /an FBX file/],
+    ['BLENDER-v304', /a Blender file/],
     ['version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n', /Git LFS pointer/],
-    ['# a cube\nv 1.0 1.0 0.0\n', /OBJ/],
     ['<!DOCTYPE html><title>Download</title>', /HTML page/],
     [
       await paint(1, 1, () => [0])

@@ -1,12 +1,8 @@
-// Mends what exporters get wrong in vertex data, and what would reach the picture as holes or black spots.
-import { cross, normalize, subtract, length, type Vec3 } from '../../math/vector.js';
+// Mends NaN, infinity and vectors of no length, which would reach the picture as holes or black spots.
+import { cross, normalize, subtract, length } from '../../math/vector.js';
 import type { Geometry } from '../../scene/geometry.js';
-import { allFinite } from '../gltf/accessors.js';
-import type { Field } from '../gltf/field.js';
-import type { GltfFile } from '../gltf/gltf-file.js';
-import { CORNERS } from './topology.js';
-
-const vectorAt = (values: Float32Array, i: number): Vec3 => [values[i * 3], values[i * 3 + 1], values[i * 3 + 2]];
+import type { ModelSource } from '../model-source.js';
+import { allFinite, CORNERS, vectorAt } from './vertices.js';
 
 /** Whether the three floats at `at` can be normalised in float32. */
 function isDirection(values: Float32Array, at: number): boolean {
@@ -19,10 +15,10 @@ function allDirections(values: Float32Array, width: number): boolean {
   return true;
 }
 
-function withoutLostVertices(file: GltfFile, geometry: Geometry, primitive: Field): Geometry {
+function withoutLostVertices(source: ModelSource, geometry: Geometry, place: string): Geometry {
   const { positions, indices, topology } = geometry;
   const corners = CORNERS[topology];
-  const kept = file.allocate(Uint32Array, indices.length);
+  const kept = source.allocate(Uint32Array, indices.length);
   let count = 0;
   for (let at = 0; at < indices.length; at += corners) {
     const element = indices.subarray(at, at + corners);
@@ -32,16 +28,16 @@ function withoutLostVertices(file: GltfFile, geometry: Geometry, primitive: Fiel
   }
   if (count < indices.length) {
     const lost = `${(indices.length - count) / corners} of its ${topology}`;
-    file.warn('invalid-value', primitive.describe(`has NaN or infinite positions, so ${lost} were left out`));
+    source.warn('invalid-value', `${place} has NaN or infinite positions, so ${lost} were left out.`);
   }
-  file.reserve(positions.byteLength);
+  source.reserve(positions.byteLength);
   const finite = positions.map((value) => (Number.isFinite(value) ? value : 0));
   return { ...geometry, positions: finite, indices: kept.subarray(0, count) };
 }
 
 /** Gives each vertex with no usable normal the mean, by area, of its triangles' normals. */
-function mendNormals(file: GltfFile, { positions, indices }: Geometry, normals: Float32Array): Float32Array {
-  const mended = file.allocate(Float32Array, normals.length);
+function mendNormals(source: ModelSource, { positions, indices }: Geometry, normals: Float32Array): Float32Array {
+  const mended = source.allocate(Float32Array, normals.length);
   for (let at = 0; at < indices.length; at += 3) {
     const triangle = [indices[at], indices[at + 1], indices[at + 2]];
     if (triangle.every((vertex) => isDirection(normals, vertex * 3))) continue;
@@ -58,13 +54,13 @@ function mendNormals(file: GltfFile, { positions, indices }: Geometry, normals: 
 }
 
 /** Geometry whose positions are finite and whose normals and tangents are directions, or else absent. */
-export function repairGeometry(file: GltfFile, read: Geometry, primitive: Field): Geometry {
-  const geometry = allFinite(read.positions) ? read : withoutLostVertices(file, read, primitive);
+export function finiteGeometry(source: ModelSource, read: Geometry, place: string): Geometry {
+  const geometry = allFinite(read.positions) ? read : withoutLostVertices(source, read, place);
   let { normals, tangents } = geometry;
   if (normals && !allDirections(normals, 3)) {
     const hasFaces = geometry.topology === 'triangles';
-    if (!hasFaces) file.warn('invalid-value', primitive.describe('has normals of no length, so it is drawn unlit'));
-    normals = hasFaces ? mendNormals(file, geometry, normals) : undefined;
+    if (!hasFaces) source.warn('invalid-value', `${place} has normals of no length, so it is drawn unlit.`);
+    normals = hasFaces ? mendNormals(source, geometry, normals) : undefined;
   }
   // The specification has tangents ignored where there are no normals. Broken ones are made anew if they are needed.
   if (tangents && !(normals && allDirections(tangents, 4) && allFinite(tangents))) tangents = undefined;

@@ -1,6 +1,7 @@
 import type { Geometry } from '../../scene/geometry.js';
-import type { Field } from '../gltf/field.js';
-import type { GltfFile } from '../gltf/gltf-file.js';
+import { CORNERS } from '../repair/vertices.js';
+import type { Field } from './field.js';
+import type { GltfFile } from './gltf-file.js';
 
 export interface Mode {
   topology: Geometry['topology'];
@@ -9,8 +10,6 @@ export interface Mode {
   /** The place in the sequence of a corner of the `i`th of them. Absent for plain lists. */
   corner?(i: number, corner: number, length: number): number;
 }
-
-export const CORNERS = { points: 1, lines: 2, triangles: 3 };
 
 const allButTwo = (length: number): number => Math.max(length - 2, 0);
 

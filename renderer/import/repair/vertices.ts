@@ -1,7 +1,23 @@
 // Operations on all the vertex arrays of a primitive.
 import { emptyBox, type Box } from '../../math/box.js';
+import type { Vec3 } from '../../math/vector.js';
 import type { ModelPrimitive } from '../../scene/model.js';
-import type { GltfFile } from './gltf-file.js';
+import type { ModelSource } from '../model-source.js';
+
+export const CORNERS = { points: 1, lines: 2, triangles: 3 };
+
+export const vectorAt = (values: Float32Array, i: number): Vec3 => [
+  values[i * 3],
+  values[i * 3 + 1],
+  values[i * 3 + 2],
+];
+
+export const allFinite = (values: Float32Array): boolean => {
+  // Zero times anything finite is zero, and NaN spreads, so the loop needs no branch.
+  let poison = 0;
+  for (let i = 0; i < values.length; i++) poison += values[i] * 0;
+  return poison === 0;
+};
 
 /** Of the vertices that `indices` use. A file's own `min` and `max` are too often wrong to rely on. */
 export function boundsOfUsed(positions: Float32Array, indices: Uint32Array): Box {
@@ -21,7 +37,7 @@ export function boundsOfUsed(positions: Float32Array, indices: Uint32Array): Box
 
 /** A primitive whose vertex `i` is a copy of vertex `sources[i]`, and which draws `indices`. */
 export function gatherVertices(
-  file: GltfFile,
+  source: ModelSource,
   primitive: ModelPrimitive,
   sources: Uint32Array,
   indices: Uint32Array,
@@ -34,7 +50,7 @@ export function gatherVertices(
     const width = values.length / count;
     const length = sources.length * width;
     const out =
-      values instanceof Uint16Array ? file.allocate(Uint16Array, length) : file.allocate(Float32Array, length);
+      values instanceof Uint16Array ? source.allocate(Uint16Array, length) : source.allocate(Float32Array, length);
     for (let i = 0, to = 0; i < sources.length; i++) {
       for (let c = 0, from = sources[i] * width; c < width; c++) out[to++] = values[from + c];
     }
@@ -68,13 +84,13 @@ export function gatherVertices(
 }
 
 /** Where primitives share one large vertex array, each would otherwise upload and pose all of it. */
-export function dropUnusedVertices(file: GltfFile, primitive: ModelPrimitive): ModelPrimitive {
+export function dropUnusedVertices(source: ModelSource, primitive: ModelPrimitive): ModelPrimitive {
   const { indices, positions } = primitive.geometry;
   if (indices.length >= positions.length / 3) return primitive;
   // Holds each vertex's new index plus one.
   const places = new Uint32Array(positions.length / 3);
   const sources = new Uint32Array(indices.length);
-  const renumbered = file.allocate(Uint32Array, indices.length);
+  const renumbered = source.allocate(Uint32Array, indices.length);
   let count = 0;
   for (let i = 0; i < indices.length; i++) {
     if (places[indices[i]] === 0) {
@@ -83,5 +99,5 @@ export function dropUnusedVertices(file: GltfFile, primitive: ModelPrimitive): M
     }
     renumbered[i] = places[indices[i]] - 1;
   }
-  return gatherVertices(file, primitive, sources.subarray(0, count), renumbered);
+  return gatherVertices(source, primitive, sources.subarray(0, count), renumbered);
 }

@@ -1,18 +1,20 @@
-import type { Model } from '../../scene/model.js';
+import type { ModelContent, ModelReader } from '../registry.js';
 import { Accessors } from './accessors.js';
 import { BufferViews } from './buffer-views.js';
 import { readClip } from './clips.js';
+import { readContainer } from './container.js';
 import { checkExtensions } from './extensions.js';
 import type { Field } from './field.js';
-import type { GltfFile } from './gltf-file.js';
+import { GltfFile } from './gltf-file.js';
 import { readHierarchy } from './hierarchy.js';
 import { readCamera, readLight } from './lights-and-cameras.js';
 import { Materials } from './materials.js';
 import { readNodes } from './nodes.js';
 import { readSkin } from './skins.js';
+import { externalUris } from './uris.js';
 
 /** Decodes a glTF's geometry and animation. Images stay encoded. */
-export async function readModel(file: GltfFile): Promise<Model> {
+async function readModel(file: GltfFile): Promise<ModelContent> {
   const { root } = file;
   checkExtensions(root, file.warn);
   const { children, scenes, defaultScene } = readHierarchy(file);
@@ -32,6 +34,15 @@ export async function readModel(file: GltfFile): Promise<Model> {
     lights: each(root.extension('KHR_lights_punctual').get('lights'), readLight),
     cameras: each(root.get('cameras'), readCamera),
     clips: each(root.get('animations'), (animation) => readClip(file, accessors, nodes, animation)),
-    warnings: file.warnings,
   };
 }
+
+export const reader: ModelReader = {
+  open(bytes, name, limits) {
+    const container = readContainer(bytes, name, limits);
+    return {
+      references: externalUris(container.root).map((uri) => ({ uri })),
+      read: (source) => readModel(new GltfFile(source, container)),
+    };
+  },
+};
