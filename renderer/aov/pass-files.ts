@@ -18,7 +18,7 @@ export interface PassFile extends EncodedPass {
 
 export async function pngFile({ width, height }: Size, { encoding, ...image }: PassImage): Promise<EncodedPass> {
   const text = encoding && { encoding: JSON.stringify(encoding) };
-  const bytes = await encodePng({ width, height, ...image, text });
+  const bytes = await encodePng({ width, height, srgb: false, ...image, text });
   return { extension: 'png', contentType: 'image/png', bytes, ...(encoding && { encoding }) };
 }
 

@@ -7,7 +7,7 @@ import type { OutputInfo } from '../render-types.js';
 import type { ObjectIds } from './object-ids.js';
 import type { Component, PixelCenters } from './pixel-centers.js';
 
-export type PassImage = Pick<PngImage, 'channels' | 'samples' | 'srgb'> & Pick<OutputInfo, 'encoding'>;
+export type PassImage = Pick<PngImage, 'channels' | 'samples'> & { srgb?: boolean } & Pick<OutputInfo, 'encoding'>;
 
 const LARGEST_SAMPLE = 65535;
 

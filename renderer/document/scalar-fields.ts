@@ -76,7 +76,8 @@ function withField(parent: unknown, keys: string[], depth: number, value: unknow
     list[Number(key)] = withField(list[Number(key)], keys, depth + 1, value);
     return list;
   }
-  if (parent !== undefined && typeof parent !== 'boolean' && !isRecord(parent)) {
+  // A field with two forms, such as `ground` or `views`, gives up the other form for the object.
+  if (parent !== undefined && typeof parent !== 'boolean' && !isRecord(parent) && here.join() !== 'views') {
     throw invalidAt(here, `expected an object, but got ${describeValue(parent)}.`);
   }
   const record = isRecord(parent) ? parent : {};

@@ -8,20 +8,25 @@ type Field = keyof Settings;
 
 /** Each field, with those that contradict it. */
 export const RIVAL_FIELDS: readonly [Field, Field[]][] = [
-  ['name', ['position', 'target', 'rotation', 'up', 'azimuth', 'elevation']],
-  ['position', ['azimuth', 'elevation']],
+  ['name', ['position', 'target', 'rotation', 'up', 'azimuth', 'elevation', 'distance']],
+  ['position', ['azimuth', 'elevation', 'distance']],
   ['rotation', ['target', 'up', 'azimuth', 'elevation']],
   ['intrinsics', ['fov', 'height']],
   ['fov', ['height']],
+  ['fStop', ['height']],
 ];
 
-/** The field that means nothing to each projection. */
-export const FOREIGN_FIELD = { perspective: 'height', orthographic: 'fov' } as const;
+/** The fields that mean nothing to each projection. */
+export const FOREIGN_FIELDS: Record<NonNullable<Settings['projection']>, Field[]> = {
+  perspective: ['height'],
+  orthographic: ['fov', 'fStop', 'focusDistance'],
+  equirectangular: ['fov', 'height', 'intrinsics', 'zoom', 'fStop', 'focusDistance'],
+};
 
 export function contradicts(view: Settings, field: Field, shared: Settings): boolean {
   const has = (key: Field): boolean => view[key] !== undefined;
-  if (field === 'projection') return has(FOREIGN_FIELD[shared.projection!]);
-  if (view.projection && field === FOREIGN_FIELD[view.projection]) return true;
+  if (field === 'projection') return FOREIGN_FIELDS[shared.projection!]?.some(has) ?? false;
+  if (view.projection && FOREIGN_FIELDS[view.projection]?.includes(field)) return true;
   return RIVAL_FIELDS.some(([one, others]) => (one === field ? others.some(has) : has(one) && others.includes(field)));
 }
 

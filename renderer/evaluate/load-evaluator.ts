@@ -10,6 +10,7 @@ import type { SceneEvaluator } from './evaluator-types.js';
 import { AutoFraming } from './framing/auto-framing.js';
 import { sceneOrigin } from './framing/scene-bounds.js';
 import { checkLayers, warnOfUnusedMaterials } from './place/check-names.js';
+import { fitObjects } from './place/fit-objects.js';
 import { loadObjects } from './place/load-objects.js';
 import { Poser } from './pose/poser.js';
 import { UniqueNames, type Rig } from './pose/rig.js';
@@ -67,6 +68,7 @@ export async function loadEvaluator(
   const names = new UniqueNames();
   const { rigs, models, clips } = await loadObjects(job, context, names);
   const rest: State = { job, models, placed: { lights: {}, cameras: {} } };
+  fitObjects(rest, rigs);
   const moves = hasMotion(job) || (clips.size > 0 && hasTimeline(job));
   const motion = moves
     ? await (await import('./load-motion.js')).loadMotion(rest, rigs, clips, context, options.traitsFolder)

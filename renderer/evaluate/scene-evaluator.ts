@@ -15,6 +15,7 @@ import type { AutoFraming } from './framing/auto-framing.js';
 import type { ViewCamera } from './framing/cameras.js';
 import { LightingPlacer } from './place/place-lighting.js';
 import { ObjectPlacer } from './place/place-objects.js';
+import { sceneObjects } from './place/scene-objects.js';
 import { NO_ATTRIBUTES, withAttributes } from './pose/attributes.js';
 import { LayerFilter } from './pose/layer-filter.js';
 import { MaterialLibrary } from './pose/material-library.js';
@@ -42,7 +43,7 @@ export class LoadedEvaluator implements SceneEvaluator {
     readonly scene: Scene,
     private readonly motion: Motion,
     private readonly framing: AutoFraming,
-    poser: Poser,
+    private readonly poser: Poser,
     lightTextures: Map<number, ImageSource>,
   ) {
     const { job, models } = motion.start;
@@ -76,6 +77,7 @@ export class LoadedEvaluator implements SceneEvaluator {
 
     scene.time = time;
     scene.frame = frame;
+    scene.objects = once(() => sceneObjects(state, this.poser, this.framing.particles));
     scene.job = carry ? { ...job, world: { ...job.world, rotation: job.world.rotation + angle } } : job;
     const scopes = [job.world.attributes, job.attributes, job.layers?.[layerIndex].attributes];
     scene.attributes = keepSame(scene.attributes, scopes.reduce(withAttributes, NO_ATTRIBUTES), 2);

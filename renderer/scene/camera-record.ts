@@ -12,7 +12,8 @@ function pose(axes: Vec3[], position: Vec3): CameraRecord['gltf'] {
 }
 
 /** @param origin `Scene.origin`: the record is in the job's world space. */
-export function cameraRecord({ worldFromCamera, projection, fx, fy, cx, cy }: Camera, origin: Vec3): CameraRecord {
+export function cameraRecord(camera: Camera, origin: Vec3): CameraRecord {
+  const { worldFromCamera, projection, fx, fy, cx, cy, distortion, aperture, focusDistance } = camera;
   const [right, up, back, position] = [0, 1, 2, 3].map((index) => column(worldFromCamera, index));
   return {
     projection,
@@ -21,6 +22,8 @@ export function cameraRecord({ worldFromCamera, projection, fx, fy, cx, cy }: Ca
       [0, fy, cy],
       [0, 0, 1],
     ],
+    ...(distortion && { distortion }),
+    ...(aperture && { aperture, focusDistance }),
     pixelCenter: 0.5,
     opencv: pose([right, scale(up, -1), scale(back, -1)], add(position, origin)),
     gltf: pose([right, up, back], add(position, origin)),

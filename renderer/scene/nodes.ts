@@ -15,6 +15,9 @@ export const TRANSFORM_FLOATS = 12;
 export interface MeshNode {
   /** The name in id passes. The primitives of one object or glTF node share it, and nothing else does. */
   name: string;
+  /** Its place in `Scene.objects`, and among that object's parts. They identify it from moment to moment. */
+  object: number;
+  part: number;
   geometry: Geometry;
   material: Material;
   /** `worldFromObject` of each instance: the matrix's top three rows, one after another. */

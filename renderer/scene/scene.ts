@@ -1,6 +1,7 @@
 import type { Job } from '../document/schema/job.js';
 import type { Vec3 } from '../math/vector.js';
 import type { Attributes, LightNode, MeshNode, ParticleNode, ProbeNode, VolumeNode } from './nodes.js';
+import type { SceneObject } from './objects.js';
 
 /** Whoever puts nodes in the scene: an object, a light of the job, a particle system. */
 export interface Owner {
@@ -70,6 +71,8 @@ export class Scene {
   frame = 0;
   /** Of every mesh that any moment or layer can show, in the order of `meshes`, with repeats. */
   objectNames = (): readonly string[] => this.meshes.nodes.map(({ name }) => name);
+  /** The job's objects and then its particle systems, shown or not. */
+  objects = (): readonly SceneObject[] => [];
 
   /** @param job The job at this moment, after animation: the source of the world, textures and picture settings. */
   constructor(public job: Job) {}

@@ -4,7 +4,7 @@ import { describeValue } from '../document/describe-schema.js';
 import type { Limits } from '../document/limits.js';
 import type { Path } from '../document/schema-node.js';
 import type { Job } from '../document/schema/job.js';
-import { FOREIGN_FIELD, RIVAL_FIELDS, withWholeViews } from '../document/views.js';
+import { FOREIGN_FIELDS, RIVAL_FIELDS, withWholeViews } from '../document/views.js';
 import { hasMotion } from '../evaluate/animation/has-motion.js';
 import { alternatives } from '../evaluate/pose/rig.js';
 import { cameraPath, camerasOf, type CameraSettings } from '../evaluate/pose/state.js';
@@ -40,8 +40,10 @@ function checkCamera(camera: CameraSettings, hasModels: boolean, place: Path): v
       'chooses a camera of a model, so it takes no "position". To name a view, use "label".',
     );
   for (const [field, rivals] of RIVAL_FIELDS) exclude(camera, field, rivals, place);
-  if (projection && camera[FOREIGN_FIELD[projection]] !== undefined)
-    throw invalidAt([...place, FOREIGN_FIELD[projection]], `does not apply to the ${projection} projection.`);
+  const foreign = projection && FOREIGN_FIELDS[projection].find((field) => camera[field] !== undefined);
+  if (foreign) throw invalidAt([...place, foreign], `does not apply to the ${projection} projection.`);
+  if (projection === 'orthographic' && camera.intrinsics?.distortion)
+    throw invalidAt([...place, 'intrinsics', 'distortion'], 'does not apply to the orthographic projection.');
   if (name !== undefined && !hasModels)
     throw invalidAt(
       [...place, 'name'],

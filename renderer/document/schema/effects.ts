@@ -1,6 +1,6 @@
 import Type, { type TSchemaOptions, type TUnsafe } from 'typebox';
 import type { Vec3 } from '../../math/vector.js';
-import { shape } from './objects.js';
+import { annotated, shape } from './objects.js';
 import {
   attributes,
   colorInput,
@@ -137,6 +137,7 @@ const points = fields({
 
 export const particleSystem = fields({
   name: Optional(name()),
+  ...annotated,
   shape: Optional(shape),
   model: Optional(file({ description: 'Drawn at each particle instead of a shape, which is a sphere by default.' })),
   material: Optional(name()),

@@ -1,10 +1,10 @@
 import Type from 'typebox';
 import { animation, frames, traits } from './animation.js';
-import { camera } from './cameras.js';
+import { camera, viewSpread } from './cameras.js';
 import { particleSystem, texture, volume } from './effects.js';
 import { light, probe, shadows, world } from './lighting.js';
 import { material } from './materials.js';
-import { layer, modelChoices, object } from './objects.js';
+import { layer, modelChoices, object, objectChoices } from './objects.js';
 import { attributes, color, fields, file, name, named, oneOf } from './values.js';
 
 const { Optional } = Type;
@@ -39,9 +39,12 @@ const picture = {
 const content = {
   model: Optional(file({ description: 'A .glb, .gltf or .zip. Short for one entry of "objects".' })),
   ...modelChoices,
+  ...objectChoices,
   objects: Type.Array(object, { default: [] }),
   camera: Optional(camera),
-  views: Optional(Type.Array(camera, { description: 'Several cameras over one load of the scene.' })),
+  views: Optional(
+    Type.Union([Type.Array(camera), viewSpread], { description: 'Several cameras over one load of the scene.' }),
+  ),
   world,
   ground: Type.Boolean({ default: false, description: 'An invisible floor that catches shadows.' }),
   lights: Type.Array(light, { default: [] }),
@@ -74,8 +77,11 @@ const control = {
 
 export const jobSchema = fields({ $schema: Optional(Type.String()), ...content, ...picture, ...time, ...control });
 
-/** A job that has been checked, with its defaults filled in. */
-export type Job = Type.Static<typeof jobSchema>;
+type Conformed = Type.Static<typeof jobSchema>;
+
+/** A job that has been checked, with its defaults filled in and its views listed. */
+export type Job = Omit<Conformed, 'views'> & { views?: Type.Static<typeof camera>[] };
+export type ViewSpread = Type.Static<typeof viewSpread>;
 export type Pass = (typeof PASSES)[number];
 
 type AsWritten<T> = T extends readonly unknown[]
@@ -87,4 +93,4 @@ type AsWritten<T> = T extends readonly unknown[]
     : T;
 
 /** A job as users write it: whatever has a default may be left out. */
-export type JobDocument = AsWritten<Job>;
+export type JobDocument = AsWritten<Conformed>;

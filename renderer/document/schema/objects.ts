@@ -17,6 +17,25 @@ export const modelChoices = {
   ),
 };
 
+/** How annotations see an object or a particle system. */
+export const annotated = {
+  label: Optional(
+    name({ description: 'Its class in annotations. By default its name, or that of its file or shape.' }),
+  ),
+  idPerInstance: Optional(
+    Type.Boolean({ description: 'Each instance or particle gets an instance id and an annotation of its own.' }),
+  ),
+};
+
+/** These apply to shapes too. */
+export const objectChoices = {
+  ...annotated,
+  normalize: Optional(
+    Type.Boolean({ description: 'Centres it and makes its longest side 1, before position, rotation and scale.' }),
+  ),
+  onGround: Optional(Type.Boolean({ description: 'Moves it along Y until its lowest point is at 0.' })),
+};
+
 const modelNode = fields({
   position: Optional(vector()),
   rotation: Optional(rotation()),
@@ -32,6 +51,7 @@ export const object = fields({
   shape: Optional(shape),
   model: Optional(file()),
   ...modelChoices,
+  ...objectChoices,
   position: vector({ default: [0, 0, 0] }),
   rotation: rotation({ default: [0, 0, 0] }),
   scale: scaling({ default: 1 }),

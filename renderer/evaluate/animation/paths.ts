@@ -23,6 +23,8 @@ const NOT_OF_THE_SCENE = new Set([
   'showShadowAtlas',
   'showProbeAtlas',
 ]);
+/** They are read once, when the job is loaded, wherever they stand. */
+const FIXED = new Set(['normalize', 'onGround', 'idPerInstance']);
 /** Tables whose entries a path may name without the job declaring them. */
 const OPEN_TABLES = new Set<unknown>(['attributes', 'nodes']);
 const COMPONENTS = ['xyzw', 'rgba'];
@@ -100,6 +102,7 @@ export class Paths {
   private enter({ keys, schemas }: Place, name: string): Place | undefined {
     const value = valueAt(this.state, keys);
     if (name === '__proto__' || (keys.length === 1 && this.isClosed(name))) return undefined;
+    if (FIXED.has(name) && (keys.length === 1 || typeof keys.at(-1) === 'number')) return undefined;
     const options = schemas.flatMap(alternativesOf);
     if (Array.isArray(value)) {
       const index = options.some(isVector) ? undefined : this.indexIn(value, name);
@@ -135,7 +138,13 @@ export class Paths {
 
   private nameOfEntry(entry: unknown): unknown {
     if (!isRecord(entry)) return undefined;
-    return entry.label ?? entry.name ?? (this.traits.has(entry.type as string) ? entry.type : undefined);
+    // A view is named by its label, whereas the label of an object is its class.
+    const isView = this.state.job.views?.includes(entry);
+    return (
+      (isView ? entry.label : undefined) ??
+      entry.name ??
+      (this.traits.has(entry.type as string) ? entry.type : undefined)
+    );
   }
 
   private namesAt(place: Place): string[] {

@@ -5,7 +5,7 @@ import { CAMERA_DEFAULTS } from '../../document/views.js';
 import { boxCenter, boxOfPositions, isEmptyBox } from '../../math/box.js';
 import { column, lookAlong, transformDirection, transformPoint, type Mat4 } from '../../math/matrix.js';
 import { compose, degrees, rigidPart } from '../../math/transform.js';
-import { add, distance, length, radians, subtract, type Vec3 } from '../../math/vector.js';
+import { add, distance, dot, length, radians, subtract, type Vec3 } from '../../math/vector.js';
 import type { Camera } from '../../scene/camera.js';
 import type { ModelCamera } from '../../scene/model.js';
 import { nodeFrameIn } from '../pose/poser.js';
@@ -16,6 +16,11 @@ import type { Side } from './visible-side.js';
 
 type Size = Pick<Job, 'width' | 'height'>;
 type Lens = Omit<Camera, 'worldFromCamera'>;
+
+/** Metres. With the field of view it gives the focal length that `fStop` divides. */
+const SENSOR_HEIGHT = 0.024;
+/** A world's panorama has +X in its middle, and a camera has -Z there. */
+const PANORAMA_AXES = compose([0, 0, 0], [0, -90, 0]);
 
 /** The node of a model that carries a camera. */
 interface Mount {
@@ -60,6 +65,23 @@ function lensOf(settings: CameraSettings, size: Size, own: ModelCamera | undefin
   return { projection, fx: focal, fy: focal, cx: size.width / 2, cy: size.height / 2, near, far };
 }
 
+function panoramaLens({ near, far }: CameraSettings, { width, height }: Size): Lens {
+  const [fx, fy] = [width / (2 * Math.PI), height / Math.PI];
+  return { projection: 'equirectangular', fx, fy, cx: width / 2, cy: height / 2, near, far };
+}
+
+/** The camera with its distortion in the five or eight numbers that OpenCV takes, and with its aperture. */
+function withOptics(camera: Camera, { fStop, focusDistance, target }: CameraSettings, size: Size): Camera {
+  const given = camera.distortion;
+  if (given)
+    camera = { ...camera, distortion: Array.from({ length: given.length > 5 ? 8 : 5 }, (_, i) => given[i] ?? 0) };
+  if (fStop === undefined || camera.projection !== 'perspective') return camera;
+  const frame = camera.worldFromCamera;
+  const toTarget = target ? dot(subtract(column(frame, 3), target), column(frame, 2)) : 0;
+  const aperture = (SENSOR_HEIGHT * camera.fy) / size.height / fStop;
+  return { ...camera, aperture, focusDistance: focusDistance ?? (toTarget > 0 ? toTarget : undefined) };
+}
+
 function orbitOrientation({
   azimuth = CAMERA_DEFAULTS.azimuth,
   elevation = CAMERA_DEFAULTS.elevation,
@@ -100,7 +122,8 @@ export class ViewCamera {
 
   /** Whether it is fitted to the scene from one fixed direction. */
   get isFitted(): boolean {
-    return !this.mount && !camerasOf(this.start.job)[this.view].position && this.sweep === 'none';
+    const { position, distance } = camerasOf(this.start.job)[this.view];
+    return !this.mount && !position && distance === undefined && this.sweep === 'none';
   }
 
   /** How much of the picture these points take, leaving zoom aside; 0 if any is out of view. */
@@ -120,17 +143,26 @@ export class ViewCamera {
     const settings = camerasOf(state.job)[this.view];
     if (this.mount) return rigidPart(nodeFrameIn(state, this.rigs, this.mount.object, this.mount.node));
     const { position, rotation, up } = settings;
+    const isAimed = [settings.target, settings.azimuth, settings.elevation, settings.distance].some(
+      (each) => each !== undefined,
+    );
+    if (settings.projection === 'equirectangular' && !isAimed)
+      return mat4d.multiply(compose(position ?? this.pivot(state), rotation ?? [0, 0, 0]), PANORAMA_AXES);
     if (position && rotation) return compose(position, rotation);
     if (position) return this.aimed(position, this.pivot(state), up);
     const orientation = this.orientation(settings);
-    const stand = add(this.pivot(state), transformDirection(orientation, this.framing().offset));
+    const offset: Vec3 = typeof settings.distance === 'number' ? [0, 0, settings.distance] : this.framing().offset;
+    const stand = add(this.pivot(state), transformDirection(orientation, offset));
     return mat4d.setTranslation(orientation, stand, orientation);
   }
 
   at(state: State): Camera {
     const moved = state.placed.cameras[this.view];
-    const lens = lensOf(camerasOf(state.job)[this.view], state.job, this.ownCamera(state), () => this.framing().height);
-    return { worldFromCamera: moved ? compose(moved.position, moved.rotation) : this.frameIn(state), ...lens };
+    const settings = camerasOf(state.job)[this.view];
+    const worldFromCamera = moved ? compose(moved.position, moved.rotation) : this.frameIn(state);
+    if (settings.projection === 'equirectangular') return { worldFromCamera, ...panoramaLens(settings, state.job) };
+    const lens = lensOf(settings, state.job, this.ownCamera(state), () => this.framing().height);
+    return withOptics({ worldFromCamera, ...lens }, settings, state.job);
   }
 
   private orientation(settings: CameraSettings): Mat4 {
@@ -157,7 +189,8 @@ export class ViewCamera {
     // The scene is centred on the principal point, and so must fit on that point's shorter side.
     const half = (center: number, side: number): number => Math.max(Math.min(center, side - center), side / 8);
     const window: [number, number] = [half(cx, job.width) / fx, half(cy, job.height) / fy];
-    const request = { orthographic: projection === 'orthographic', window, sweep: this.sweep };
+    const sweep = settings.distance === undefined ? this.sweep : 'any';
+    const request = { orthographic: projection === 'orthographic', window, sweep };
     const { position, rotation, up } = settings;
     if (!position && !this.mount) {
       const orientation = this.orientation(settings);

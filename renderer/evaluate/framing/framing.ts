@@ -67,21 +67,32 @@ function centreInPerspective(points: Vec3[], axis: number, distance: number): nu
   return (low + high) / 2;
 }
 
+/** Fits the sphere about the pivot that holds the cloud. A job with many views asks for it once for each. */
+function frameSphere(cloud: Float64Array, pivot: Vec3, request: FramingRequest, tangent: number): Framing {
+  let squared = 0;
+  for (let i = 0; i < cloud.length; i += 3) {
+    squared = Math.max(
+      squared,
+      (cloud[i] - pivot[0]) ** 2 + (cloud[i + 1] - pivot[1]) ** 2 + (cloud[i + 2] - pivot[2]) ** 2,
+    );
+  }
+  const radius = Math.sqrt(squared) || 0.5;
+  const distance = request.orthographic ? 2 * radius : radius / Math.sin(Math.atan(tangent));
+  return { pivot, offset: [0, 0, distance], height: (2 * radius * request.window[1]) / tangent };
+}
+
 /** @param cloud Packed xyz triples. With none, the camera frames a unit sphere. */
 export function frame(cloud: Float64Array, request: FramingRequest): Framing {
   const { orientation, orthographic, target, sweep } = request;
   const window = request.window.map((half) => half * FILL);
   const bounds = boxOfPositions(cloud);
   const pivot = target ?? (cloud.length > 0 ? boxCenter(bounds) : [0, 0, 0]);
+  if (sweep === 'any') return frameSphere(cloud, pivot, request, Math.min(...window));
   let points = Array.from({ length: cloud.length / 3 }, (_, i) =>
     subtract([cloud[i * 3], cloud[i * 3 + 1], cloud[i * 3 + 2]], pivot),
   );
   const reach = largest(points, (point) => Math.sqrt(dot(point, point)));
-  if (sweep === 'any' || !(reach > 0)) {
-    const [radius, tangent] = [reach > 0 ? reach : 0.5, Math.min(...window)];
-    const distance = orthographic ? 2 * radius : radius / Math.sin(Math.atan(tangent));
-    return { pivot, offset: [0, 0, distance], height: (2 * radius * request.window[1]) / tangent };
-  }
+  if (!(reach > 0)) return frameSphere(cloud, pivot, request, Math.min(...window));
   if (sweep === 'azimuth') points = sweptAboutY(points);
   const [right, up, back] = [0, 1, 2].map((axis) => column(orientation, axis));
   points = points.map((point) => [dot(point, right), dot(point, up), dot(point, back)]);

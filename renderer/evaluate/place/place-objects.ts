@@ -85,17 +85,18 @@ export class ObjectPlacer {
       if (pose === placed.pose && !restyled) continue;
       if (pose !== placed.pose) placed.transforms = [];
       placed.pose = pose;
-      this.placeMeshes(placed, pose, materials, layer);
+      this.placeMeshes(object, pose, materials, layer);
       if (pose.model?.lights.length) this.placeLights(object, pose, pose.model, layer);
     }
   }
 
   private placeMeshes(
-    placed: Placed,
+    object: number,
     { parts, model, settings }: Pose,
     materials: MaterialLibrary,
     layer: LayerFilter,
   ): void {
+    const placed = this.placed[object];
     for (let slot = 0; slot < parts.length; slot++) {
       const part = parts[slot];
       const shown = part.visible && !layer.hides(part.name) && !layer.hidesNode(settings.name, part.node);
@@ -105,6 +106,8 @@ export class ObjectPlacer {
       }
       placed.meshes.put(slot, {
         name: part.name,
+        object,
+        part: slot,
         geometry: part.geometry,
         material: materialOf(part, model, materials, layer),
         transforms: (placed.transforms[slot] ??= partTransforms(part, this.scene.origin)),

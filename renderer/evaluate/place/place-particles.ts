@@ -30,13 +30,20 @@ function partsOf({ shape = 'sphere', material }: ParticleSettings, model: Model 
   const zero: Vec3 = [0, 0, 0];
   const settings = { shape, material, position: zero, rotation: zero, scale: 1, visible: true, shadow: true };
   const parts = new Poser([rig]).pose(0, settings, model).parts.filter(({ visible }) => visible);
-  return parts.flatMap((part) => instanceFrames(part).map((worldFromGeometry) => ({ ...part, worldFromGeometry })));
+  return parts.flatMap((part) =>
+    instanceFrames(part).map((worldFromGeometry) => ({
+      ...part,
+      worldFromGeometry,
+      objectFromGeometry: worldFromGeometry,
+      instances: undefined,
+    })),
+  );
 }
 
 /** Keeps one particle system, and the meshes that draw it, in step with the job. */
 export class ParticlePlacer {
   private readonly meshes: Slots<MeshNode>;
-  private readonly parts: Part[];
+  readonly parts: Part[];
 
   private constructor(
     private readonly scene: Scene,
@@ -82,6 +89,8 @@ export class ParticlePlacer {
       const attributes = withAttributes(part.attributes, settings.attributes);
       this.meshes.put(slot, {
         name: this.name,
+        object: job.objects.length + this.index,
+        part: slot,
         geometry: part.geometry,
         material: materialOf(part, this.model, materials, layer),
         transforms: this.transforms(state, part),

@@ -32,6 +32,7 @@ export interface Part {
   node?: PosedNode;
   geometry: Geometry;
   worldFromGeometry: Mat4;
+  objectFromGeometry: Mat4;
   /** Applied before `worldFromGeometry`. */
   instances?: ModelNode['instances'];
   material: Material;
@@ -80,15 +81,16 @@ function nodeFrames(settings: ObjectSettings, model: Model, parents: Int32Array)
   };
 }
 
-function objectFrame({ position, rotation, scale }: ObjectSettings, parent: Placement | undefined): Mat4 {
+function objectFrame({ position, rotation, scale }: ObjectSettings, { fit }: Rig, parent?: Placement): Mat4 {
   const frame = compose(position, rotation, scale);
+  if (fit) mat4d.multiply(frame, fit.normalized, frame)[13] += fit.lift;
   return parent ? mat4d.multiply(compose(parent.position, parent.rotation), frame, frame) : frame;
 }
 
 /** `worldFromNode` of one node, or with none `worldFromObject`, without posing the rest of the object. */
 export function nodeFrameIn(state: State, rigs: readonly Rig[], object: number, node?: number): Mat4 {
   const settings = state.job.objects[object];
-  const frame = objectFrame(settings, state.placed.scene);
+  const frame = objectFrame(settings, rigs[object], state.placed.scene);
   if (node === undefined) return frame;
   return mat4d.multiply(frame, nodeFrames(settings, state.models[object], rigs[object].hierarchy!.parents)(node));
 }
@@ -137,7 +139,7 @@ export class Poser {
   pose(object: number, settings: ObjectSettings, model?: Model, parent?: Placement): Pose {
     const last = this.poses[object];
     if (last?.settings === settings && last.model === model && last.parent === parent) return last;
-    const worldFromObject = objectFrame(settings, parent);
+    const worldFromObject = objectFrame(settings, this.rigs[object], parent);
     const pose: Pose = { settings, model, parent, worldFromObject, parts: [], nodes: NO_NODES };
     if (model) this.poseModel(object, model, pose);
     else if (settings.shape) {
@@ -145,6 +147,7 @@ export class Poser {
         name: this.rigs[object].name,
         geometry: shapeGeometry(settings.shape),
         worldFromGeometry: worldFromObject,
+        objectFromGeometry: IDENTITY,
         material: settings.shape === 'plane' ? PLANE_MATERIAL : SHAPE_MATERIAL,
         dress: settings.material,
         visible: settings.visible,
@@ -190,6 +193,7 @@ export class Poser {
           // glTF places a skinned mesh by its joints alone.
           worldFromGeometry:
             skin && primitive.influences ? mat4d.multiply(worldFromObject, skin.anchor) : node.worldFromNode,
+          objectFromGeometry: skin && primitive.influences ? skin.anchor : frameOf(index),
           instances: source.instances,
           material: model.materials[primitive.variants.get(variant ?? -1) ?? primitive.material],
           dress: node.dress,

@@ -3,6 +3,7 @@ import { invalidAt } from '../../document/conform.js';
 import { describeValue, listOr } from '../../document/describe-schema.js';
 import type { Path } from '../../document/schema-node.js';
 import { didYouMean, nearestFirst } from '../../document/suggest.js';
+import type { Mat4 } from '../../math/matrix.js';
 import type { Model } from '../../scene/model.js';
 
 export interface Hierarchy {
@@ -18,6 +19,8 @@ export interface Rig {
   /** Absent for a shape. */
   hierarchy?: Hierarchy;
   variant?: number;
+  /** `normalize` applies before the object's own transform, and the metres of `onGround` after it. */
+  fit?: { normalized: Mat4; lift: number };
   /** Unique in the job, by index of node, for those with a mesh or a light. */
   nodeNames?: Map<number, string>;
 }
