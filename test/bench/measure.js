@@ -24,12 +24,21 @@ export async function alternate(repeats, contenders) {
 }
 
 export const ms = (value) => `${value.toFixed(value < 100 ? 1 : 0)} ms`;
+export const seconds = (milliseconds) => `${(milliseconds / 1000).toFixed(1)} s`;
 export const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
 export const times = (ratio) => `${ratio.toFixed(2)}×`;
 
-const readProc = (pid, file) => fs.readFileSync(`/proc/${pid}/${file}`, 'utf8');
+/** Empty for a process or thread that has just ended. */
+function readProc(pid, file) {
+  try {
+    return fs.readFileSync(`/proc/${pid}/${file}`, 'utf8');
+  } catch {
+    return '';
+  }
+}
 
-function processTree(pid) {
+export function processTree(pid) {
+  if (!fs.existsSync(`/proc/${pid}/task`)) return [];
   const children = fs
     .readdirSync(`/proc/${pid}/task`)
     .flatMap((task) => readProc(pid, `task/${task}/children`).split(' '));
@@ -45,6 +54,6 @@ export const peakBytes = (pid) =>
 /** Processor time of a process and its descendants. Linux only; it counts in ticks of 10 ms. */
 export const cpuMilliseconds = (pid) =>
   sumOverTree(pid, (member) => {
-    const [user, system] = readProc(member, 'stat').split(') ').at(-1).split(' ').slice(11, 13);
+    const [user = 0, system = 0] = readProc(member, 'stat').split(') ').at(-1).split(' ').slice(11, 13);
     return 10 * (Number(user) + Number(system));
   });

@@ -1,30 +1,38 @@
-// npm run bench -- SHARED [ROW...] [--repeats N]
-// Times the service through HTTP beside its peers. SHARED holds scenes/speed-*.json, their models, and tools/.
+// npm run bench -- FOLDER [ROW...] [--repeats N] [--every N] [--details FOLDER]
+// Times the service through HTTP beside its peers. docs/performance.md describes the rows and what FOLDER holds.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { catalogueRows } from './catalogue-rows.js';
 import { peerRows } from './peer-rows.js';
 import { scalingRows } from './scaling-rows.js';
 import { serviceRows } from './service-rows.js';
 import { createWorkbench } from './workbench.js';
 
-const rows = { ...peerRows, ...serviceRows, ...scalingRows };
+const rows = { ...catalogueRows, ...peerRows, ...serviceRows, ...scalingRows };
 const { values, positionals } = parseArgs({
-  options: { repeats: { type: 'string', default: '5' } },
+  options: {
+    repeats: { type: 'string', default: '5' },
+    every: { type: 'string', default: '1' },
+    details: { type: 'string' },
+  },
   allowPositionals: true,
 });
 const [folder = '', ...chosen] = positionals;
 // npm runs scripts in the checkout, wherever the path was typed.
 const shared = path.resolve(process.env.INIT_CWD ?? '.', folder);
-const repeats = Number(values.repeats);
+const [repeats, every] = [Number(values.repeats), Number(values.every)];
+const details = values.details && path.resolve(process.env.INIT_CWD ?? '.', values.details);
 
-if (!fs.existsSync(path.join(shared, 'scenes')) || !(repeats >= 1) || chosen.some((name) => !(name in rows))) {
-  console.error(`Usage: npm run bench -- SHARED [ROW...] [--repeats N]\nRows: ${Object.keys(rows).join(', ')}`);
+if (!folder || !fs.existsSync(shared) || !(repeats >= 1 && every >= 1) || chosen.some((name) => !(name in rows))) {
+  console.error('Usage: npm run bench -- FOLDER [ROW...] [--repeats N] [--every N] [--details FOLDER]');
+  console.error(`Rows: ${Object.keys(rows).join(', ')}`);
   process.exit(2);
 }
 
-const bench = createWorkbench(shared, repeats);
+if (details) fs.mkdirSync(details, { recursive: true });
+const bench = createWorkbench(shared, { repeats, every, details });
 let isInterrupted = false;
 async function interrupt() {
   isInterrupted = true;
@@ -35,7 +43,9 @@ process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
 console.log(`${os.availableParallelism()} × ${os.cpus()[0].model}; Node ${process.version}; medians of ${repeats}\n`);
 console.log('| row | measured | result | target | |\n| --- | --- | --- | --- | --- |');
 
-for (const name of chosen.length > 0 ? chosen : Object.keys(rows)) {
+// A plain folder of models serves the catalogue alone.
+const possible = Object.keys(fs.existsSync(path.join(shared, 'scenes')) ? rows : catalogueRows);
+for (const name of chosen.length > 0 ? chosen : possible) {
   if (isInterrupted) break;
   const lines = await rows[name](bench).catch((error) => ({ measured: error.message.split('\n')[0], met: false }));
   for (const { measured, result = '', target = '', met } of [lines].flat()) {

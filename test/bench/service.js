@@ -11,9 +11,9 @@ const running = new Set();
 export const closeServices = () => Promise.all([...running].map((service) => service.close()));
 
 /** A real `firstlight serve` with its own data folder, and the calls that the benchmark makes to it. */
-export async function startService() {
+export async function startService({ flags = [], env } = {}) {
   const data = fs.mkdtempSync(path.join(os.tmpdir(), 'firstlight-bench-'));
-  const { url, pid, stop } = await serveCommand(['--data', data]);
+  const { url, pid, stop } = await serveCommand(['--data', data, ...flags], { env });
 
   async function post(route, body, headers) {
     const outgoing = http.request(url + route, { method: 'POST', headers });
@@ -36,6 +36,7 @@ export async function startService() {
 
   const service = {
     pid,
+    url,
     upload: async (bytes) => JSON.parse(await post('/v1/assets', bytes)).id,
     /** From the model's bytes to the picture's. */
     render: (job, model) => post('/v1/render', ...request(job, model)),
@@ -60,8 +61,8 @@ export async function startService() {
 }
 
 /** Runs `work` on a service of its own, so that peak memory is this work's alone. */
-export async function withFreshService(work) {
-  const service = await startService();
+export async function withFreshService(work, options) {
+  const service = await startService(options);
   try {
     return await work(service);
   } finally {

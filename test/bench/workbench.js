@@ -4,6 +4,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import sharp from 'sharp';
 import { timed } from './measure.js';
+import { findModels } from './packed-model.js';
 import { startDisplay } from './peers/desktop.js';
 import { startThree } from './peers/three.js';
 import { closeServices, startService } from './service.js';
@@ -21,7 +22,7 @@ export async function timePicture(render) {
 }
 
 /** What the rows share. The service and the peers start when a row first asks for them, and stay warm. */
-export function createWorkbench(shared, repeats) {
+export function createWorkbench(shared, { repeats, every, details }) {
   const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'firstlight-bench-'));
   const started = new Map();
   const once = (start) => () => started.get(start) ?? started.set(start, start()).get(start);
@@ -30,6 +31,13 @@ export function createWorkbench(shared, repeats) {
     shared,
     repeats,
     scratch,
+    details,
+    models() {
+      const folder = path.join(shared, 'models');
+      return findModels(fs.existsSync(folder) ? folder : shared).filter((_, index) => index % every === 0);
+    },
+    /** The environment of a process whose driver has compiled nothing yet. */
+    emptyShaderCache: () => ({ MESA_SHADER_CACHE_DIR: fs.mkdtempSync(path.join(scratch, 'shaders-')) }),
     service: once(startService),
     three: once(startThree),
     display: once(startDisplay),

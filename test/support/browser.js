@@ -10,10 +10,11 @@ const OFFLINE = [
 ];
 
 /** The machine's own Chromium, headless, with none of its background traffic. */
-export const launchBrowser = (args = ['--disable-gpu']) =>
+export const launchBrowser = (args = ['--disable-gpu'], env = {}) =>
   chromium.launch({
     executablePath: findChromium(),
     args: [...OFFLINE, ...args],
+    env: { ...process.env, ...env },
     timeout: 120_000,
     handleSIGINT: false,
   });
