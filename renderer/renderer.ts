@@ -7,6 +7,7 @@ import { loadSimplifier } from './gpu-scene/simplify.js';
 import type { Gpu } from './gpu/gpu.js';
 import { openDevice } from './gpu/open-device.js';
 import type { Renderer, RendererOptions } from './render-types.js';
+import { warnOfBrightColors } from './validate/color-warnings.js';
 
 const DEFAULT_CACHE_BYTES = 512 * 2 ** 20;
 /** Enough for the render targets and atlases of an ordinary job. */
@@ -23,6 +24,7 @@ export async function createRenderer(options: RendererOptions = {}, opened?: Gpu
     async render(job, files, hooks) {
       const log = new JobLog(gpu);
       try {
+        warnOfBrightColors(job, log.warn);
         await renderJob({ gpu, job, hooks, log, context: { files, limits, cache, disk, warn: log.warn } }, options);
         await gpu.timer?.print();
         return log.report();

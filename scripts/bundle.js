@@ -13,7 +13,7 @@ export const ENTRY_POINTS = [
 /** Of the commands, only `render` is over so soon that its start matters. */
 const OTHER_COMMANDS = /^\.\/(serve|inspect|doctor|batch\/batch)\.js$/;
 /** These cannot be required. Any other package is, so that it loads only when the module that imports it does. */
-const ES_MODULE_PACKAGES = /^(wgpu-matrix|hdrify)\b/;
+const ES_MODULE_PACKAGES = /^(wgpu-matrix|hdrify|color-name)\b/;
 const PRELUDE = `import { createRequire as requireFrom } from 'node:module';
 const require = requireFrom(import.meta.url);`;
 

@@ -27,7 +27,7 @@ export const toggle: SettingType = {
 export const choice = (...choices: string[]): SettingType => ({
   placeholder: choices.join('|'),
   expected: `one of ${choices.join(', ')}`,
-  parse: (written) => choices.find((one) => one === written),
+  parse: (written) => choices.find((one) => one.toLowerCase() === written.toLowerCase()),
 });
 
 export const count = (least: number, most = Infinity): SettingType => ({

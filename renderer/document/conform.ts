@@ -1,19 +1,33 @@
-// Validates, copies and fills defaults in one walk. A compiling validator would cost every command a fifth of a
-// second, fill no defaults inside unions, and answer a faulty union with a list; the tests hold this one to Ajv.
+// Validates, copies and fills in defaults in one walk. Ajv would cost every command a fifth of a second to compile the
+// schema, fill no defaults inside unions, and answer a faulty union with a list. A test compares the two.
 import { JobError } from '../problems.js';
 import { describeSchema, describeValue, listOr } from './describe-schema.js';
 import { checkLimit, type Limits } from './limits.js';
 import { allowedValues, alternativesOf, childSchema, isRecord, pointerTo } from './schema-node.js';
 import type { Path, SchemaNode } from './schema-node.js';
+import { respell, wordsOf } from './spelling.js';
 import { didYouMean } from './suggest.js';
+
+/** Results by input, for documents that share large parts, as the jobs of a batch do. They then share the results too. */
+export type ConformCache = WeakMap<object, { schema: SchemaNode; result: unknown }>;
 
 interface Walk {
   /** From the root to the value in hand. */
   path: (string | number)[];
   limits: Limits;
+  cache?: ConformCache;
 }
 
 const ANYTHING: SchemaNode = {};
+/** A list of numbers or vectors that is longer than this is not copied, since it may be most of the process's memory. */
+const LONGEST_COPIED_COLUMN = 1000;
+
+const patterns = new Map<string, RegExp>();
+
+function matches(pattern: string, text: string): boolean {
+  if (!patterns.has(pattern)) patterns.set(pattern, new RegExp(pattern, 'u'));
+  return patterns.get(pattern)!.test(text);
+}
 
 /** An `invalid-job` error whose message starts with its place. */
 export function invalidAt(path: Path, message: string): JobError {
@@ -31,9 +45,8 @@ export function unknownField(path: Path, key: string, known: string[]): JobError
 }
 
 function mismatch(schema: SchemaNode, value: unknown, path: Path): JobError {
-  const words = alternativesOf(schema).flatMap((alternative) => allowedValues(alternative) ?? []);
   const ifNull = value === null && typeof path.at(-1) === 'string' ? ' Leave out a field that has no value.' : '';
-  const hint = typeof value === 'string' ? didYouMean(value, words.map(String)) : ifNull;
+  const hint = typeof value === 'string' ? didYouMean(value, wordsOf(schema)) : ifNull;
   return invalidAt(path, `expected ${describeSchema(schema)}, but got ${describeValue(value)}.${hint}`);
 }
 
@@ -53,7 +66,7 @@ function fits(schema: SchemaNode, value: unknown): boolean {
   }
   if (typeof value === 'string') {
     const sized = is('string') && within(value.length, schema.minLength, schema.maxLength);
-    return sized && (schema.pattern === undefined || new RegExp(schema.pattern, 'u').test(value));
+    return sized && (schema.pattern === undefined || matches(schema.pattern, value));
   }
   if (Array.isArray(value)) {
     const places = Array.isArray(schema.items) && schema.additionalItems === false ? schema.items.length : undefined;
@@ -68,20 +81,37 @@ function conformChild(schema: SchemaNode | undefined, value: unknown, key: strin
   if (walk.path.length > walk.limits.nesting) {
     checkLimit(walk.limits, 'nesting', walk.path.length, 'Depth of the job', pointerTo(walk.path.slice(0, 4)));
   }
-  const result = conformValue(schema ?? ANYTHING, value, walk);
+  const result = conformShared(schema ?? ANYTHING, value, walk);
   walk.path.pop();
   return result;
 }
 
-function conformList(schema: SchemaNode, list: unknown[], walk: Walk): unknown[] {
-  const result = [];
-  for (let i = 0; i < list.length; i++) {
-    result.push(conformChild(childSchema(schema, i), list[i], i, walk));
-    if (schema.uniqueItems && list.indexOf(list[i]) < i) {
-      throw invalidAt([...walk.path, i], `${describeValue(list[i])} is listed twice.`);
-    }
+function conformShared(schema: SchemaNode, value: unknown, walk: Walk): unknown {
+  // What the jobs of a batch share lies near the top, and remembering every vector would cost more than it saves.
+  if (!walk.cache || walk.path.length > 2 || typeof value !== 'object' || value === null) {
+    return conformValue(schema, value, walk);
   }
+  const known = walk.cache.get(value);
+  if (known?.schema === schema) return known.result;
+  const result = conformValue(schema, value, walk);
+  walk.cache.set(value, { schema, result });
   return result;
+}
+
+const isNumeric = (item: unknown): boolean =>
+  typeof item === 'number' || (Array.isArray(item) && item.every((part) => typeof part === 'number'));
+
+function conformList(schema: SchemaNode, list: unknown[], walk: Walk): unknown[] {
+  const isColumn = list.length > LONGEST_COPIED_COLUMN && list.every(isNumeric);
+  const result = [];
+  const seen = schema.uniqueItems ? new Set() : undefined;
+  for (let i = 0; i < list.length; i++) {
+    const item = conformChild(childSchema(schema, i), list[i], i, walk);
+    if (seen?.has(item)) throw invalidAt([...walk.path, i], `${describeValue(list[i])} is listed twice.`);
+    seen?.add(item);
+    if (!isColumn) result.push(item);
+  }
+  return isColumn ? list : result;
 }
 
 function conformRecord(schema: SchemaNode, record: Record<string, unknown>, walk: Walk): Record<string, unknown> {
@@ -107,9 +137,10 @@ function conformRecord(schema: SchemaNode, record: Record<string, unknown>, walk
 function narrowByType(candidates: SchemaNode[], value: unknown, path: Path): SchemaNode[] {
   const tags = candidates.map(({ properties }) => properties?.type && allowedValues(properties.type));
   if (candidates.length < 2 || !isRecord(value) || tags.includes(undefined)) return candidates;
-  const named = candidates.filter(({ properties }, i) => tags[i]!.includes(value.type ?? properties!.type.default));
-  if (named.length > 0) return named;
   const all = tags.flat();
+  const type = typeof value.type === 'string' ? respell({ enum: all }, value.type) : value.type;
+  const named = candidates.filter(({ properties }, i) => tags[i]!.includes(type ?? properties!.type.default));
+  if (named.length > 0) return named;
   if (value.type !== undefined) throw mismatch({ enum: all }, value.type, [...path, 'type']);
   throw invalidAt([...path, 'type'], `missing; give ${listOr(all.map(describeValue))}.`);
 }
@@ -131,7 +162,8 @@ function conformUnion(schema: SchemaNode, value: unknown, walk: Walk): unknown {
   throw likeliest ?? mismatch(schema, value, walk.path);
 }
 
-function conformValue(schema: SchemaNode, value: unknown, walk: Walk): unknown {
+function conformValue(schema: SchemaNode, written: unknown, walk: Walk): unknown {
+  const value = typeof written === 'string' ? respell(schema, written) : written;
   if (schema.anyOf) return conformUnion(schema, value, walk);
   if (!fits(schema, value)) throw mismatch(schema, value, walk.path);
   if (Array.isArray(value)) return conformList(schema, value, walk);
@@ -139,6 +171,12 @@ function conformValue(schema: SchemaNode, value: unknown, walk: Walk): unknown {
 }
 
 /** A copy of `value` with its defaults filled in. Throws a `JobError` for the first fault; `path` is its place. */
-export function conform(schema: object, value: unknown, limits: Limits, path: Path = []): unknown {
-  return conformValue(schema, value, { path: [...path], limits });
+export function conform(
+  schema: object,
+  value: unknown,
+  limits: Limits,
+  path: Path = [],
+  cache?: ConformCache,
+): unknown {
+  return conformValue(schema, value, { path: [...path], limits, cache });
 }

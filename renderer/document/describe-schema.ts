@@ -1,5 +1,6 @@
 // Puts schemas and values into words, for error messages and for help.
 import { allowedValues, alternativesOf, isRecord, type SchemaNode } from './schema-node.js';
+import { isColorText } from './spelling.js';
 
 export const listOr = (words: readonly string[]): string =>
   words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} or ${words.at(-1)}`;
@@ -29,7 +30,8 @@ function describeList({ items, minItems, maxItems }: SchemaNode): string {
 }
 
 function describeText(schema: SchemaNode): string {
-  if (schema.pattern) return schema.pattern.startsWith('^#') ? '"#rrggbb"' : `a string that matches ${schema.pattern}`;
+  if (isColorText(schema)) return 'a colour such as "#rrggbb"';
+  if (schema.pattern) return `a string that matches ${schema.pattern}`;
   const length = describeCount(schema.minLength, schema.maxLength);
   return length ? `a string of ${length} characters` : 'a string';
 }
@@ -57,8 +59,8 @@ function describeAlternative(schema: SchemaNode): string[] {
 
 const KINDS: Record<string, string> = {
   file: 'the name of a file',
-  color: 'a colour, as linear [r, g, b] or sRGB "#rrggbb"',
-  'color-input': 'a colour, as linear [r, g, b] or sRGB "#rrggbb", or an expression',
+  color: 'a colour, as linear [r, g, b], sRGB "#rrggbb" or a CSS name',
+  'color-input': 'a colour, as linear [r, g, b], sRGB "#rrggbb" or a CSS name, or an expression',
 };
 
 /** What `schema` accepts, as in `a number from 0 to 1 or "auto"`. */

@@ -37,3 +37,22 @@ export function checkLimit(
   if (amount <= limits[name]) return;
   throw new JobError('limit-exceeded', `${subject}: ${amount} is over the ${name} limit of ${limits[name]}.`, pointer);
 }
+
+/** Adds up what the parts of one job hold, for a limit that applies to the job as a whole. */
+export class Tally {
+  private readonly amounts = new Map<unknown, number>();
+  private total = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly name: keyof Limits,
+    private readonly subject: string,
+  ) {}
+
+  /** Replaces what `part` held before. Throws `limit-exceeded` at `pointer` if the total is then past the limit. */
+  count(part: unknown, amount: number, pointer: string): void {
+    this.total += amount - (this.amounts.get(part) ?? 0);
+    this.amounts.set(part, amount);
+    checkLimit(this.limits, this.name, this.total, this.subject, pointer);
+  }
+}

@@ -17,6 +17,7 @@ const withoutRivals = (base: Fields, winner: Fields, group: string[]): Fields =>
 /** A copy of the unparsed job `base` without the fields that could not stand beside those of `winner`. */
 export function yieldingTo(base: Fields, winner: Fields): Fields {
   const kept = withoutRivals(base, winner, MOMENTS);
+  if ('size' in winner) for (const side of ['width', 'height']) delete kept[side];
   const [{ camera, world }, { camera: ownCamera, world: ownWorld }] = [base, winner];
   if (isRecord(world) && isRecord(ownWorld)) kept.world = withoutRivals(world, ownWorld, WORLD_SOURCES);
   if (isRecord(camera) && isRecord(ownCamera))

@@ -36,7 +36,10 @@ export function valueFromText(schemas: SchemaNode[], text: string): unknown {
   const alternatives = schemas.flatMap(alternativesOf);
   const allows = (type: SchemaNode['type']): boolean => alternatives.some((schema) => schema.type === type);
   // "#" starts a comment in a shell and a fragment in a URL, so it may be left out.
-  if (schemas.some((schema) => schema['x-kind'] === 'color') && /^[0-9a-f]{6}$/i.test(text)) return `#${text}`;
+  const kinds = schemas.map((schema) => schema['x-kind']);
+  if (kinds.includes('color') && /^([0-9a-f]{3}){1,2}$/i.test(text)) return `#${text}`;
+  // Where an expression may stand too, "100" is a number and "face" may be a node.
+  if (kinds.includes('color-input') && /^(?=.*\d)(?=.*[a-f])[0-9a-f]{6}$|^f{6}$/i.test(text)) return `#${text}`;
   const untyped = allows(undefined);
   if ((allows('number') || allows('integer') || untyped) && NUMBER.test(text.trim())) return Number(text);
   if ((allows('boolean') || untyped) && BOOLEANS.has(text.toLowerCase())) return BOOLEANS.get(text.toLowerCase());

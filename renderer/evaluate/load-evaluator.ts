@@ -47,14 +47,16 @@ async function loadParticleSystems(
   context: LoadContext,
 ): Promise<void> {
   if (scene.job.particles.length === 0) return;
-  const [{ ParticlePlacer }, { emitterSource }] = await Promise.all([
+  const [{ ParticlePlacer }, { emitterSource }, { particleTally }] = await Promise.all([
     import('./place/place-particles.js'),
     import('./place/emitter-source.js'),
+    import('./particles/particle-count.js'),
   ]);
+  const tally = particleTally(context.limits);
   for (const [i, { emitter }] of scene.job.particles.entries()) {
     const source =
       emitter?.object === undefined ? undefined : emitterSource(emitter.object, i, motion, rigs, () => framing.play());
-    framing.particles.push(await ParticlePlacer.load(scene, i, context, names, source));
+    framing.particles.push(await ParticlePlacer.load(scene, i, context, names, tally, source));
   }
 }
 

@@ -1,6 +1,7 @@
 // The grammar is a subset of JavaScript's, so acorn reads it. Its tree is copied into ours by a list of what is
 // allowed, and nothing of it is ever run.
 import { parseExpressionAt, tokenizer, tokTypes, type AnyNode, type Literal, type Options } from 'acorn';
+import { hexOfColor } from '../document/colors.js';
 import { linearColor } from '../math/color.js';
 import { EXPRESSION_LIMITS, Fault, quote } from './fault.js';
 
@@ -146,9 +147,10 @@ class Reader {
     return { kind: 'constant', at, values: [Number(value)] };
   }
 
-  private color(hex: string, at: number): Syntax {
-    if (/^#[0-9a-f]{6}$/i.test(hex)) return { kind: 'constant', at, values: linearColor(hex) };
-    throw new Fault(`${quote(hex)} is not a colour, which is written #rrggbb.`, at);
+  private color(text: string, at: number): Syntax {
+    const hex = hexOfColor(text);
+    if (hex) return { kind: 'constant', at, values: linearColor(hex) };
+    throw new Fault(`${quote(text)} is not a colour, which is written #rrggbb.`, at);
   }
 
   private key(node: AnyNode, bracketed: boolean): Key {

@@ -1,3 +1,4 @@
+import { Tally } from '../document/limits.js';
 import { openFile } from '../files/open-file.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
@@ -7,6 +8,9 @@ import type { Scene } from '../scene/scene.js';
 import type { VoxelSettings } from './grid-types.js';
 import { keepGrid, uploadHalfGrid, type PlacedGrid } from './grid-upload.js';
 import { decodeVoxels, openVoxels, voxelFrameAt } from './voxel-file.js';
+
+/** A scene lasts as long as its job, so each of these counts the voxels of one job. */
+const tallies = new WeakMap<Scene, Tally>();
 
 /** The frame of a voxel file that shows at the scene's moment. */
 export async function loadVoxels(
@@ -22,6 +26,11 @@ export async function loadVoxels(
   const bytes = await cache.get(`voxel file ${file.hash}`, () => file.read(), { bytes: ({ length }) => length });
   const voxels = openVoxels(bytes, settings, pointer, limits);
   const { size: cells, frames } = voxels;
+
+  if (!tallies.has(scene)) tallies.set(scene, new Tally(limits, 'voxels', 'Voxels in all grids together'));
+  // Textures that show the same frames of one file share a grid.
+  const shown = [file.hash, settings.resolution, settings.frame, settings.fps, settings.loop].join();
+  tallies.get(scene)!.count(shown, cells[0] * cells[1] * cells[2], `${pointer}/file`);
 
   const longest = gpu.device.limits.maxTextureDimension3D;
   if (Math.max(...cells) > longest) {

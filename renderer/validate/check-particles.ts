@@ -1,9 +1,9 @@
-import { checkLimit, type Limits } from '../document/limits.js';
+import type { Limits } from '../document/limits.js';
 import { pointerTo, type Path } from '../document/schema-node.js';
 import type { Job } from '../document/schema/job.js';
 import { didYouMean } from '../document/suggest.js';
-import { EmissionSchedule } from '../evaluate/particles/emission-schedule.js';
 import type { InlinePoints } from '../evaluate/particles/inline-points.js';
+import { declaredCount, particleTally } from '../evaluate/particles/particle-count.js';
 import type { EmitterSettings, ParticleSettings } from '../evaluate/particles/particle-types.js';
 import { particleSystemName } from '../evaluate/particles/particle-types.js';
 import { JobError } from '../problems.js';
@@ -11,9 +11,8 @@ import { JobError } from '../problems.js';
 const invalid = (message: string, path: Path): JobError => new JobError('invalid-job', message, pointerTo(path));
 const widthOf = (entry: number | number[]): number => (typeof entry === 'number' ? 1 : entry.length);
 
-function checkPoints({ location, attributes = {}, ...fields }: InlinePoints, path: Path, limits: Limits): void {
+function checkPoints({ location, attributes = {}, ...fields }: InlinePoints, path: Path): void {
   const count = location.length;
-  checkLimit(limits, 'particles', count, 'Number of particles', pointerTo([...path, 'location']));
   const checkLength = (name: string, { length }: unknown[], parent: Path): void => {
     if (length === count || length === 1) return;
     const message = `"${name}" has ${length} entries, but "location" has ${count}. Give one for each particle, or one for all.`;
@@ -29,7 +28,7 @@ function checkPoints({ location, attributes = {}, ...fields }: InlinePoints, pat
   }
 }
 
-function checkEmitter(emitter: EmitterSettings, path: Path, limits: Limits): void {
+function checkEmitter(emitter: EmitterSettings, path: Path): void {
   if (emitter.object !== undefined && emitter.position) {
     throw invalid('An emitter takes "object" or "position", not both.', [...path, 'position']);
   }
@@ -39,10 +38,9 @@ function checkEmitter(emitter: EmitterSettings, path: Path, limits: Limits): voi
   if (emitter.rate !== undefined && emitter.duration === 0) {
     throw invalid('A burst ("duration": 0) takes a "count", not a "rate".', [...path, 'rate']);
   }
-  checkLimit(limits, 'particles', new EmissionSchedule(emitter).mostAlive, 'Particles alive at once', pointerTo(path));
 }
 
-function checkSystem(system: ParticleSettings, path: Path, limits: Limits): void {
+function checkSystem(system: ParticleSettings, path: Path): void {
   const { points, emitter } = system;
   if ((points === undefined) === (emitter === undefined)) {
     throw invalid('A particle system takes either "points" or "emitter".', path);
@@ -50,20 +48,24 @@ function checkSystem(system: ParticleSettings, path: Path, limits: Limits): void
   if (system.shape !== undefined && system.model !== undefined) {
     throw invalid('A particle system takes "shape" or "model", not both.', [...path, 'model']);
   }
-  if (typeof points === 'object') checkPoints(points, [...path, 'points'], limits);
+  if (typeof points === 'object') checkPoints(points, [...path, 'points']);
   if (!emitter) return;
   const placement = (['position', 'rotation'] as const).find((field) => system[field]);
   if (placement) {
     const message = `"${placement}" places "points". An emitter has its own "position", "direction" and "object".`;
     throw invalid(message, [...path, placement]);
   }
-  checkEmitter(emitter, [...path, 'emitter'], limits);
+  checkEmitter(emitter, [...path, 'emitter']);
 }
 
 /** What the schema cannot say about particle systems and the textures made from them. Opens no file. */
 export function checkParticles(job: Job, limits: Limits): void {
   const names = job.particles.map(particleSystemName);
-  job.particles.forEach((system, index) => checkSystem(system, ['particles', index], limits));
+  const tally = particleTally(limits);
+  for (const [index, system] of job.particles.entries()) {
+    checkSystem(system, ['particles', index]);
+    tally.count(index, declaredCount(system), `/particles/${index}/${system.emitter ? 'emitter' : 'points/location'}`);
+  }
   for (const [name, texture] of Object.entries(job.textures ?? {})) {
     if (texture.type !== 'pointDensity') continue;
     const { particles } = texture;

@@ -1,7 +1,7 @@
-import { conform } from '../document/conform.js';
+import { completeJob } from '../document/complete-job.js';
+import type { ConformCache } from '../document/conform.js';
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../document/limits.js';
-import { jobSchema, type Job, type ViewSpread } from '../document/schema/job.js';
-import { spreadViews } from '../document/spread-views.js';
+import type { Job } from '../document/schema/job.js';
 import { JobError } from '../problems.js';
 import { checkScene } from './check-scene.js';
 
@@ -11,9 +11,11 @@ export interface ParseOptions {
   limits?: Limits;
   /** A folder of the operator's trait modules. */
   traitsFolder?: string;
+  cache?: ConformCache;
 }
 
 function checkLimits(job: Job, limits: Limits): void {
+  checkLimit(limits, 'pictureSize', job.size ?? 1, 'Size of the picture', '/size');
   checkLimit(limits, 'pictureSize', job.width, 'Width of the picture', '/width');
   checkLimit(limits, 'pictureSize', job.height, 'Height of the picture', '/height');
   checkLimit(limits, 'lights', job.lights.length, 'Number of lights', '/lights');
@@ -22,13 +24,6 @@ function checkLimits(job: Job, limits: Limits): void {
   checkLimit(limits, 'frames', frames, 'Number of frames', job.frames ? '/frames' : '/turntable');
   const pictures = frames * (job.views?.length ?? 1) * (job.layers?.length ?? 1);
   checkLimit(limits, 'frames', pictures, 'Frames × views × layers', job.views ? '/views' : '/layers');
-}
-
-function listViews(job: Job, limits: Limits): void {
-  const views = job.views as Job['views'] | ViewSpread;
-  if (!views || Array.isArray(views)) return;
-  checkLimit(limits, 'frames', views.count, 'Number of views', '/views/count');
-  job.views = spreadViews(views, job.camera);
 }
 
 function checkContent({ model, objects, particles, volumes, world }: Job): void {
@@ -61,10 +56,7 @@ async function checkFeatures(job: Job, limits: Limits): Promise<void> {
  */
 export async function parseJob(document: unknown, options: ParseOptions = {}): Promise<Job> {
   const { limits = DEFAULT_LIMITS } = options;
-  const job = conform(jobSchema, document, limits) as Job;
-  listViews(job, limits);
-  for (const list of ['views', 'layers'] as const) if (job[list]?.length === 0) delete job[list];
-  if (job.background === 'transparent') delete job.background;
+  const job = completeJob(document, limits, options.cache);
   checkLimits(job, limits);
   checkContent(job);
   checkWorld(job);

@@ -36,10 +36,10 @@ export function parseArguments(words: string[], known: readonly Option[], lookUp
       if (!option && !(lookUpField && flag.startsWith('--'))) throw unknownOption(flag, known);
       const name = option?.name ?? flag.slice(2);
       const isSwitch = option ? option.value === undefined : lookUpField!(name).isSwitch;
-      const hasNext = isSwitch ? /^(true|false)$/.test(rest[0]) : rest.length > 0 && !isFlag(rest[0]);
+      const hasNext = isSwitch ? /^(true|false)$/i.test(rest[0]) : rest.length > 0 && !isFlag(rest[0]);
       const value = attached ?? (hasNext ? rest.shift() : isSwitch ? 'true' : undefined);
       if (value === undefined) throw new UsageError(`${flag} needs a value.`);
-      (option ? parsed.options : parsed.fields)[name] = value;
+      (option ? parsed.options : parsed.fields)[name] = isSwitch ? value.toLowerCase() : value;
     }
   }
   return parsed;

@@ -26,6 +26,7 @@ async function renderInput(
 ): Promise<RenderReport> {
   const { applyFlags, parseJobArguments } = await import('./job-flags.js');
   const { readJobInput } = await import('./job-input.js');
+  const { respell } = await import('../../renderer/document/spelling.js');
   const { parseJob } = await import('../../renderer/validate/parse-job.js');
   const { positionals, fields } = parseJobArguments(words, options);
   if (positionals.length === 0)
@@ -33,7 +34,7 @@ async function renderInput(
   if (positionals.length > 1)
     throw new UsageError('render takes one model or job file. For several, use firstlight batch.');
   const { format } = destination;
-  if (format && (fields.format ?? format) !== format)
+  if (format && respell({ enum: [format] }, fields.format ?? format) !== format)
     throw new UsageError(`--format ${fields.format} contradicts the extension of -o.`);
 
   const { document, folder } = await readJobInput(positionals[0], settings.renderer.limits);

@@ -1,5 +1,5 @@
 import Type, { type TSchemaOptions, type TUnsafe } from 'typebox';
-import { fields, name, named, nameOrIndex, oneOf } from './values.js';
+import { colorText, fields, name, named, nameOrIndex, oneOf } from './values.js';
 
 const { Optional } = Type;
 
@@ -27,7 +27,7 @@ const keyValue = Type.Unsafe<KeyValue>({
     { type: 'number' },
     { type: 'boolean' },
     { type: 'array', items: { type: 'number' }, minItems: 1, maxItems: 256 },
-    { type: 'string', pattern: '^#[0-9a-fA-F]{6}$' },
+    colorText,
   ],
 });
 const point = (description: string): TUnsafe<[number, KeyValue]> => tuple([Type.Number(), keyValue], { description });

@@ -12,6 +12,7 @@ const { Optional } = Type;
 export const PASSES = ['depth', 'normal', 'position', 'uv', 'albedo', 'objectId', 'cryptomatte'] as const;
 
 const picture = {
+  size: Optional(Type.Integer({ minimum: 1, description: 'Width and height at once, in pixels.' })),
   width: Type.Integer({ minimum: 1, default: 1024, description: 'Pixels.' }),
   height: Type.Integer({ minimum: 1, default: 1024, description: 'Pixels.' }),
   format: oneOf(['png', 'exr', 'jpeg', 'webp'], { default: 'png' }),

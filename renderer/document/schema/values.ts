@@ -2,6 +2,7 @@
 // and `parseJob` fills it in, so the code that reads a job never repeats a default.
 import Type, { type TObject, type TProperties, type TSchemaOptions, type TUnsafe } from 'typebox';
 import type { Vec3, Vec4 } from '../../math/vector.js';
+import { COLOR_PATTERN } from '../colors.js';
 
 /** An object that refuses unknown fields. */
 export const fields = <T extends TProperties>(properties: T, options: TSchemaOptions = {}): TObject<T> =>
@@ -36,10 +37,12 @@ export const scaling = (options: TSchemaOptions = {}): TUnsafe<number | Vec3> =>
 /** Linear `[r, g, b]` or sRGB `"#rrggbb"`; read it with `linearColor`. */
 export type Color = Vec3 | string;
 
+export const colorText = { type: 'string', pattern: COLOR_PATTERN };
+
 /** @param word Is accepted too. */
 export const color = (options: TSchemaOptions = {}, word?: string): TUnsafe<Color> =>
   Type.Unsafe<Color>({
-    anyOf: [numbers(3, { minimum: 0 }), { type: 'string', pattern: `^#[0-9a-fA-F]{6}$${word ? `|^${word}$` : ''}` }],
+    anyOf: [numbers(3, { minimum: 0 }), colorText, ...(word ? [oneOf([word])] : [])],
     'x-kind': 'color',
     ...options,
   });
@@ -65,7 +68,7 @@ export const scalarInput = (
     ...options,
   });
 
-/** A colour, or an expression: any string that is not `#rrggbb`. */
+/** A colour or an expression. In a parsed job, any string but `#rrggbb` is an expression. */
 export const colorInput = (options: TSchemaOptions = {}): TUnsafe<Color> =>
   Type.Unsafe<Color>({ anyOf: [numbers(3, { minimum: 0 }), { type: 'string' }], 'x-kind': 'color-input', ...options });
 
@@ -91,12 +94,7 @@ export type AttributeValue = number | boolean | number[] | string;
 export const attributes = (options: TSchemaOptions = {}): TUnsafe<Record<string, AttributeValue>> =>
   named(
     Type.Unsafe<AttributeValue>({
-      anyOf: [
-        { type: 'number' },
-        { type: 'boolean' },
-        { ...numbers(2), maxItems: 4 },
-        { type: 'string', pattern: '^#[0-9a-fA-F]{6}$' },
-      ],
+      anyOf: [{ type: 'number' }, { type: 'boolean' }, { ...numbers(2), maxItems: 4 }, colorText],
     }),
     { description: 'Named numbers, vectors and colours that expressions read.', ...options },
   );

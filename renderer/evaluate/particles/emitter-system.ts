@@ -1,5 +1,3 @@
-import { checkLimit } from '../../document/limits.js';
-import type { LoadContext } from '../../load-context.js';
 import { compose } from '../../math/transform.js';
 import { EmissionSchedule } from './emission-schedule.js';
 import { emit } from './emit.js';
@@ -17,11 +15,7 @@ export class EmitterSystem implements ParticleSystem {
   private path?: EmitterPath;
   private last?: { key: string; source?: EmitterSource; state: ParticleState };
 
-  constructor(
-    readonly name: string,
-    private readonly pointer: string,
-    private readonly context: Pick<LoadContext, 'limits' | 'warn'>,
-  ) {}
+  constructor(readonly name: string) {}
 
   at({ settings: { emitter: settings, size, model }, time, source }: ParticleQuery): ParticleState {
     const key = JSON.stringify([settings, size, time]);
@@ -29,8 +23,6 @@ export class EmitterSystem implements ParticleSystem {
     this.last = undefined;
 
     const schedule = new EmissionSchedule(settings!);
-    const subject = `Particles alive at once in "${this.name}"`;
-    checkLimit(this.context.limits, 'particles', schedule.mostAlive, subject, `${this.pointer}/emitter`);
     const from = source ?? {
       moves: false,
       worldFromEmitter: () => compose(settings!.position ?? [0, 0, 0], [0, 0, 0]),

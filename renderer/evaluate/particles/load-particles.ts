@@ -36,7 +36,7 @@ export async function loadParticles(
   const name = particleSystemName(settings, index);
   const pointer = `/particles/${index}`;
   const { emitter, points } = settings;
-  if (emitter) return new EmitterSystem(name, pointer, context);
+  if (emitter) return new EmitterSystem(name);
   const fromFile = typeof points === 'string' ? await loadPly(points, `${pointer}/points`, context) : undefined;
   return new PointsSystem(name, context.warn, fromFile);
 }

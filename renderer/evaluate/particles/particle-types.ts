@@ -38,6 +38,8 @@ export interface ParticleState {
 
 export interface ParticleSystem {
   readonly name: string;
+  /** The number of points in its file, if it has one. */
+  readonly countInFile?: number;
   /** Whether time alone changes it. */
   readonly animated: boolean;
   /** Depends on the query alone. A query that changes nothing gives the same state as the last. */

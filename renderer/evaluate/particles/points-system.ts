@@ -20,6 +20,10 @@ export class PointsSystem implements ParticleSystem {
     private readonly fromFile?: PointColumns,
   ) {}
 
+  get countInFile(): number | undefined {
+    return this.fromFile?.count;
+  }
+
   at({ settings: { points, position, rotation, size } }: ParticleQuery): ParticleState {
     if (!this.living || this.living.points !== points) {
       const columns = this.fromFile ?? inlineColumns(points as InlinePoints);

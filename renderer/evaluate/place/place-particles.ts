@@ -1,4 +1,4 @@
-import { checkLimit, type Limits } from '../../document/limits.js';
+import type { Tally } from '../../document/limits.js';
 import type { Job } from '../../document/schema/job.js';
 import type { LoadContext } from '../../load-context.js';
 import { boxOfPositions, type Box } from '../../math/box.js';
@@ -7,6 +7,7 @@ import type { Model } from '../../scene/model.js';
 import type { MeshNode } from '../../scene/nodes.js';
 import type { Scene } from '../../scene/scene.js';
 import { loadParticles } from '../particles/load-particles.js';
+import { declaredCount } from '../particles/particle-count.js';
 import type { EmitterSource, ParticleSettings, ParticleState, ParticleSystem } from '../particles/particle-types.js';
 import { withAttributes } from '../pose/attributes.js';
 import type { LayerFilter } from '../pose/layer-filter.js';
@@ -52,10 +53,11 @@ export class ParticlePlacer {
     readonly system: ParticleSystem,
     readonly model: Model | undefined,
     private readonly source: EmitterSource | undefined,
-    private readonly limits: Limits,
+    private readonly tally: Tally,
   ) {
     this.meshes = new Slots(scene.meshes, this, firstId(scene.job.objects.length + 1 + index), isSameMesh);
     this.parts = partsOf(scene.job.particles[index], model);
+    this.count(scene.job.particles[index]);
   }
 
   static async load(
@@ -63,6 +65,7 @@ export class ParticlePlacer {
     index: number,
     context: LoadContext,
     names: UniqueNames,
+    tally: Tally,
     source?: EmitterSource,
   ): Promise<ParticlePlacer> {
     const settings = scene.job.particles[index];
@@ -72,7 +75,7 @@ export class ParticlePlacer {
         : await loadModelFile(settings.model, context, ['particles', index, 'model']);
     checkMaterialName(scene.job, settings.material, model, ['particles', index, 'material']);
     const system = await loadParticles(settings, index, context);
-    return new ParticlePlacer(scene, index, names.take(system.name), system, model, source, context.limits);
+    return new ParticlePlacer(scene, index, names.take(system.name), system, model, source, tally);
   }
 
   /** @param time Undefined shows an emitter in full flow. */
@@ -119,12 +122,17 @@ export class ParticlePlacer {
   }
 
   private stateAt(job: Job, time: number | undefined): ParticleState {
-    const state = this.system.at({ settings: job.particles[this.index], time, source: this.source });
-    // Every part has a transform for each particle, so a model of many parts multiplies the memory.
-    const weight = state.node.count * Math.ceil(this.parts.length / PARTS_PER_PARTICLE);
-    const subject = `Particles, each counted once for every ${PARTS_PER_PARTICLE} primitives of its model`;
-    checkLimit(this.limits, 'particles', weight, subject, `/particles/${this.index}`);
-    return state;
+    const settings = job.particles[this.index];
+    // A curve may have raised the emitter's rate or lifetime.
+    this.count(settings);
+    return this.system.at({ settings, time, source: this.source });
+  }
+
+  /** Every part has a transform for each particle, so a model of many parts counts several times. */
+  private count(settings: ParticleSettings): void {
+    const weight = Math.max(1, Math.ceil(this.parts.length / PARTS_PER_PARTICLE));
+    const count = this.system.countInFile ?? declaredCount(settings);
+    this.tally.count(this.index, count * weight, `/particles/${this.index}`);
   }
 
   private transforms(state: ParticleState, part: Part): Float32Array {

@@ -5,6 +5,7 @@ import type { Limits } from '../../document/limits.js';
 import { alternativesOf, type Path } from '../../document/schema-node.js';
 import type { TraitSettings } from '../../document/schema/animation.js';
 import type { Job } from '../../document/schema/job.js';
+import { respell } from '../../document/spelling.js';
 import { Draft, valueAt } from '../animation/draft.js';
 import { findObject, objectNames } from '../pose/find-object.js';
 import { alternatives, type Rig } from '../pose/rig.js';
@@ -73,7 +74,8 @@ export function bindTraits(state: State, library: TraitLibrary, limits: Limits):
   ];
   for (const [kind, list] of owners) {
     for (const [index, { traits = [] }] of list.entries()) {
-      for (const [i, { type, name, ...props }] of traits.entries()) {
+      for (const [i, { type: written, name, ...props }] of traits.entries()) {
+        const type = library.has(written) ? written : respell({ enum: [...library.keys()] }, written);
         const place = [...ownerPath(job, { kind, index }), 'traits', i];
         const definition = library.get(type);
         if (!definition) {

@@ -46,7 +46,7 @@ t.test('a fault is one line that names its place', async (t) => {
     [{ tone_map: 'agx' }, '/tone_map', /Did you mean "toneMap"\?/],
     [{ width: '512' }, '/width', /a whole number of at least 1, but got "512"/],
     [{ exposure: 'atuo' }, '/exposure', /from -64 to 64 or "auto".*Did you mean "auto"/],
-    [{ background: 'red' }, '/background', /a colour.*"#rrggbb"/],
+    [{ background: '#12345' }, '/background', /a colour.*"#rrggbb"/],
     [{ background: [0, -1, 0] }, '/background/1', /at least 0, but got -1/],
     [{ camera: { azimuth: Infinity } }, '/camera/azimuth', /got Infinity/],
     [{ camera: { position: [0, NaN, 0] } }, '/camera/position/1', /got NaN/],
