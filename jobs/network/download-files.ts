@@ -1,8 +1,7 @@
+import { setMaxListeners } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import { posix } from 'node:path';
-import { pipeline, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import zlib from 'node:zlib';
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../../renderer/document/limits.js';
 import { isWebUrl, pathsOfUri } from '../../renderer/files/uri-paths.js';
 import { JobError, type Warning } from '../../renderer/problems.js';
@@ -10,7 +9,9 @@ import { FileBudget, type FileBudgetLimits } from '../inputs/file-budget.js';
 import type { FileReference } from '../inputs/file-references.js';
 import { mapLimited } from '../async/map-limited.js';
 import { AddressGuard } from './address-guard.js';
+import { decodedBody } from './content-encoding.js';
 import { guardedGet } from './guarded-request.js';
+import { isTransientNetworkError, isTransientStatus, TransientError, withRetries } from './retry.js';
 import { SidecarFinder } from './sidecar-uris.js';
 
 export interface DownloadOptions extends FileBudgetLimits {
@@ -24,23 +25,21 @@ export interface Downloads<T> {
   warnings: Warning[];
 }
 
-/** Consumes a download, and answers with what stands for it. */
+/** Consumes a download and returns what stands for it. It is called again for each retry. */
 export type Keep<T> = (content: AsyncIterable<Uint8Array>, subject: string) => Promise<T>;
 
 const AT_ONCE = 6;
-const DECODERS = new Map([
-  ['gzip', zlib.createGunzip],
-  ['deflate', zlib.createInflate],
-  ['br', zlib.createBrotliDecompress],
-]);
 
-/** Without its query and credentials, which are often secret. */
+/** Messages leave out a URL's query and credentials, which are often secret. */
 const shown = (url: string): string => (URL.canParse(url) ? new URL(url).origin + new URL(url).pathname : url);
 
-/** Object stores send what was uploaded compressed that way, asked or not. */
-function decoded(response: IncomingMessage): Readable {
-  const decoder = DECODERS.get(response.headers['content-encoding'] ?? '');
-  return decoder ? pipeline(response, decoder(), () => {}) : response;
+const downloadFailed = ({ target, pointer }: FileReference, cause: string): JobError =>
+  new JobError('download-failed', `${shown(target)} could not be fetched: ${cause}.`, pointer);
+
+function checkStatus({ statusCode = 0, headers }: IncomingMessage): void {
+  if (statusCode === 200) return;
+  const cause = `the server answered ${statusCode}`;
+  throw isTransientStatus(statusCode) ? new TransientError(cause, headers['retry-after']) : new Error(cause);
 }
 
 /** The name under which the renderer looks for what the file `name` calls `uri`. */
@@ -55,24 +54,29 @@ export async function downloadFiles<T>(
   options: Omit<DownloadOptions, 'allowHosts'> & { guard: AddressGuard; signal: AbortSignal },
   keep: Keep<T>,
 ): Promise<Downloads<T>> {
-  const { guard, limits, signal } = options;
+  const { guard, limits } = options;
+  // Once one download has failed the job, the others stop too.
+  const stopper = new AbortController();
+  const signal = AbortSignal.any([options.signal, stopper.signal]);
+  setMaxListeners(0, signal);
   const budget = new FileBudget(options);
   const downloads: Downloads<T> = { files: [], warnings: [] };
 
   async function* contentOf(
-    { target, pointer }: FileReference,
+    reference: FileReference,
     finder: SidecarFinder,
     origin: { url: string },
   ): AsyncGenerator<Uint8Array> {
+    const { target, pointer } = reference;
     let response: IncomingMessage | undefined;
+    let size = 0;
     try {
       ({ response, url: origin.url } = await guardedGet(guard, target, { signal, pointer }));
-      if (response.statusCode !== 200) throw new Error(`the server answered ${response.statusCode}`);
+      checkStatus(response);
       const checkSize = (size: number): void =>
         checkLimit(limits, 'fileBytes', size, `Size of ${shown(target)}`, pointer);
       checkSize(Number(response.headers['content-length'] ?? 0));
-      let size = 0;
-      for await (const chunk of decoded(response)) {
+      for await (const chunk of decodedBody(response)) {
         checkSize((size += chunk.length));
         budget.addBytes(chunk.length);
         finder.see(chunk);
@@ -81,19 +85,29 @@ export async function downloadFiles<T>(
     } catch (error) {
       signal.throwIfAborted();
       if (error instanceof JobError) throw error;
-      const { message, code } = error as NodeJS.ErrnoException;
-      throw new JobError('download-failed', `${shown(target)} could not be fetched: ${message || code}.`, pointer);
+      budget.addBytes(-size);
+      if (error instanceof TransientError) throw error;
+      const { message, code = 'no cause given' } = error as NodeJS.ErrnoException;
+      const cause = code === 'ECONNRESET' ? 'the connection broke' : message || code;
+      throw isTransientNetworkError(error) ? new TransientError(cause) : downloadFailed(reference, cause);
     } finally {
       response?.destroy();
     }
   }
 
-  /** Answers with the file's sidecars. */
+  /** Returns the file's sidecars. */
   async function download(reference: FileReference): Promise<FileReference[]> {
     const { name, target, pointer } = reference;
     budget.addFile();
-    const [finder, origin] = [new SidecarFinder(), { url: target }];
-    downloads.files.push([name, await keep(contentOf(reference, finder, origin), shown(target))]);
+    const origin = { url: target };
+    const finder = await withRetries(async () => {
+      const finder = new SidecarFinder();
+      downloads.files.push([name, await keep(contentOf(reference, finder, origin), shown(target))]);
+      return finder;
+    }, signal).catch((error) => {
+      if (!(error instanceof TransientError)) throw error;
+      throw Object.assign(downloadFailed(reference, error.message), { cause: error });
+    });
     return finder
       .uris()
       .filter((uri) => URL.canParse(uri, origin.url))
@@ -101,16 +115,24 @@ export async function downloadFiles<T>(
       .filter((sidecar) => isWebUrl(sidecar.target));
   }
 
-  const sidecars = new Map((await mapLimited(references, AT_ONCE, download)).flat().map((one) => [one.name, one]));
-  for (const { name } of references) sidecars.delete(name);
-  await mapLimited([...sidecars.values()], AT_ONCE, (sidecar) =>
-    download(sidecar).catch((error) => {
-      // Whether the model can do without it is for the renderer to say.
-      if (!(error instanceof JobError) || error.code === 'limit-exceeded') throw error;
-      downloads.warnings.push({ code: error.code, message: error.message });
-    }),
-  );
-  return downloads;
+  /**
+   * The renderer decides whether the model can do without a sidecar that does not exist. One that exists but is out of
+   * reach fails the job, since the picture would be wrong.
+   */
+  function warnIfMissing(error: unknown): void {
+    if (!(error instanceof JobError) || error.code === 'limit-exceeded' || error.cause instanceof TransientError)
+      throw error;
+    downloads.warnings.push({ code: error.code, message: error.message });
+  }
+
+  try {
+    const sidecars = new Map((await mapLimited(references, AT_ONCE, download)).flat().map((one) => [one.name, one]));
+    for (const { name } of references) sidecars.delete(name);
+    await mapLimited([...sidecars.values()], AT_ONCE, (sidecar) => download(sidecar).catch(warnIfMissing));
+    return downloads;
+  } finally {
+    stopper.abort();
+  }
 }
 
 export function downloadToMemory(

@@ -2,6 +2,7 @@ import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { LookupFunction } from 'node:net';
 import type { AddressGuard } from './address-guard.js';
+import { TransientError } from './retry.js';
 
 const MAX_REDIRECTS = 5;
 const SILENCE_MS = 30_000;
@@ -40,7 +41,7 @@ export async function guardedRequest(
       timeout: SILENCE_MS,
     };
     const outgoing = (url.protocol === 'https:' ? https : http).request(url, options, resolve);
-    outgoing.on('timeout', () => outgoing.destroy(new Error(`no answer for ${SILENCE_MS / 1000} seconds`)));
+    outgoing.on('timeout', () => outgoing.destroy(new TransientError(`no answer for ${SILENCE_MS / 1000} seconds`)));
     outgoing.on('error', reject);
     outgoing.end(body);
   });

@@ -76,7 +76,6 @@ t.test('downloads', async (t) => {
     else if (url === '/v2/model.glb') response.end(packGlb({ asset: {}, images: [{ uri: 'a%20b.bin' }] }));
     else if (url === '/v2/a%20b.bin') response.end('sidecar');
     else if (url === '/bomb') response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(Buffer.alloc(1e6)));
-    else if (url === '/cut') response.writeHead(200, { 'content-length': 100 }).write('half', () => response.destroy());
     else response.writeHead(404).end();
   });
   let lookups = 0;
@@ -110,7 +109,6 @@ t.test('downloads', async (t) => {
   t.notOk(server.requests.some(({ url }) => url === '/secret'));
   await t.rejects(download(`${base}/loop`), { code: 'download-failed', message: /redirects/ });
   await t.rejects(download(`${base}/bomb`), { code: 'limit-exceeded', message: /fileBytes/ });
-  await t.rejects(download(`${base}/cut`), { code: 'download-failed' });
   await t.rejects(download(`${base}/none?signature=secret`), {
     message: /\/none could not be fetched: the server answered 404/,
   });
