@@ -1,10 +1,11 @@
-// Builds dist/ file by file: TypeScript is transpiled, WebAssembly text is assembled, and everything else (WGSL, the
+// Builds dist/ file by file: TypeScript is transpiled, WebAssembly is compiled, and everything else (WGSL, the
 // web page) is copied. Entry points are bundled.
 // Only changed files are touched, so a build with nothing to do takes a few milliseconds.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { compileKernel, isKernelSource, kernelInputs } from './kernels.js';
 import { bundleEntryPoint, ENTRY_POINTS } from './bundle.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -80,9 +81,21 @@ const targetOf = (source) =>
     .replace(/\.wat$/, '.wasm');
 const bundles = ENTRY_POINTS.map((entry) => targetOf(path.join(root, entry)));
 
+async function buildKernel(entry) {
+  const target = targetOf(entry).replace(/\.js$/, '.wasm');
+  // Compiling takes seconds, so a change to this script does not count.
+  if (kernelInputs(entry).every((input) => modifiedAt(target) > modifiedAt(input))) return target;
+  await compileKernel(entry).then((code) => write(target, code), report);
+  return target;
+}
+
 for (const folder of FOLDERS) {
   const stale = new Set(filesUnder(path.join(dist, folder)));
   for (const source of filesUnder(path.join(root, folder)).filter((file) => !file.endsWith('.d.ts'))) {
+    if (isKernelSource(source)) {
+      if (path.basename(source) === 'index.ts') stale.delete(await buildKernel(source));
+      continue;
+    }
     const target = targetOf(source);
     stale.delete(target);
     if (bundles.includes(target) || isFresh(target, source)) continue;
@@ -109,7 +122,7 @@ if (!rendererSources.every((file) => isFresh(hashFile, file))) {
 }
 
 const flagsFile = path.join(dist, 'shader-flags.json');
-const rendererModules = rendererSources.filter((file) => /(?<!\.d)\.ts$/.test(file));
+const rendererModules = rendererSources.filter((file) => /(?<!\.d)\.ts$/.test(file) && !isKernelSource(file));
 if (!process.exitCode && !rendererModules.every((file) => isFresh(flagsFile, file))) {
   const { flagsDeclaredIn } = await import('./shader-flags.js');
   const flags = rendererModules.flatMap((file) => flagsDeclaredIn(fs.readFileSync(targetOf(file), 'utf8')));

@@ -3,6 +3,7 @@ import type { Geometry } from '../scene/geometry.js';
 import { VIEW_CODE } from '../view/view.js';
 import { INSTANCE } from './instance-table.js';
 
+const SURFACE_POINT = wgsl(import.meta.url, '../shading/surface-point.wgsl');
 const SURFACE = wgsl(import.meta.url, 'surface.wgsl');
 
 /** In the order of `Vertex` in surface.wgsl. */
@@ -49,7 +50,7 @@ export function vertexLayout(geometry: Geometry, wanted: readonly StreamName[], 
     addTo(shader) {
       const repeat = (line: string): string =>
         Array.from({ length: customCount }, (_, i) => line.replaceAll('$N', String(i))).join('\n');
-      shader.include(...VIEW_CODE, INSTANCE, SURFACE.replace(/^.*\$N.*$/gm, repeat));
+      shader.include(...VIEW_CODE, INSTANCE, SURFACE_POINT, SURFACE.replace(/^.*\$N.*$/gm, repeat));
       shader.constant('CUSTOM_SLOTS', Math.max(customCount, 1)).define('TRIANGLES', geometry.topology === 'triangles');
       for (const { flag } of streams) shader.define(flag);
     },

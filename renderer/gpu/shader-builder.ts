@@ -30,6 +30,7 @@ export { wgsl } from './preprocess.js';
 export class ShaderBuilder {
   private readonly pieces = new Set<string>();
   private readonly flags = new Map<string, boolean>();
+  private change = (code: string): string => code;
 
   /** Adds WGSL text or struct declarations. Order does not matter, and repeats are ignored. */
   include(...pieces: (string | Pick<Struct, 'wgsl'>)[]): this {
@@ -47,9 +48,15 @@ export class ShaderBuilder {
     return this.include(`const ${name} = ${value};`);
   }
 
+  /** Changes the whole text once its conditions are resolved. */
+  rewrite(change: (code: string) => string): this {
+    this.change = change;
+    return this;
+  }
+
   build(): ShaderSource {
     const lines = [...this.pieces].flatMap((piece) => preprocess(piece, this.flags));
-    const text = lines.map((line) => line.text).join('\n');
+    const text = this.change(lines.map((line) => line.text).join('\n'));
     const stage = text.includes('@compute') ? GPUShaderStage.COMPUTE : GPUShaderStage.FRAGMENT;
     const bindings: ShaderBinding[] = [];
     const code = text

@@ -39,7 +39,7 @@ function samplerFor(gpu: Gpu, { wrapU, wrapV, magFilter, minFilter, mipmapFilter
   });
 }
 
-function transformRows({ offset, rotation, scale }: NonNullable<TextureUse['transform']>): number[] {
+export function transformRows({ offset, rotation, scale }: NonNullable<TextureUse['transform']>): number[] {
   const [cos, sin] = [Math.cos(rotation), Math.sin(rotation)];
   return [cos * scale[0], sin * scale[1], offset[0], 0, -sin * scale[0], cos * scale[1], offset[1], 0];
 }

@@ -1,6 +1,6 @@
 @bind(view, vertex, dynamic) var<uniform> view: View;
 
-struct Ray {
+struct ViewRay {
   origin: vec3f,
   direction: vec3f,
 }
@@ -22,10 +22,10 @@ fn positionAt(pixel: vec2f, depth: f32) -> vec3f {
 }
 
 // The direction has unit length.
-fn viewRay(pixel: vec2f) -> Ray {
+fn viewRay(pixel: vec2f) -> ViewRay {
   let across = (pixel - view.center) / view.focal;
   let offset = view.right * across.x + view.down * across.y;
-  return Ray(view.origin + offset * (1.0 - view.perspective), normalize(view.forward + offset * view.perspective));
+  return ViewRay(view.origin + offset * (1.0 - view.perspective), normalize(view.forward + offset * view.perspective));
 }
 
 fn depthOf(position: vec3f) -> f32 {

@@ -22,7 +22,7 @@ fn passThrough(out: ptr<function, Passage>, medium: Medium, length: f32, cutoff:
 const MOSTLY_HIDDEN = 0.05;
 
 // The ray begins where the stretch does.
-fn marchStretch(out: ptr<function, Passage>, stretch: Stretch, ray: Ray, length: f32, jitter: f32) {
+fn marchStretch(out: ptr<function, Passage>, stretch: Stretch, ray: ViewRay, length: f32, jitter: f32) {
   let step = stretch.step;
   var at = 0.0;
   var inMatter = false;
@@ -46,9 +46,9 @@ fn marchStretch(out: ptr<function, Passage>, stretch: Stretch, ray: Ray, length:
   }
 }
 
-fn marchMedia(ray: Ray, hull: vec2f, jitter: f32) -> Passage {
+fn marchMedia(ray: ViewRay, hull: vec2f, jitter: f32) -> Passage {
   var out = Passage(vec3f(0.0), vec3f(0.0), 1.0);
-  let inner = Ray(ray.origin + ray.direction * hull.x, ray.direction);
+  let inner = ViewRay(ray.origin + ray.direction * hull.x, ray.direction);
   let length = hull.y - hull.x;
   var at = 0.0;
   while (at < length && out.transmittance > 0.0) {
@@ -57,7 +57,7 @@ fn marchMedia(ray: Ray, hull: vec2f, jitter: f32) -> Passage {
       passThrough(&out, stretch.constant, stretch.end - at, select(0.0, stretch.cutoff, stretch.occupied));
     } else {
 #if VARYING_MEDIA
-      marchStretch(&out, stretch, Ray(inner.origin + ray.direction * at, ray.direction), stretch.end - at, jitter);
+      marchStretch(&out, stretch, ViewRay(inner.origin + ray.direction * at, ray.direction), stretch.end - at, jitter);
 #endif
     }
     at = stretch.end;

@@ -74,7 +74,7 @@ fn shadowWithin(position: vec3f, direction: vec3f, distance: f32, jitter: f32) -
 
 // Radiance from all sides times the phase function. Where volumes overlap, that is a mix of the most backward and
 // the most forward one that has their mean anisotropy, which is exact for two.
-fn lightScatteredAt(position: vec3f, ray: Ray, pixel: vec2f, g: f32, lobes: vec2f, dither: Dither) -> vec3f {
+fn lightScatteredAt(position: vec3f, ray: ViewRay, pixel: vec2f, g: f32, lobes: vec2f, dither: Dither) -> vec3f {
   let forwardShare = saturate((g - lobes.x) / max(lobes.y - lobes.x, 1e-6));
   let span = lightsAt(position);
   var sum = vec3f(0.0);
@@ -134,12 +134,12 @@ fn drawFreeFlight(depth: f32, random: f32) -> f32 {
   return select(-log(1.0 - random * (1.0 - exp(-depth))) / depth, random, depth < 0.02);
 }
 
-fn gatherLight(ray: Ray, hull: vec2f, pixel: vec2f, given: Dither) -> Gathered {
+fn gatherLight(ray: ViewRay, hull: vec2f, pixel: vec2f, given: Dither) -> Gathered {
   var out = Gathered(vec3f(0.0), vec3f(0.0), vec3f(0.0), 1.0);
   var dither = given;
   var stretch: Stretch;
   // Distances count from the hull, so that a short step is not rounded away far from the camera.
-  let inner = Ray(ray.origin + ray.direction * hull.x, ray.direction);
+  let inner = ViewRay(ray.origin + ray.direction * hull.x, ray.direction);
   let length = hull.y - hull.x;
   // Surfaces are left out of this, so that neighbouring rays take the same steps whatever they end on.
   let even = (volumeHull(ray, hull.x, VOLUME_FAR).y - hull.x) / gathering.steps;

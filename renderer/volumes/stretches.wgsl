@@ -33,7 +33,7 @@ fn addMedium(sum: ptr<function, Medium>, index: u32, scattering: vec3f, density:
 }
 
 // The stretch that begins `start` metres along a ray.
-fn stretchFrom(ray: Ray, start: f32, limit: f32) -> Stretch {
+fn stretchFrom(ray: ViewRay, start: f32, limit: f32) -> Stretch {
   var constant: Medium;
   var stretch = Stretch(limit, false, constant, volumes.count, 0u, VOLUME_FAR, VOLUME_FAR, 1.0, vec2f(1.0, -1.0));
   for (var i = 0u; i < volumes.count; i++) {
@@ -117,7 +117,7 @@ fn clearanceAt(stretch: Stretch, position: vec3f, direction: vec3f) -> f32 {
 }
 
 // Where a ray first enters a volume and last leaves one, between two distances. It meets none unless x < y.
-fn volumeHull(ray: Ray, near: f32, far: f32) -> vec2f {
+fn volumeHull(ray: ViewRay, near: f32, far: f32) -> vec2f {
   var hull = vec2f(far, near);
   for (var i = 0u; i < volumes.count; i++) {
     let crossing = crossVolume(i, ray.origin, ray.direction, far);
@@ -129,6 +129,6 @@ fn volumeHull(ray: Ray, near: f32, far: f32) -> vec2f {
 }
 
 // Metres along a view ray to a value of the depth buffer.
-fn distanceToDepth(ray: Ray, depth: f32) -> f32 {
+fn distanceToDepth(ray: ViewRay, depth: f32) -> f32 {
   return min(linearDepth(depth), VOLUME_FAR) / dot(ray.direction, view.forward);
 }

@@ -1,0 +1,39 @@
+// The kernel as TypeScript sees it. kernel/ documents each function.
+
+export interface KernelMemory {
+  buffer: SharedArrayBuffer;
+  grow(pages: number): number;
+}
+
+export interface KernelFunctions {
+  useScene(geometry: number, trees: number): void;
+  boundTriangles(references: number, member: number, instance: number, count: number, inWorld: boolean): void;
+  boundInstances(references: number, members: number, count: number): void;
+  buildTopology(
+    scratch: number,
+    references: number,
+    count: number,
+    size: number,
+    links: number,
+    places: number,
+  ): number;
+  leafCount(): number;
+  fitTree(
+    scratch: number,
+    root: number,
+    links: number,
+    nodes: number,
+    places: number,
+    members: number,
+    inWorld: boolean,
+  ): number;
+  traceRays(scratch: number, first: number, end: number, ...call: number[]): void;
+  sortByMaterial(keys: number, count: number, ends: number, materials: number, queue: number): void;
+}
+
+/** Node's own types leave WebAssembly out. */
+export const Wasm = (globalThis as Record<string, unknown>).WebAssembly as {
+  Module: new (bytes: Uint8Array) => object;
+  Memory: new (size: { initial: number; maximum: number; shared: true }) => KernelMemory;
+  Instance: new (module: object, imports: { env: { memory: KernelMemory } }) => { exports: KernelFunctions };
+};

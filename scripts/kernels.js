@@ -1,0 +1,30 @@
+// A folder named `kernel` holds AssemblyScript. Its index.ts becomes one WebAssembly module on shared memory.
+import fs from 'node:fs';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const OPTIONS = '-O3 --noAssert --runtime stub --enable simd,threads'.split(' ');
+const MEMORY = '--importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536'.split(' ');
+/** These warn of SIMD values between modules, and of addresses in 64-bit memory. Neither applies. */
+const QUIET = ['--disableWarning', '112,201'];
+
+export const isKernelSource = (file) => path.basename(path.dirname(file)) === 'kernel';
+
+/** The kernel's files, the layout beside its folder that it shares with TypeScript, and this script. */
+export function kernelInputs(entry) {
+  const folder = path.dirname(entry);
+  const own = fs.readdirSync(folder).map((name) => path.join(folder, name));
+  return [...own, path.join(folder, '..', 'layout.ts'), fileURLToPath(import.meta.url)];
+}
+
+export async function compileKernel(entry) {
+  const { main } = await import('assemblyscript/asc');
+  const folder = path.dirname(path.dirname(entry));
+  let binary;
+  const files = ['--baseDir', folder, path.relative(folder, entry), '--outFile', 'kernel.wasm'];
+  const { error, stderr } = await main([...files, ...OPTIONS, ...MEMORY, ...QUIET], {
+    writeFile: (_, contents) => void (binary = contents),
+  });
+  if (error) throw new Error(`${entry} did not compile.\n${stderr.toString()}`);
+  return binary;
+}
