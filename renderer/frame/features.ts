@@ -19,6 +19,7 @@ import { materialFlags } from '../shading/material-features.js';
 import { Casters } from '../shadows/casters.js';
 import type { PlanInput } from '../shadows/shadow-plan.js';
 import { Shadows } from '../shadows/shadows.js';
+import { FragmentLists } from '../transparency/fragment-lists.js';
 import { cameraView, type View } from '../view/view.js';
 import type { Volumes } from '../volumes/volumes.js';
 import { visibleBackground, type Background } from '../world/background.js';
@@ -36,6 +37,7 @@ export class Features {
   readonly lights: Lights;
   readonly shadows: Shadows;
   readonly probes: ProbeAtlas;
+  readonly lists: FragmentLists;
   casters!: Casters;
   /** Each camera's whole picture. */
   views: View[] = [];
@@ -65,6 +67,7 @@ export class Features {
     this.lights = new Lights(gpu, context);
     this.shadows = new Shadows(gpu, 'shadows', context.warn);
     this.probes = new ProbeAtlas(gpu, this.world);
+    this.lists = new FragmentLists(gpu);
     this.kept = { skyMaps: new SkyMaps(gpu, context) };
   }
 
@@ -148,6 +151,7 @@ export class Features {
     );
     return {
       surfaces,
+      lists: this.lists,
       lighting,
       shading: combineFeatures(litTechnique(gpu, this.anySheen), occlusion(), this.volumeShadows),
       drawVolumes: volumes && ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality)),
@@ -160,8 +164,8 @@ export class Features {
   }
 
   destroy(): void {
-    const { surfaces, lights, shadows, probes, kept } = this;
-    for (const manager of [surfaces, lights, shadows, probes, kept.skyMaps, kept.volumes]) manager?.destroy();
+    const { surfaces, lights, shadows, probes, lists, kept } = this;
+    for (const manager of [surfaces, lights, shadows, probes, lists, kept.skyMaps, kept.volumes]) manager?.destroy();
   }
 
   private async updateVolumes(camera: Camera): Promise<void> {

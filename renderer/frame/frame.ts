@@ -10,15 +10,15 @@ import type { Gpu } from '../gpu/gpu.js';
 import { screenPass } from '../gpu/screen-pass.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
-import { glassFeature, multisampling } from '../shading/lit.js';
+import { multisampling } from '../shading/lit.js';
 import { isSolid } from '../shading/material-features.js';
+import { Transparency } from '../transparency/transparency.js';
 import { beginScenePass, sceneTarget, type SceneTarget } from '../view/scene-pass.js';
 import { cameraView, shrinkView, viewFeature, type Size, type View } from '../view/view.js';
 import { measureGroundOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
 import { skyRounds } from '../world/occlusion/sky-maps.js';
 import type { Features } from './features.js';
 import type { Sample } from './samples.js';
-import { makeBackdrop, sortSeeThrough } from './see-through.js';
 import type { ViewParts } from './view-parts.js';
 
 export interface FrameSettings {
@@ -74,7 +74,9 @@ export class Frame {
     if (!this.started) gpu.submit();
     this.started = true;
     await surfaces.materials.ready;
-    return drawView(gpu, view, target, { ...this.partsFor(view), hasDepth });
+    return this.features.lists.fit((attempt) =>
+      drawView(gpu, view, target, { ...this.partsFor(view), hasDepth: hasDepth && attempt === 0 }),
+    );
   }
 
   private view(part?: Parameters<typeof cameraView>[3]): View {
@@ -125,7 +127,7 @@ export class Frame {
     await this.measureOcclusion(sample);
     await surfaces.materials.ready;
     const target = sceneTarget(gpu, 'picture', view, 'rgba16float');
-    this.backdrop = drawView(gpu, view, target, this.partsFor(view), 'backdrop');
+    this.backdrop = await this.features.lists.fit(() => drawView(gpu, view, target, this.partsFor(view), 'backdrop'));
   }
 
   private partsFor(view: View): ViewParts {
@@ -156,38 +158,24 @@ export function drawView(
   const everywhere = combineFeatures(lighting, storableIn(format));
   const onScreen = (feature: ShaderFeature): ShaderFeature =>
     combineFeatures(feature, everywhere, viewFeature(gpu, view));
-  const drawSurfaces = (select: Uint32Array, how: { blended?: boolean; glass?: ShaderFeature }, clear = {}): void => {
-    const pass = beginScenePass(gpu, target, clear);
-    const technique = combineFeatures(
-      parts.shading,
-      everywhere,
-      how.glass,
-      sampleCount > 1 ? multisampling(gpu) : undefined,
-    );
-    const targets = [{ format, ...(how.blended && { blend: BLEND_OVER }) }];
-    surfaces.draw(pass, view, { technique, select, targets, sampleCount, blended: how.blended });
-    pass.end();
-  };
-  const { glass, behindGlass, beforeGlass } = sortSeeThrough(surfaces, view);
+  const technique = combineFeatures(parts.shading, everywhere);
 
   // Nothing is below the ground, so it goes down first, like the world, and surfaces simply cover it.
   if (background) screenPass(gpu, onScreen(background), { target: target.color });
   if (ground) screenPass(gpu, onScreen(ground), { target: target.color, blend: background && BLEND_OVER });
-  drawSurfaces(
-    parts.opaque ?? surfaces.instancesOf('opaque'),
-    {},
-    { depth: !parts.hasDepth, color: !background && !ground },
-  );
+  const pass = beginScenePass(gpu, target, { depth: !parts.hasDepth, color: !background && !ground });
+  surfaces.draw(pass, view, {
+    technique: combineFeatures(technique, sampleCount > 1 ? multisampling(gpu) : undefined),
+    select: parts.opaque ?? 'opaque',
+    targets: [{ format }],
+    sampleCount,
+  });
+  pass.end();
   if (until === 'opaque') return target.color;
   // Volumes end at opaque surfaces. Blended ones apply the fog in front of them themselves.
   parts.drawVolumes?.(target);
-  if (behindGlass.length > 0) drawSurfaces(behindGlass, { blended: true });
-  if (until === 'backdrop') return makeBackdrop(gpu, target.color);
-  if (glass.length > 0) {
-    drawSurfaces(glass, {
-      glass: glassFeature(gpu, parts.backdrop ?? makeBackdrop(gpu, target.color), parts.behindGlass),
-    });
-  }
-  if (beforeGlass.length > 0) drawSurfaces(beforeGlass, { blended: true });
+  const transparency = new Transparency(gpu, view, target, { ...parts, technique });
+  if (until === 'backdrop') return transparency.makeBackdrop();
+  transparency.draw();
   return target.color;
 }

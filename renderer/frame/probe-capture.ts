@@ -15,6 +15,7 @@ import { sceneTarget } from '../view/scene-pass.js';
 import { shrinkView, type View } from '../view/view.js';
 import { probeBackground } from '../world/background.js';
 import type { Features } from './features.js';
+import type { ViewParts } from './view-parts.js';
 import { drawView } from './frame.js';
 
 const OCCLUSION_PIXELS = 64 * 64;
@@ -72,8 +73,8 @@ export class ProbeCapture {
     if (stale.length > 0) await this.shadows.draw(surfaces, plan, input, pause);
     for (const index of stale) {
       const probe = placed[index];
-      this.capture(probe, [0, 0]);
-      if (this.needsSecondBounce(probe.seen)) this.capture(probe, [index, index + 1]);
+      await this.capture(probe, [0, 0]);
+      if (this.needsSecondBounce(probe.seen)) await this.capture(probe, [index, index + 1]);
       gpu.counters.probesCaptured++;
       await pause();
     }
@@ -121,7 +122,7 @@ export class ProbeCapture {
   }
 
   /** @param range The probes that surfaces reflect. */
-  private capture(probe: PlacedProbe, range: [number, number]): void {
+  private async capture(probe: PlacedProbe, range: [number, number]): Promise<void> {
     const { gpu, probes, surfaces } = this.features;
     const { batches, batchOf } = surfaces.table;
     const { seen, preExposure } = probe;
@@ -130,18 +131,21 @@ export class ProbeCapture {
       (instance) => surfaceKind(batches[batchOf[instance]].material) === 'opaque' && !inside.includes(instance),
     );
     const [walls, contents] = ['probe walls', 'probe contents'].map((name) => captureCube(gpu, name, probe.resolution));
-    this.visibilities.get(probe.node)!.faces.forEach((face, layer) => {
+    for (const [layer, face] of this.visibilities.get(probe.node)!.faces.entries()) {
       const view: View = { ...face, preExposure };
       const occlusion = seen.sealed
         ? this.features.unusedOcclusion
         : this.features.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
-      const parts = this.features.partsFor(view, occlusion, this.shadows, { range, withoutWorld: seen.sealed });
+      const parts = (): ViewParts =>
+        this.features.partsFor(view, occlusion, this.shadows, { range, withoutWorld: seen.sealed });
       const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT, this.sampleCount);
       const keep = (texture: GPUTexture, cube: GPUTexture): void =>
         resolve(gpu, { texture, samples: 1 }, { target: cube, layer });
-      keep(drawView(gpu, view, target, { ...parts, opaque: rest, background: probeBackground(gpu)() }), walls);
-      if (inside.length > 0) keep(drawView(gpu, view, target, { ...parts, opaque: inside }, 'opaque'), contents);
-    });
+      const draw = (): GPUTexture =>
+        drawView(gpu, view, target, { ...parts(), opaque: rest, background: probeBackground(gpu)() });
+      keep(await this.features.lists.fit(draw), walls);
+      if (inside.length > 0) keep(drawView(gpu, view, target, { ...parts(), opaque: inside }, 'opaque'), contents);
+    }
     prefilter(gpu, walls, probes.texture!, probe.areas);
     if (inside.length > 0) prefilter(gpu, contents, probes.texture!, probe.contentAreas, 'coverage');
   }

@@ -1,11 +1,14 @@
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import type { ShaderFeature } from '../gpu/feature.js';
 import type { Vec3 } from '../math/vector.js';
+import type { FragmentLists } from '../transparency/fragment-lists.js';
 import type { SceneTarget } from '../view/scene-pass.js';
 
 /** What lights and surrounds the surfaces of a view. */
 export interface ViewParts {
   surfaces: GpuScene;
+  /** Draw the view within its `fit`. */
+  lists: FragmentLists;
   /** Lights, shadows and probes. */
   lighting: ShaderFeature;
   /** The fragment stage of surfaces, with the world's occlusion. */
@@ -21,4 +24,6 @@ export interface ViewParts {
   behindGlass: Vec3;
   /** What glass shows, for a view that is one tile of a picture. */
   backdrop?: GPUTexture;
+  /** Leaves out the glass behind other glass. */
+  nearestGlassOnly?: boolean;
 }

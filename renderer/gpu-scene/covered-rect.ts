@@ -34,26 +34,27 @@ function include(span: Span, view: View, [x, y, z]: Plane[], points: ArrayLike<n
   }
 }
 
-function coveredSpan(view: View, table: InstanceTable): Span {
+function coveredSpan(view: View, table: InstanceTable, instances: Uint32Array): Span {
   const span: Span = [Infinity, Infinity, -Infinity, -Infinity];
   const axes = [view.right, view.down, view.forward].map((axis) => planeThrough(view.origin, axis));
-  const vertices = table.batches.reduce((sum, { geometry, count }) => sum + (count * geometry.positions.length) / 3, 0);
-  if (table.count > BOXES_TO_PROJECT) {
-    include(span, view, axes, boxCorners(table.bounds).flat());
-  } else if (vertices > view.width * view.height * VERTICES_PER_PIXEL) {
-    for (const instance of table.all) include(span, view, axes, boxCorners(table.boundsOf([instance])).flat());
+  const positionsOf = (instance: number): Float32Array => table.batches[table.batchOf[instance]].geometry.positions;
+  const vertices = (): number => instances.reduce((sum, instance) => sum + positionsOf(instance).length / 3, 0);
+  if (instances.length > BOXES_TO_PROJECT) {
+    include(span, view, axes, boxCorners(table.boundsOf(instances)).flat());
+  } else if (vertices() > view.width * view.height * VERTICES_PER_PIXEL) {
+    for (const instance of instances) include(span, view, axes, boxCorners(table.boundsOf([instance])).flat());
   } else {
-    for (const instance of table.all) {
+    for (const instance of instances) {
       const ownAxes = axes.map((axis) => table.planeInFrameOf(instance, axis));
-      include(span, view, ownAxes, table.batches[table.batchOf[instance]].geometry.positions);
+      include(span, view, ownAxes, positionsOf(instance));
     }
   }
   return span;
 }
 
-/** The part of a view outside which no mesh can show. */
-export function coveredRect(view: View, table: InstanceTable): Rect {
-  const span = coveredSpan(view, table);
+/** The part of a view outside which none of these instances can show. */
+export function coveredRect(view: View, table: InstanceTable, instances = table.all): Rect {
+  const span = coveredSpan(view, table, instances);
   const [[x, width], [y, height]] = [view.width, view.height].map((size, axis) => {
     const start = clamp(Math.floor((span[axis] - MARGIN) / STEP) * STEP, 0, size - 1);
     return [start, clamp(Math.ceil((span[axis + 2] + MARGIN) / STEP) * STEP, start + 1, size) - start];

@@ -10,7 +10,7 @@ import type { Scene } from '../scene/scene.js';
 import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
 import { cameraView, viewPlanes, type View } from '../view/view.js';
 import { appearanceKeys, type Keyed, type Region } from './cache-keys.js';
-import { INSTANCE, InstanceTable } from './instance-table.js';
+import { INSTANCE, InstanceTable, type Batch } from './instance-table.js';
 import { Materials } from './materials.js';
 import { MeshBuffers } from './mesh-buffers.js';
 import { createMeshPass, type DrawOptions, type MeshPass } from './mesh-pass.js';
@@ -74,6 +74,17 @@ export class GpuScene implements Keyed {
         this.table.where((b) => surfaceKind(b.material) === kind),
       );
     return this.selections.get(kind)!;
+  }
+
+  /**
+   * The surfaces on which the world's shadow and bounce light are measured: all but glass and lines. Draw them with
+   * `MOSTLY_SOLID_PARTS` defined.
+   */
+  get occluders(): Uint32Array {
+    const wanted = ({ geometry, material }: Batch): boolean =>
+      geometry.topology !== 'lines' && surfaceKind(material) !== 'transmissive';
+    if (!this.selections.has('occluders')) this.selections.set('occluders', this.table.where(wanted));
+    return this.selections.get('occluders')!;
   }
 
   /** `select` is a kind of surface, or a list of instances in table order. */

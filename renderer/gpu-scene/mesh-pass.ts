@@ -2,6 +2,7 @@
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Program } from '../gpu/program.js';
+import type { Material } from '../scene/material.js';
 import { isSolid } from '../shading/material-features.js';
 import { DEPTH_FORMAT } from '../view/scene-pass.js';
 import { packView, VIEW, type View } from '../view/view.js';
@@ -33,6 +34,8 @@ export interface DrawOptions {
    * defined, and with `depth` so is everything else (`DEPTH_ONLY`).
    */
   needs?: 'depth' | 'normals';
+  /** Which materials count as covering their whole surface, if not just the solid ones. */
+  isWhole?(material: Material): boolean;
   /** By default, what each material says. */
   cullMode?: 'none' | 'back';
   /** Draws far to near and leaves the depth buffer alone. */
@@ -174,7 +177,8 @@ function batchState(
   };
 }
 
-const isBare = ({ material }: Batch, { needs }: DrawOptions): boolean => Boolean(needs) && isSolid(material);
+const isBare = ({ material }: Batch, { needs, isWhole = isSolid }: DrawOptions): boolean =>
+  Boolean(needs) && isWhole(material);
 
 function joinInstances(draws: Draw[], count: number): Uint32Array {
   const joined = new Uint32Array(count);

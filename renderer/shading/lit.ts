@@ -6,8 +6,8 @@ import type { Vec3 } from '../math/vector.js';
 import { ALBEDO_TABLE_SIDE, albedoTable } from './albedo-table.js';
 
 const GLASS = struct('Glass', { background: 'vec3f' });
+const BACKDROP = wgsl(import.meta.url, 'backdrop.wgsl');
 const CODE = [
-  GLASS,
   `const ALBEDO_TABLE_SIDE = ${ALBEDO_TABLE_SIDE}.0;`,
   ...['brdf', 'layers', 'ambient', 'transmission', 'lit'].map((name) => wgsl(import.meta.url, `${name}.wgsl`)),
 ];
@@ -29,6 +29,13 @@ export const multisampling = (gpu: Gpu): ShaderFeature =>
     flags: { SAMPLE_MASK: true, SKIP_HIDDEN_BLOCKS: gpu.adapter.software && gpu.device.features.has('subgroups') },
   });
 
-/** What transmissive surfaces need too. `background` is the pre-exposed colour expected where alpha is left. */
-export const glassFeature = (gpu: Gpu, backdrop: GPUTexture, background: Vec3): ShaderFeature =>
-  shaderFeature('glass', { code: [], resources: { backdrop, glass: gpu.uniforms(GLASS.pack({ background })) } });
+/**
+ * What the nearest glass needs too: the picture behind it, if any is read.
+ * @param background The pre-exposed colour that is expected where alpha is left.
+ */
+export const glassFeature = (gpu: Gpu, backdrop: GPUTexture | undefined, background: Vec3): ShaderFeature =>
+  shaderFeature('glass', {
+    code: [GLASS, BACKDROP],
+    flags: { BACKDROP: Boolean(backdrop) },
+    resources: { backdrop, glass: gpu.uniforms(GLASS.pack({ background })) },
+  });

@@ -39,7 +39,8 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin
   }
   return out;
 }
-#else
+#endif
+#if !SKIP_HIDDEN_BLOCKS && !FRAGMENT_LISTS
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> Fragment {
   return shade(in, frontFacing);

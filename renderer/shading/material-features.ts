@@ -19,6 +19,10 @@ export function surfaceKind(material: Material): SurfaceKind {
 /** Whether nothing shows or shines through any part of it. */
 export const isSolid = (material: Material): boolean => material.alphaMode === 'opaque' && !transmits(material);
 
+/** Whether it is glass that displaces or blurs what is behind it. */
+export const bendsLight = (material: Material): boolean =>
+  transmits(material) && (mayBeSet(material, 'thickness') || mayBeSet(material, 'roughness'));
+
 /** What a material's shader contains: it pays for nothing else. */
 export function materialFlags(material: Material): Record<string, boolean> {
   const uses = (input: MaterialInput): boolean => mayBeSet(material, input);

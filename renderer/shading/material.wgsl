@@ -26,7 +26,8 @@ fn mappedNormal(frame: mat3x3f, texel: vec4f, strength: f32) -> vec3f {
   return unit(frame * ((texel.xyz * 2.0 - 1.0) * vec3f(strength, strength, 1.0) + vec3f(0.0, 0.0, 1e-5)));
 }
 
-// Discards the fragment where a masked material is cut away.
+// Discards the fragment where a masked material is cut away. A pass that keeps one surface for each pixel, to measure
+// the light there, defines `MOSTLY_SOLID_PARTS` and gets a blended one only where little shows through it.
 fn materialInputs(point: SurfacePoint) -> MaterialInputs {
   let texels = fetchTexels(point);
   var m: MaterialInputs;
@@ -96,6 +97,11 @@ fn materialInputs(point: SurfacePoint) -> MaterialInputs {
 #endif
 #if ALPHA_MASK && !SAMPLE_MASK
   if (m.alpha < m.alphaCutoff) {
+    discard;
+  }
+#endif
+#if ALPHA_BLEND && MOSTLY_SOLID_PARTS
+  if (m.alpha < 0.75) {
     discard;
   }
 #endif

@@ -11,11 +11,11 @@ export interface SceneTarget {
   size?: Size;
 }
 
-/** A pass that draws meshes. What is not cleared is kept. */
+/** A pass that draws meshes. What is not cleared is kept. Shaders may read a depth buffer that is `read-only`. */
 export function beginScenePass(
   gpu: Gpu,
   { color, depth, size }: Partial<SceneTarget> & Pick<SceneTarget, 'depth'>,
-  clear: { color?: boolean; depth?: boolean } = {},
+  clear: { color?: boolean; depth?: boolean | 'read-only' } = {},
 ): GPURenderPassEncoder {
   const pass = gpu.encoder.beginRenderPass({
     label: (color ?? depth).label,
@@ -24,9 +24,9 @@ export function beginScenePass(
       : [],
     depthStencilAttachment: {
       view: depth.createView(),
-      depthLoadOp: clear.depth ? 'clear' : 'load',
-      depthClearValue: 0,
-      depthStoreOp: 'store',
+      ...(clear.depth === 'read-only'
+        ? { depthReadOnly: true }
+        : { depthLoadOp: clear.depth ? 'clear' : 'load', depthClearValue: 0, depthStoreOp: 'store' }),
     },
   });
   if (size) setViewport(pass, { x: 0, y: 0, width: size.width, height: size.height });

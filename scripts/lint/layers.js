@@ -34,6 +34,7 @@ export const LAYERS = [
   'renderer/gpu-scene',
   'renderer/rays',
   'renderer/film',
+  'renderer/transparency',
   'renderer/lights',
   'renderer/shadows',
   'renderer/world',

@@ -14,7 +14,7 @@ fn worldVisibility(point: SurfacePoint) -> vec2f {
   let size = vec2f(textureDimensions(occlusion));
   let corner = uv * size - 0.5;
 #if ALPHA_BLEND || TRANSMISSION
-  // These are not measured, so unless a solid surface is close behind they count as open.
+  // See-through parts are not measured, so unless a solid surface is close behind they count as open.
   var sum = vec3f(0.02);
 #else
   var sum = vec3f(0.0);

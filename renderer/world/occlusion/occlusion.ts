@@ -11,7 +11,7 @@ import { depthRange, viewFeature, type View } from '../../view/view.js';
 import type { SkyMaps } from './sky-maps.js';
 
 const code = (name: string): string => wgsl(import.meta.url, `${name}.wgsl`);
-const NORMALS = shaderFeature('normals', { code: [code('normals')] });
+const NORMALS = shaderFeature('normals', { code: [code('normals')], flags: { MOSTLY_SOLID_PARTS: true } });
 const [MEASURE, BLUR, DEPTH_MATCH, LOOKUP] = ['measure', 'blur', 'depth-match', 'lookup'].map(code);
 
 /** Gives `worldVisibility(point)`, valid until the next submit. */
@@ -70,7 +70,7 @@ export function measureOcclusion(gpu: Gpu, surfaces: GpuScene, maps: SkyMaps, vi
   const targets = [{ format: normals.format }];
   surfaces.draw(pass, view, {
     technique: NORMALS,
-    select: 'opaque',
+    select: surfaces.occluders,
     needs: 'normals',
     targets,
     coarse: { pixels: 0.25, views: 1 },

@@ -160,7 +160,8 @@ export class SkyMaps implements Keyed {
 }
 
 /** Glass blocks little and is dear to draw, so it counts only where it would otherwise float above the ground. */
-const blocksSky = (material: Material, withGlass: boolean): boolean => withGlass || surfaceKind(material) === 'opaque';
+const blocksSky = (material: Material, withGlass: boolean): boolean =>
+  withGlass || surfaceKind(material) !== 'transmissive';
 
 /** Gives the casters that are no smaller than a texel, for light from a direction. */
 function blockerLists(casters: Casters, side: number, withGlass: boolean): (toLight: Vec3) => Uint32Array {
