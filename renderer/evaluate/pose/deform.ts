@@ -1,4 +1,5 @@
-// Morph targets and skins, on the CPU: bounds, framing, culling and shadows then all see the posed vertices.
+// Morph targets and skins, by linear blending. They run on the CPU, at one pass over the vertices for each new pose, so
+// that bounds, framing, culling and shadows all see the posed vertices.
 import { emptyBox, type Box } from '../../math/box.js';
 import type { Geometry } from '../../scene/geometry.js';
 import type { ModelPrimitive, MorphTarget } from '../../scene/model.js';
@@ -39,11 +40,16 @@ function writeUnit(into: Float32Array, at: number, x: number, y: number, z: numb
   into[at + 2] = z * factor;
 }
 
-/** By the cofactors of `m`: the inverse transpose up to a factor, and defined even where a joint has no size. */
-function skinNormal(m: Float64Array, normals: Float32Array, at: number): void {
+const determinant = (m: Float64Array): number =>
+  m[0] * (m[5] * m[10] - m[6] * m[9]) + m[1] * (m[6] * m[8] - m[4] * m[10]) + m[2] * (m[4] * m[9] - m[5] * m[8]);
+
+/**
+ * Uses the cofactors of `m`, which are its inverse transpose up to a factor, and exist even where a joint has no size.
+ * @param sign Of the determinant of `m`.
+ */
+function skinNormal(m: Float64Array, sign: number, normals: Float32Array, at: number): void {
   const [x, y, z] = [normals[at], normals[at + 1], normals[at + 2]];
   const [a, b, c] = [m[5] * m[10] - m[6] * m[9], m[6] * m[8] - m[4] * m[10], m[4] * m[9] - m[5] * m[8]];
-  const sign = m[0] * a + m[1] * b + m[2] * c < 0 ? -1 : 1;
   writeUnit(
     normals,
     at,
@@ -53,10 +59,16 @@ function skinNormal(m: Float64Array, normals: Float32Array, at: number): void {
   );
 }
 
-function skin(rest: Vertices, influences: NonNullable<ModelPrimitive['influences']>, matrices: Float64Array): Vertices {
+/** `mirrored` marks the vertices that their joints mirror, and is absent if there are none. */
+function skin(
+  rest: Vertices,
+  influences: NonNullable<ModelPrimitive['influences']>,
+  matrices: Float64Array,
+): Vertices & { mirrored?: Uint8Array } {
   const { perVertex, joints, weights } = influences;
   const [positions, normals, tangents] = [rest.positions.slice(), rest.normals?.slice(), rest.tangents?.slice()];
   const m = new Float64Array(16);
+  let mirrored: Uint8Array | undefined;
   for (let vertex = 0; vertex * 3 < positions.length; vertex++) {
     const first = vertex * perVertex;
     let total = 0;
@@ -72,8 +84,11 @@ function skin(rest: Vertices, influences: NonNullable<ModelPrimitive['influences
     for (let axis = 0; axis < 3; axis++) {
       positions[at + axis] = m[axis] * x + m[4 + axis] * y + m[8 + axis] * z + m[12 + axis];
     }
-    if (normals) skinNormal(m, normals, at);
+    const sign = determinant(m) < 0 ? -1 : 1;
+    if (sign < 0) (mirrored ??= new Uint8Array(positions.length / 3))[vertex] = 1;
+    if (normals) skinNormal(m, sign, normals, at);
     if (tangents) {
+      tangents[vertex * 4 + 3] *= sign;
       const [u, v, w] = [tangents[vertex * 4], tangents[vertex * 4 + 1], tangents[vertex * 4 + 2]];
       writeUnit(
         tangents,
@@ -84,7 +99,18 @@ function skin(rest: Vertices, influences: NonNullable<ModelPrimitive['influences
       );
     }
   }
-  return { positions, normals, tangents };
+  return { positions, normals, tangents, mirrored };
+}
+
+/** A mirror turns triangles inside out, so those with most of their vertices mirrored are wound the other way. */
+function rewound(indices: Uint32Array, mirrored: Uint8Array): Uint32Array {
+  const result = indices.slice();
+  for (let at = 0; at < indices.length; at += 3) {
+    if (mirrored[indices[at]] + mirrored[indices[at + 1]] + mirrored[indices[at + 2]] < 2) continue;
+    result[at + 1] = indices[at + 2];
+    result[at + 2] = indices[at + 1];
+  }
+  return result;
 }
 
 function usedBounds(positions: Float32Array, indices: Uint32Array): Box {
@@ -111,8 +137,10 @@ export function deform(
 ): Geometry {
   const skinned = influences && joints;
   if (!skinned && !targets.some((_, target) => weights[target])) return geometry;
-  let vertices = morph(shapeOnly ? { positions: geometry.positions } : geometry, targets, weights);
-  if (skinned) vertices = skin(vertices, influences, joints);
+  const shaped = morph(shapeOnly ? { positions: geometry.positions } : geometry, targets, weights);
+  const { mirrored, ...vertices } = skinned ? skin(shaped, influences, joints) : { ...shaped, mirrored: undefined };
+  const indices =
+    mirrored && geometry.topology === 'triangles' ? rewound(geometry.indices, mirrored) : geometry.indices;
   const bounds = usedBounds(vertices.positions, geometry.indices);
-  return { ...geometry, ...vertices, bounds, key: undefined, details: undefined };
+  return { ...geometry, ...vertices, indices, bounds, key: undefined, details: undefined };
 }

@@ -1,9 +1,11 @@
 import type { Vec3 } from '../../math/vector.js';
+import type { ModelNode } from '../../scene/model.js';
 import { defaultMaterial, type Material, type TextureSlot } from '../../scene/material.js';
 import type { BufferViews } from './buffer-views.js';
 import type { Field } from './field.js';
 import type { GltfFile } from './gltf-file.js';
 import { GLOSSY_TEXTURES, METALLIC_TEXTURES, type Path } from './material-fields.js';
+import { hasColorInEmission, knowsOfMetal, withEmissionAsColor, withoutMetalByOmission } from './material-guesses.js';
 import { fieldAt, readMaterialValues } from './material-values.js';
 import { Textures } from './textures.js';
 
@@ -34,10 +36,14 @@ async function readMaterial(file: GltfFile, textures: Textures, field: Field): P
   };
   const strength = field.extension('KHR_materials_emissive_strength').get('emissiveStrength').number(1);
   if (strength !== 1) material.emissive = { factor: field.get('emissiveFactor').numbers([0, 0, 0]) as Vec3, strength };
+  const showsEmission = hasColorInEmission(file, material);
   const paths = Object.entries(material.specularGlossiness ? GLOSSY_TEXTURES : METALLIC_TEXTURES);
   const slots = (paths as [TextureSlot, Path][])
     .map(([slot, path]) => ({ slot, info: fieldAt(field, path) }))
-    .filter(({ slot, info }) => info.exists && (slot === 'baseColor' || !material.unlit));
+    .filter(
+      ({ slot, info }) =>
+        info.exists && (!material.unlit || slot === 'baseColor' || (slot === 'emission' && showsEmission)),
+    );
   const found = await Promise.all(slots.map(({ info }) => textures.read(info)));
   const uvSets = placeUvSets(found.flatMap((texture) => texture?.texCoord ?? []));
 
@@ -52,7 +58,7 @@ async function readMaterial(file: GltfFile, textures: Textures, field: Field): P
     // The factor alone, usually white, would make the whole surface glow.
     if (slot === 'emission') material.values.emission = [0, 0, 0];
   }
-  return [material, uvSets];
+  return [showsEmission ? withEmissionAsColor(file, material, field) : material, uvSets];
 }
 
 /** A file's materials, and what they ask of the primitives that wear them. */
@@ -78,6 +84,20 @@ export class Materials {
   indexOf(reference: Field): number {
     if (reference.exists) return reference.indexIn(this.file.root.get('materials'));
     return (this.defaultIndex ??= this.list.push(defaultMaterial('default')) - 1);
+  }
+
+  /** Mends the materials that are metal only by omission. It takes the nodes to know which have vertex colours. */
+  guessNonMetals(nodes: ModelNode[]): void {
+    const { file, list } = this;
+    if (!file.mayGuess || knowsOfMetal(file.root)) return;
+    const faces = nodes
+      .flatMap(({ primitives }) => primitives)
+      .filter(({ geometry }) => geometry.topology === 'triangles');
+    const colored = new Set(faces.filter(({ geometry }) => geometry.colors).map(({ material }) => material));
+    for (const index of new Set(faces.flatMap(({ material, variants }) => [material, ...variants.values()]))) {
+      const field = index === this.defaultIndex ? undefined : file.root.get('materials').at(index);
+      list[index] = withoutMetalByOmission(file, list[index], field, colored.has(index));
+    }
   }
 
   /** The TEXCOORD attributes that become `uv0` and `uv1` of a primitive that may wear any of these materials. */

@@ -1,4 +1,5 @@
 import { emptyBox } from '../../math/box.js';
+import { JobError } from '../../problems.js';
 import type { Geometry } from '../../scene/geometry.js';
 import type { ModelPrimitive } from '../../scene/model.js';
 import { repairPrimitive } from '../repair/repair-primitive.js';
@@ -10,12 +11,19 @@ import type { GltfFile } from './gltf-file.js';
 import type { Materials } from './materials.js';
 import { listIndices, modeOf, TRIANGLE_LIST } from './topology.js';
 
+const isBroken = (error: unknown): error is JobError => error instanceof JobError && error.code === 'invalid-model';
+
 /** How many triangles, lines and points a mesh declares. Reads no data. */
 export function declaredTriangles(mesh: Field, accessors: Accessors): number {
   let total = 0;
   for (const primitive of mesh.get('primitives').items()) {
-    const sequence = [primitive.get('indices'), primitive.get('attributes').get('POSITION')].find((it) => it.exists);
-    if (sequence) total += modeOf(primitive).count(accessors.layout(sequence).count);
+    try {
+      const sequence = [primitive.get('indices'), primitive.get('attributes').get('POSITION')].find((it) => it.exists);
+      if (sequence) total += modeOf(primitive).count(accessors.layout(sequence).count);
+    } catch (error) {
+      // Reading the primitive will meet the same fault, and report it.
+      if (!isBroken(error)) throw error;
+    }
   }
   return total;
 }
@@ -47,6 +55,7 @@ async function readPrimitive(
   plain: Accessors,
   materials: Materials,
   primitive: Field,
+  place: string,
 ): Promise<ModelPrimitive | undefined> {
   const fields = primitive.get('attributes');
   if (!fields.get('POSITION').exists) {
@@ -84,20 +93,38 @@ async function readPrimitive(
     .map((target) => attributesOf(target).morphTarget());
 
   const read = { geometry, material, variants, targets, influences: attributes.influences() };
-  return repairPrimitive(file, read, materials.list, `${file.name}: ${primitive.pointer}`);
+  return repairPrimitive(file, read, materials.list, place);
 }
 
-/** A mesh's primitives, less those that draw nothing. */
+/**
+ * A mesh's primitives, less those that draw nothing. One that is broken is left out with a warning, and its error
+ * is among `faults`.
+ * @param node The first node that shows the mesh, which warnings name.
+ */
 export async function readMesh(
   file: GltfFile,
   accessors: Accessors,
   materials: Materials,
   mesh: Field,
-): Promise<ModelPrimitive[]> {
-  const primitives: ModelPrimitive[] = [];
+  node: Field,
+): Promise<{ primitives: ModelPrimitive[]; faults: JobError[] }> {
+  const [primitives, faults]: [ModelPrimitive[], JobError[]] = [[], []];
+  const owner = node.name ? `node "${node.name}"` : node.pointer;
   for (const field of mesh.get('primitives').items()) {
-    const primitive = await readPrimitive(file, accessors, materials, field);
-    if (primitive) primitives.push(primitive);
+    try {
+      const primitive = await readPrimitive(
+        file,
+        accessors,
+        materials,
+        field,
+        `${file.name}: ${field.pointer} (${owner})`,
+      );
+      if (primitive) primitives.push(primitive);
+    } catch (error) {
+      if (!isBroken(error)) throw error;
+      faults.push(error);
+      file.warn('invalid-primitive', `${error.message} So ${field.pointer} (${owner}) was left out.`);
+    }
   }
-  return primitives;
+  return { primitives, faults };
 }

@@ -1,4 +1,3 @@
-import { checkLimit } from '../../document/limits.js';
 import type { ModelNode, ModelPrimitive } from '../../scene/model.js';
 import type { Accessors } from './accessors.js';
 import type { Field } from './field.js';
@@ -31,7 +30,7 @@ function checkTriangles(file: GltfFile, accessors: Accessors, trianglesOf: (mesh
     if (!counts.has(mesh)) counts.set(mesh, trianglesOf(mesh));
     total += counts.get(mesh)! * (instanceCount(node, accessors) ?? 1);
   }
-  checkLimit(file.limits, 'triangles', total, `The triangles of ${file.root.fileName}`);
+  file.checkTriangles(total);
 }
 
 function describeMesh(field: Field, primitives: ModelPrimitive[]): Mesh {
@@ -77,11 +76,16 @@ export async function readNodes(
   checkTriangles(file, accessors, (index) => declaredTriangles(meshFields.at(index), accessors));
 
   const meshes = new Map<number, Mesh>();
+  let firstFault: Error | undefined;
   async function meshOf(node: Field): Promise<Mesh | undefined> {
     const index = node.get('mesh').optionalIndexIn(meshFields);
     if (index === undefined) return undefined;
     const field = meshFields.at(index);
-    if (!meshes.has(index)) meshes.set(index, describeMesh(field, await readMesh(file, accessors, materials, field)));
+    if (!meshes.has(index)) {
+      const { primitives, faults } = await readMesh(file, accessors, materials, field, node);
+      firstFault ??= faults.at(0);
+      meshes.set(index, describeMesh(field, primitives));
+    }
     return meshes.get(index);
   }
 
@@ -104,6 +108,9 @@ export async function readNodes(
       extras: mesh ? { ...mesh.field.extras, ...node.extras } : node.extras,
     });
   }
+
+  // With nothing left to show, it is the file that is broken.
+  if (firstFault && nodes.every(({ primitives }) => primitives.length === 0)) throw firstFault;
 
   // Draco data can hold more than its accessors declare.
   checkTriangles(file, accessors, (index) =>

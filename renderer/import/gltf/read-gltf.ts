@@ -22,9 +22,12 @@ async function readModel(file: GltfFile): Promise<ModelContent> {
   const accessors = new Accessors(file, views);
   const materials = await Materials.read(file, views);
   const nodes = await readNodes(file, accessors, materials, children);
+  materials.guessNonMetals(nodes);
 
   const each = <T>(list: Field, read: (item: Field) => T): T[] => list.items().map(read);
   return {
+    // VRM 0.x has its avatars face -Z. VRM 1.0 follows glTF.
+    facesBackward: file.mayGuess && root.extension('VRM').exists,
     nodes,
     scenes,
     defaultScene,

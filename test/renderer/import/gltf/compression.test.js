@@ -2,7 +2,10 @@ import t from 'tap';
 import { dracoGlb, meshoptGlb, unpackGlb } from '../../../support/compressed-gltf.js';
 import { BOX, load, oneMesh, packGlb } from '../../../support/gltf.js';
 
-const source = oneMesh({ ...BOX, COLOR_0: Uint8Array.from({ length: 96 }, (_, i) => (i % 3 ? 255 : 51)) });
+const source = oneMesh(
+  { ...BOX, COLOR_0: Uint8Array.from({ length: 96 }, (_, i) => (i % 3 ? 255 : 51)) },
+  { pbrMetallicRoughness: { metallicFactor: 0 } },
+);
 source.json.accessors.find(({ componentType }) => componentType === 5121).normalized = true;
 
 /** Each triangle's corners as text, in an order that no encoder's reordering changes. */
