@@ -1,7 +1,8 @@
-// With FIRSTLIGHT_TIME_PASSES=1, measures every pass with timestamp queries and prints a table after each job.
+// With FIRSTLIGHT_PASS_TIMES=FILE, measures every pass with timestamp queries and adds a table to that file after each job.
+import { appendFile } from 'node:fs/promises';
 import type { Gpu } from './gpu.js';
 
-export const timesPasses = (): boolean => Boolean(Number(process.env.FIRSTLIGHT_TIME_PASSES));
+export const timesPasses = (): boolean => Boolean(process.env.FIRSTLIGHT_PASS_TIMES);
 
 /** The most that a query set may hold is twice this. */
 const PASSES_PER_SET = 2048;
@@ -49,9 +50,10 @@ export class PassTimer {
     const times = await this.collect();
     const sum = (key: 'count' | 'milliseconds'): number => times.reduce((total, time) => total + time[key], 0);
     const rows = [...times, { name: 'all passes', count: sum('count'), milliseconds: sum('milliseconds') }].map(
-      ({ name, count, milliseconds }) => `${milliseconds.toFixed(1).padStart(9)} ms ${`${count}×`.padStart(6)}  ${name}\n`,
+      ({ name, count, milliseconds }) =>
+        `${milliseconds.toFixed(1).padStart(9)} ms ${`${count}×`.padStart(6)}  ${name}\n`,
     );
-    process.stderr.write(rows.join(''));
+    await appendFile(process.env.FIRSTLIGHT_PASS_TIMES!, `${rows.join('')}\n`);
   }
 
   private timed<Descriptor extends GPUObjectDescriptorBase, Pass extends GPURenderPassEncoder | GPUComputePassEncoder>(

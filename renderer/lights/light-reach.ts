@@ -3,15 +3,15 @@ import type { LightNode } from '../scene/nodes.js';
 import { poseOf } from '../view/view.js';
 import type { GridItem } from './cell-grid.js';
 
-/** Radians from a spot's axis to the edge of its cone; π for a point light. */
+/** Radians from a light's axis to the edge of its cone: π for a point light, and half of that for an area light. */
 export const halfAngleOf = (light: LightNode): number => Math.acos(Math.max(light.cone?.cosOuter ?? -1, -1));
 
-/** Everything that a point or spot light can reach is inside. It may be infinite. */
+/** Everything that a light can reach is inside. It may be infinite. */
 export function reachBox({ worldFromLight, range }: LightNode): Box {
   return boxAround(poseOf(worldFromLight).origin, [range, range, range]);
 }
 
-/** Whether a point or spot light may reach a sphere. */
+/** Whether a light with a position may reach a sphere. */
 export function reachTest(light: LightNode): GridItem['touches'] {
   const { origin, forward } = poseOf(light.worldFromLight);
   const angle = halfAngleOf(light);

@@ -1,10 +1,13 @@
-// Lights as data: one array, and a grid that says which of them reach where.
+// Clustered lights (Olsson et al. 2012), with the cells in scene space: one array of lights, and a grid that says which
+// of them reach where. A pixel pays for the lights of its cell, and a shader holds only the kinds that the scene has.
 import type { Keyed, Region } from '../gpu-scene/cache-keys.js';
 import { BufferSet } from '../gpu/buffer-set.js';
-import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
+import { samplers } from '../gpu/common-features.js';
+import { COMMON } from '../gpu/common.js';
+import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
+import type { Resources } from '../gpu/program.js';
 import { wgsl } from '../gpu/shader-builder.js';
-import { struct, type StructValue } from '../gpu/struct.js';
 import { table } from '../gpu/table.js';
 import type { LoadContext } from '../load-context.js';
 import { boxCenter, boxRadius, intersectBox, isEmptyBox, type Box } from '../math/box.js';
@@ -13,53 +16,50 @@ import type { LightNode } from '../scene/nodes.js';
 import { poseOf } from '../view/view.js';
 import { buildCellGrid, CELL_GRID, CELL_GRID_CODE } from './cell-grid.js';
 import { goboTexture } from './gobos.js';
-import { halfAngleOf, reachBox, reachTest } from './light-reach.js';
+import { kindOf, LIGHT_KINDS } from './kinds/index.js';
+import { LIGHT, type LightFields } from './light-kind.js';
+import { reachBox, reachTest } from './light-reach.js';
 
-const FIELDS = {
-  position: 'vec3f',
-  inverseRangeSquared: 'f32',
-  forward: 'vec3f',
-  /** Below -1 where there is no cone. */
-  cosOuter: 'f32',
-  intensity: 'vec3f',
-  /** One over the width of the cone's soft edge in cosines; negative for glTF's squared falloff. */
-  coneScale: 'f32',
-  shadowColor: 'vec3f',
-  /** Metres; for a sun, the sine of its angular radius. */
-  radius: 'f32',
-  right: 'vec3f',
-  goboScale: 'f32',
-  /** The layer plus one, or zero. */
-  gobo: 'u32',
-  isSun: 'u32',
-} as const;
-const LIGHT = struct('Light', FIELDS);
 const LIGHTS = table('lights', 'lightOf', LIGHT);
-const CODE = [LIGHT, LIGHTS, ...CELL_GRID_CODE, wgsl(import.meta.url, 'lights.wgsl')];
-
-/** Past this a projected image would be infinitely wide. */
-const WIDEST_PROJECTION = 1.55;
+const CODE = [
+  COMMON,
+  LIGHT,
+  LIGHTS,
+  ...CELL_GRID_CODE,
+  wgsl(import.meta.url, 'light-list.wgsl'),
+  ...LIGHT_KINDS.flatMap(({ constant, code }, id) => [`const ${constant} = ${id}u;`, code]),
+];
+const SHADING = [...CODE, wgsl(import.meta.url, 'lights.wgsl')];
+const SAMPLING = [...CODE, wgsl(import.meta.url, 'sampling.wgsl')];
 
 /** These need no grid, and come first in the array. */
-const reachesEverywhere = (light: LightNode): boolean =>
-  light.type === 'sun' || (light.type === 'point' && light.range === Infinity);
+const reachesEverywhere = ({ cone, range }: LightNode): boolean => !cone && range === Infinity;
 
-function packable(light: LightNode, goboLayers: Map<string, number>): StructValue<typeof FIELDS> {
+function packable(light: LightNode, goboLayers: Map<string, number>): LightFields {
   const { origin, right, forward } = poseOf(light.worldFromLight);
-  const { cosInner, cosOuter, falloff } = light.cone ?? { cosInner: -2, cosOuter: -3, falloff: 'smooth' };
   return {
+    kind: LIGHT_KINDS.indexOf(kindOf(light)),
     position: origin,
     forward,
     right,
     intensity: light.intensity,
+    castsShadow: Number(light.castsShadow),
     shadowColor: light.shadowColor,
     inverseRangeSquared: light.range ** -2,
-    cosOuter,
-    coneScale: (falloff === 'smooth' ? 1 : -1) / Math.max(cosInner - cosOuter, falloff === 'smooth' ? 1e-7 : 1e-3),
-    radius: light.type === 'sun' ? Math.sin(light.radius) : light.radius,
     gobo: light.texture ? goboLayers.get(light.texture.key)! + 1 : 0,
-    goboScale: 0.5 / Math.tan(Math.min(halfAngleOf(light), WIDEST_PROJECTION)),
-    isSun: Number(light.type === 'sun'),
+    ...kindOf(light).fields(light),
+  };
+}
+
+/** Lights that are off count too, so that switching one on compiles nothing. */
+function flagsOf(lights: readonly LightNode[], software: boolean): Record<string, boolean> {
+  const on = new Set(
+    lights.flatMap((light) => Object.entries(kindOf(light).flags(light)).flatMap(([flag, set]) => (set ? flag : []))),
+  );
+  return {
+    ...Object.fromEntries([...on].sort().map((flag) => [flag, true])),
+    ONE_SUN: lights.length === 1 && kindOf(lights[0]).distant && lights[0].intensity.some(Boolean),
+    TABLES_IN_TEXTURES: on.has('LOCAL_LIGHTS') && software,
   };
 }
 
@@ -80,9 +80,23 @@ export class Lights implements Keyed {
     this.buffers = new BufferSet(gpu);
   }
 
+  /** `lightsAt` and `incidentLight`, for a shader that has a view and the shadows' feature. */
   get feature(): ShaderFeature {
-    const resources = { ...this.buffers.resources, gobos: this.gobos };
-    return shaderFeature('lights', { code: CODE, flags: this.flags, resources });
+    const flags = { ...this.flags, SHADED_LIGHTS: true };
+    return shaderFeature('lights', { code: SHADING, flags, resources: this.resources });
+  }
+
+  /** `lightsAt`, `sampleLight` and `emittedAlong`, for any shader. It binds at most two storage buffers. */
+  get sampling(): ShaderFeature {
+    const flags = { ...this.flags, SAMPLED_LIGHTS: true };
+    return combineFeatures(
+      samplers(this.gpu),
+      shaderFeature('light sampling', { code: SAMPLING, flags, resources: this.resources }),
+    );
+  }
+
+  private get resources(): Resources {
+    return { ...this.buffers.resources, gobos: this.gobos };
   }
 
   /** @param within Bounds everything that will be lit. */
@@ -91,13 +105,7 @@ export class Lights implements Keyed {
     const everywhere = shining.filter(reachesEverywhere);
     this.list = [...everywhere, ...shining.filter((light) => !reachesEverywhere(light))];
     this.cacheKey = given.map(identityOf).join();
-    const anyLamp = given.some(({ type }) => type !== 'sun');
-    this.flags = {
-      SUNS: given.some(({ type }) => type === 'sun'),
-      ONE_SUN: given.length === 1 && this.list[0]?.type === 'sun',
-      LOCAL_LIGHTS: anyLamp,
-      TABLES_IN_TEXTURES: anyLamp && this.gpu.adapter.software,
-    };
+    this.flags = flagsOf(given, this.gpu.adapter.software);
     const images = [...new Map(this.list.flatMap(({ texture }) => (texture ? [[texture.key, texture]] : []))).values()];
     this.gobos = await goboTexture(this.gpu, this.context, images);
 
@@ -115,8 +123,9 @@ export class Lights implements Keyed {
   /** Those that may light anything in a box. */
   reaching(box: Box): LightNode[] {
     return this.list.filter((light) => {
-      const near = light.type === 'sun' ? box : intersectBox(box, reachBox(light));
-      return !isEmptyBox(near) && (light.type === 'sun' || reachTest(light)(...boxCenter(near), boxRadius(near)));
+      if (kindOf(light).distant) return true;
+      const near = intersectBox(box, reachBox(light));
+      return !isEmptyBox(near) && reachTest(light)(...boxCenter(near), boxRadius(near));
     });
   }
 

@@ -52,19 +52,30 @@ export interface ParticleNode {
   worldFromEmitter: Mat4;
 }
 
+/** Metres. A disc whose two sizes differ is an ellipse. */
+export interface AreaShape {
+  shape: 'rectangle' | 'disc';
+  width: number;
+  height: number;
+}
+
+export const areaOf = ({ shape, width, height }: AreaShape): number =>
+  width * height * (shape === 'disc' ? Math.PI / 4 : 1);
+
 export interface LightNode {
   name: string;
-  type: 'sun' | 'point' | 'spot';
-  /** Rigid. Suns and spots shine down -Z, and a spot's texture has +Y up. */
+  type: 'sun' | 'point' | 'spot' | 'area';
+  /** Rigid. Lights shine down -Z, and a spot's texture and an area light's height have +Y up. */
   worldFromLight: Mat4;
-  /** Colour times intensity: candela, or lux for a sun. */
+  /** Colour times intensity: candela along its axis, or lux for a sun. An area light's nits are this over its area. */
   intensity: Vec3;
-  /** Metres; for a sun, half of the disc's angle in radians. */
+  /** Of the sphere that holds the light, in metres; for a sun, half of the disc's angle in radians. */
   radius: number;
   /** Infinity if unlimited. */
   range: number;
-  /** A spot fades from `cosInner` to `cosOuter`: by smoothstep for a job's light, squared for glTF's. */
+  /** A spot fades from `cosInner` to `cosOuter`: by smoothstep for a job's light, squared for glTF's. An area light's is a hemisphere. */
   cone?: { cosInner: number; cosOuter: number; falloff: 'smooth' | 'squared' };
+  area?: AreaShape;
   texture?: ImageSource;
   castsShadow: boolean;
   shadowColor: Vec3;

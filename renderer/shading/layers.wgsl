@@ -143,6 +143,16 @@ fn reflectLight(s: Layers, light: IncidentLight) -> vec3f {
   let cosLight = discCosine(dot(s.normal, light.direction), light.sinRadius);
   let diffuse = s.diffuse * (cosLight / PI) * mix(light.shadowColor, vec3f(1.0), light.visibility);
   var glossy = vec3f(0.0);
+#if SHEEN
+  let cosHalf = dot(s.normal, unit(light.direction + s.toView));
+  glossy += s.sheenColor * (sheenLobe(s.cosView, cosLight, cosHalf, square(s.sheenRoughness)) * cosLight);
+#endif
+#if AREA_LIGHTS && !MATTE
+  if (light.radianceScale > 0.0) {
+    glossy += areaHighlights(s, light.shape) * light.radianceScale;
+    return (diffuse + glossy * light.visibility) * light.irradiance;
+  }
+#endif
 #if !MATTE
   let h = highlightOf(light, s.normal, s.toView);
   let alpha = max(square(s.roughness), SMALLEST_ALPHA);
@@ -153,11 +163,7 @@ fn reflectLight(s: Layers, light: IncidentLight) -> vec3f {
 #else
   let lobe = ggxHighlight(h, s.normal, s.cosView, alpha, light.sinRadius);
 #endif
-  glossy = mix(s.f0, vec3f(s.f90), schlickWeight(h.cosHalf)) * s.multipleScattering * (lobe * cosLight * s.underCoat);
-#endif
-#if SHEEN
-  let cosHalf = dot(s.normal, unit(light.direction + s.toView));
-  glossy += s.sheenColor * (sheenLobe(s.cosView, cosLight, cosHalf, square(s.sheenRoughness)) * cosLight);
+  glossy += mix(s.f0, vec3f(s.f90), schlickWeight(h.cosHalf)) * s.multipleScattering * (lobe * cosLight * s.underCoat);
 #endif
 #if CLEARCOAT
   let coat = highlightOf(light, s.coatNormal, s.toView);

@@ -4,12 +4,13 @@ import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import type { Vec3 } from '../math/vector.js';
 import { ALBEDO_TABLE_SIDE, albedoTable } from './albedo-table.js';
+import { ltcTable } from './ltc-table.js';
 
 const GLASS = struct('Glass', { background: 'vec3f' });
 const BACKDROP = wgsl(import.meta.url, 'backdrop.wgsl');
 const CODE = [
   `const ALBEDO_TABLE_SIDE = ${ALBEDO_TABLE_SIDE}.0;`,
-  ...['brdf', 'layers', 'ambient', 'transmission', 'lit'].map((name) => wgsl(import.meta.url, `${name}.wgsl`)),
+  ...['brdf', 'layers', 'ltc', 'ambient', 'transmission', 'lit'].map((name) => wgsl(import.meta.url, `${name}.wgsl`)),
 ];
 
 /** The fragment stage that lights a surface. Combine it with the lighting and the world's visibility. */
@@ -18,6 +19,7 @@ export const litTechnique = (gpu: Gpu, sheen: boolean): ShaderFeature =>
     code: CODE,
     resources: {
       ggxAlbedoTable: albedoTable(gpu, 'ggx'),
+      ltcTable: ltcTable(gpu),
       sheenAlbedoTable: sheen ? albedoTable(gpu, 'sheen') : undefined,
     },
   });

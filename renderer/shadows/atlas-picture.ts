@@ -34,7 +34,7 @@ export async function shadowAtlasPicture(gpu: Gpu, { plan, atlases }: Shadows): 
       });
       canvas.label(
         square,
-        labelOf(tile, plan!.shadows[tile.lightIndex]!.layout),
+        labelOf(tile, plan!.shadows[tile.shadowIndex]!.layout),
         COLORS[tile.lightIndex % COLORS.length],
       );
     }

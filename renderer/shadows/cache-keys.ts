@@ -15,7 +15,7 @@ export function shadowKeys(surfaces: GpuScene, casters: Casters, plan: ShadowPla
   const keyOfTile = (box: Box, tile: PlacedTile): unknown[] => {
     const space = spaceBefore(plan, tile, box);
     if (!space) return [];
-    const { near, far } = plan.shadows[tile.lightIndex]!;
+    const { near, far } = plan.shadows[tile.shadowIndex]!;
     const blockers = keyOf(surfaces.table.cull(space, tile.casters));
     return [[tile.slot, tile.square, tile.window, tile.filterReach, near, far, blockers]];
   };

@@ -1,13 +1,14 @@
-// The tiles of a point or spot light: one for a narrow cone, else the faces of a cube.
+// The tiles of a light with a position: one for a narrow cone, else the faces of a cube.
 import { QUALITY } from '../document/quality.js';
+import type { ShadowSource } from '../lights/light-kind.js';
 import { halfAngleOf, reachBox } from '../lights/light-reach.js';
 import { boxRadius, isEmptyBox } from '../math/box.js';
-import { boxPlanes, clipFaces } from '../math/polytope.js';
+import { boxPlanes, clipFaces, planeThrough } from '../math/polytope.js';
 import { addScaled, ceilPowerOfTwo, distance, subtract, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
 import { cubePoses, pixelsPerMetre } from '../view/frustum.js';
 import { poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
-import { filteredShare, seenPart, type LightShadow, type PlanInput, type TileRequest } from './shadow-plan.js';
+import { seenPart, type LightShadow, type PlanInput, type TileRequest } from './shadow-plan.js';
 import {
   extentOfInstances,
   intersectWindows,
@@ -24,17 +25,6 @@ const WIDEST_SINGLE_TILE = (62 * Math.PI) / 180;
 /** In tangents. A penumbra is no wider, however near the caster is to the light. */
 const LONGEST_FILTER_REACH = 0.3;
 
-/**
- * A point in the unit ball, spread so that from every side the points cover a disc evenly: they are a 3-sphere's,
- * with one coordinate dropped (Alexa 2022, super-Fibonacci spirals).
- */
-export function pointInBall(index: number, count: number): Vec3 {
-  const step = index + 0.5;
-  const [inner, outer] = [Math.sqrt(step / count), Math.sqrt(1 - step / count)];
-  const [first, second] = [(2 * Math.PI * step) / Math.SQRT2, (2 * Math.PI * step) / 1.533751168755204];
-  return [inner * Math.sin(first), outer * Math.sin(second), inner * Math.cos(first)];
-}
-
 /** Texels for each unit of tangent at which they would be as large as the view's pixels, around these points. */
 function matchingDensity(pose: Pose, points: Vec3[], range: number, view: View): number {
   const densities = points.map((point) => {
@@ -48,22 +38,21 @@ function matchingDensity(pose: Pose, points: Vec3[], range: number, view: View):
   return Math.sqrt(densities.reduce((sum, density) => sum + density ** 2, 0) / densities.length);
 }
 
-export function planLocalLight(light: LightNode, input: PlanInput): LightShadow {
-  const { casters, sample, viewers } = input;
-  const pose = poseOf(light.worldFromLight);
-  if (sample) pose.origin = addScaled(pose.origin, pointInBall(sample.index, sample.count), light.radius);
+export function planLocalLight(light: LightNode, source: ShadowSource, input: PlanInput): LightShadow {
+  const { casters, viewers } = input;
+  const pose = { ...poseOf(light.worldFromLight), origin: source.origin };
   const lit = casters.receiversIn(reachBox(light));
-  const softness = light.radius * filteredShare(sample);
+  const { softness, stretch } = source;
   // Seen from another point of the sphere, the cone lands a little to one side.
   const angle = halfAngleOf(light) + (light.radius > 0 ? 0.15 : 0);
   const single = angle <= WIDEST_SINGLE_TILE;
-  // A bulb's own glass lies inside the radius, and casts nothing.
-  const near = Math.max(light.radius * 0.6, isEmptyBox(lit) ? 1 : ceilPowerOfTwo(boxRadius(lit) * 1e-6 + 1e-9));
+  const near = Math.max(source.clearance, isEmptyBox(lit) ? 1 : ceilPowerOfTwo(boxRadius(lit) * 1e-6 + 1e-9));
   const shadow: LightShadow = {
     pose,
     near,
     far: Infinity,
     softness,
+    stretch,
     layout: single ? 'single' : 'cube',
     tiles: [],
     inView: false,
@@ -79,6 +68,7 @@ export function planLocalLight(light: LightNode, input: PlanInput): LightShadow 
   const nearby = inReach.filter(
     (instance) => casters.table.distanceTo(instance, pose.origin) < light.range + light.radius,
   );
+  const front = stretch ? [planeThrough(pose.origin, pose.forward)] : [];
   const whole = padWindow([0, 0, 0, 0], single ? Math.tan(angle) : 1);
 
   (single ? [pose] : cubePoses(pose.origin)).forEach((facePose, slot) => {
@@ -86,7 +76,7 @@ export function planLocalLight(light: LightNode, input: PlanInput): LightShadow 
     if (Math.acos(Math.min(toViewSpace(pose, addScaled(pose.origin, facePose.forward, 1))[2], 1)) > angle + 0.96)
       return;
     const lens = { pose: facePose, perspective: true };
-    const sides = windowPlanes(lens, whole);
+    const sides = [...windowPlanes(lens, whole), ...front];
     const watched = seen
       .map(({ view, faces }) => ({ view, points: clipFaces(faces, sides).flat() }))
       .filter(({ points }) => points.length);

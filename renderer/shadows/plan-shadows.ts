@@ -1,6 +1,8 @@
 // Plans every light's tiles and fits them into two atlases.
 import type { Square } from '../atlas/quad-tree.js';
 import { QUALITY } from '../document/quality.js';
+import { kindOf } from '../lights/kinds/index.js';
+import { clamp } from '../math/vector.js';
 import type { Warn } from '../problems.js';
 import type { LightNode } from '../scene/nodes.js';
 import { layOutAtlas, type AtlasLayout, type AtlasLimits } from './atlas-layout.js';
@@ -10,16 +12,21 @@ import { planSun } from './sun-cascades.js';
 
 export const KINDS = ['local', 'sun'] as const;
 export type AtlasKind = (typeof KINDS)[number];
+/** Shadow maps that area lights may have: each of them, and all together. */
+const AREA_SOURCES = { each: 9, all: 24 };
 
 export interface PlacedTile extends TileRequest {
   light: LightNode;
   lightIndex: number;
+  shadowIndex: number;
   kind: AtlasKind;
   key: string;
   square?: Square;
 }
 
 export interface ShadowPlan {
+  lightCount: number;
+  /** The first of each light, at the light's index. Those of further sources follow. */
   shadows: (LightShadow | undefined)[];
   tiles: PlacedTile[];
   layouts: Record<AtlasKind, AtlasLayout>;
@@ -32,15 +39,20 @@ export function planShadows(
   largestTexture: number,
   anchor?: ShadowPlan['layouts'],
 ): ShadowPlan {
-  const shadows = lights.map((light) =>
-    light.castsShadow ? (light.type === 'sun' ? planSun : planLocalLight)(light, input) : undefined,
-  );
-  const tiles = lights.flatMap((light, lightIndex) =>
-    (shadows[lightIndex]?.tiles ?? []).map((tile): PlacedTile => {
-      const kind = light.type === 'sun' ? 'sun' : 'local';
-      return { ...tile, light, lightIndex, kind, key: `${light.name} ${tile.slot}` };
-    }),
-  );
+  const shadows = new Array<LightShadow | undefined>(lights.length).fill(undefined);
+  const tiles: PlacedTile[] = [];
+  const most = sourcesEach(lights, input);
+  for (const [lightIndex, light] of lights.entries()) {
+    if (!light.castsShadow) continue;
+    const { distant, shadowSources } = kindOf(light);
+    let previous: LightShadow | undefined;
+    for (const source of shadowSources(light, input.sample, most)) {
+      const shadowIndex = previous ? (previous.next = shadows.length) : lightIndex;
+      previous = shadows[shadowIndex] = (distant ? planSun : planLocalLight)(light, source, input);
+      const placed = { light, lightIndex, shadowIndex, kind: distant ? 'sun' : 'local' } as const;
+      tiles.push(...previous.tiles.map((tile) => ({ ...tile, ...placed, key: `${light.name} ${tile.slot}` })));
+    }
+  }
   makeKeysUnique(tiles);
   const [local, sun] = KINDS.map((kind) =>
     layOutAtlas(
@@ -51,7 +63,13 @@ export function planShadows(
   );
   const layouts = { local, sun };
   for (const tile of tiles) tile.square = layouts[tile.kind].squares.get(tile.key);
-  return { shadows, tiles, layouts };
+  return { lightCount: lights.length, shadows, tiles, layouts };
+}
+
+function sourcesEach(lights: LightNode[], { quality, viewers }: PlanInput): number {
+  if (quality === 'draft' || viewers === 'all-round') return 1;
+  const count = lights.filter(({ area, castsShadow }) => area && castsShadow).length;
+  return clamp(Math.floor(AREA_SOURCES.all / count), 1, AREA_SOURCES.each);
 }
 
 function limitsOf(kind: AtlasKind, { limits, quality }: PlanInput, largestTexture: number): AtlasLimits {

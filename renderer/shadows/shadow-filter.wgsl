@@ -21,8 +21,8 @@ struct TilePoint {
   reach: f32,
   // Taps of the search for blockers, for each texel of `reach`.
   searchDensity: f32,
-  // Texels need not be square: lengths are counted in their longer side, and this turns those into texels.
-  aspect: vec2f,
+  // The light's outline in texels, for a penumbra of radius one. Texels need not be square: radii count their longer side.
+  kernel: mat2x2f,
   // The texels that a step of one pixel to the right, and one down, move by.
   perPixel: mat2x2f,
   noise: f32,
@@ -69,7 +69,7 @@ fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f3
   for (var i = 0.0; i < taps; i += 1.0) {
     let share = i / (taps - 1.0);
     let distance = point.reach * sqrt(share) * mix(share, 1.0, evenness);
-    let radii = quadAt(atlas, point, direction * distance * point.aspect).lead * point.spread;
+    let radii = quadAt(atlas, point, point.kernel * direction * distance).lead * point.spread;
     let blocks = vec4f(radii > vec4f(max(distance * 0.6 - 1.0, 0.0)));
     sum += dot(blocks, min(radii, vec4f(point.reach)));
     count += dot(blocks, vec4f(1.0));
@@ -120,7 +120,7 @@ fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
       let taps = ceil(clamp(radius * 2.5, 5.0, shadowSettings.mostTaps));
       var lit = 0.0;
       for (var i = 0.5; i < taps; i += 1.0) {
-        lit += litAt(atlas, point, direction * point.aspect * (radius * sqrt(i / taps)));
+        lit += litAt(atlas, point, point.kernel * direction * (radius * sqrt(i / taps)));
         direction = turn2(direction, GOLDEN_TURN);
       }
       return lit / taps;

@@ -36,7 +36,7 @@ fn cubeAxes(face: u32) -> mat3x3f {
   return mat3x3f(right, vec3f(0.0, on.y - 1.0, -on.y * side), on * vec3f(side, side, -side));
 }
 
-fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32) -> f32 {
+fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   let tileCount = shadowOf(index).tileCount;
   if (tileCount == 0u) {
     return 1.0;
@@ -48,7 +48,7 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
     return 1.0;
   }
   let density = min(tile.focal.x, tile.focal.y);
-  let lifted = offset + terminatorOffset(receiver, toLight) * (distance / density);
+  let lifted = offset + terminatorOffset(receiver, -unit(offset)) * (length(offset) / density);
   var axes = cubeAxes(face);
   if (tileCount == 1u) {
     axes = shadowAxes(index);
@@ -72,14 +72,42 @@ fn localVisibility(index: u32, receiver: Receiver, toLight: vec3f, distance: f32
   point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
   point.reach = max(point.reach, min(tile.filterReach, softness / p.z) * 0.5 * density);
   point.searchDensity = 1.2;
-  point.aspect = tile.focal / density;
   let right = receiver.perPixel[0] * axes;
   let down = receiver.perPixel[1] * axes;
   let across = p.xy / p.z;
+  let aspect = tile.focal / density;
+  point.kernel = mat2x2f(aspect.x, 0.0, 0.0, aspect.y);
+#if AREA_LIGHTS
+  if (shadowOf(index).stretchRight > 0.0) {
+    let own = shadowAxes(index);
+    let wide = own[0] * axes * shadowOf(index).stretchRight;
+    let high = own[1] * axes * shadowOf(index).stretchDown;
+    point.kernel = mat2x2f((wide.xy - across * wide.z) * aspect, (high.xy - across * high.z) * aspect);
+  }
+#endif
   point.perPixel = mat2x2f((right.xy - across * right.z) * tile.focal, (down.xy - across * down.z) * tile.focal) * (1.0 / p.z);
   point.noise = receiver.noise;
   let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) / p.z + 1.0);
   return filterTile(localAtlas, raised(point, point.depth * (1.0 / density + rounding)));
+}
+
+// An area light has several sources, and each counts by the light that it gives the receiver.
+fn localVisibility(index: u32, receiver: Receiver) -> f32 {
+#if AREA_LIGHTS
+  var sums = vec2f(0.0);
+  var source = index;
+  loop {
+    let weight = patchWeight(shadowOf(source).forward, shadowOf(source).origin - receiver.position, receiver.shadingNormal);
+    sums += vec2f(sourceVisibility(source, receiver), 1.0) * (weight + 1e-20);
+    source = shadowOf(source).next;
+    if (source == 0u) {
+      break;
+    }
+  }
+  return sums.x / sums.y;
+#else
+  return sourceVisibility(index, receiver);
+#endif
 }
 #endif
 
@@ -120,7 +148,7 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
       point.reach = min(tile.filterReach, shadowOf(index).softness * travelled) * density;
       // The reach is for a blocker at the very top of the scene, and most penumbrae are far narrower.
       point.searchDensity = 0.25;
-      point.aspect = tile.focal / density;
+      point.kernel = mat2x2f(tile.focal.x / density, 0.0, 0.0, tile.focal.y / density);
       point.perPixel = mat2x2f((receiver.perPixel[0] * axes).xy * tile.focal, (receiver.perPixel[1] * axes).xy * tile.focal);
       point.noise = receiver.noise;
       let weight = min(inset / (tile.side * CASCADE_FADE), 1.0) * (1.0 - covered);

@@ -1,5 +1,6 @@
 // What planning the shadows takes and gives. Planning needs no GPU.
 import type { Job } from '../document/schema/job.js';
+import type { ShadowSample, ShadowSource } from '../lights/light-kind.js';
 import type { Box } from '../math/box.js';
 import { boxFaces, type Polygon } from '../math/polytope.js';
 import { visiblePart } from '../view/frustum.js';
@@ -25,7 +26,7 @@ export interface PlanInput extends ShadowViewers {
   limits: Job['shadows'];
   quality: Job['quality'];
   /** Of an accumulated picture: each sample sees its shadows from another point of each light. */
-  sample?: { index: number; count: number };
+  sample?: ShadowSample;
 }
 
 export interface TileRequest extends Lens {
@@ -39,12 +40,13 @@ export interface TileRequest extends Lens {
   casters: Uint32Array;
 }
 
-export interface LightShadow {
+/** The shadow map of one source of a light. */
+export interface LightShadow extends Pick<ShadowSource, 'softness' | 'stretch'> {
   pose: Pose;
   near: number;
   far: number;
-  /** The radius that the filter stands for: metres, or a tangent for a sun. */
-  softness: number;
+  /** The index of the shadow from the light's next source, if it has another. */
+  next?: number;
   layout: 'cube' | 'single' | 'cascades';
   tiles: TileRequest[];
   /** False if the light reaches nothing that is seen. */
@@ -56,7 +58,3 @@ export const TILES_PER_LIGHT = 6;
 export function seenPart(viewers: ShadowViewers['viewers'], view: View, box: Box): Polygon[] {
   return viewers === 'all-round' ? boxFaces(box) : visiblePart(view, box);
 }
-
-/** The share of a light's radius that moving it between samples leaves to the filter. */
-export const filteredShare = (sample: PlanInput['sample']): number =>
-  sample ? Math.min(1, 1.25 / Math.sqrt(sample.count)) : 1;

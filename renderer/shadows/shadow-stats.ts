@@ -22,11 +22,12 @@ function atlasStats({ side, squares, lowered }: AtlasLayout): AtlasStats | undef
 }
 
 /** A light is shadowed if it reaches something that is seen and has every tile that it needs, which may be none. */
-export function shadowStats({ shadows, tiles, layouts }: ShadowPlan): Record<string, unknown> {
+export function shadowStats({ lightCount, shadows, tiles, layouts }: ShadowPlan): Record<string, unknown> {
   const incomplete = new Set(tiles.filter(({ square }) => !square).map(({ lightIndex }) => lightIndex));
   return {
-    lights: shadows.length,
-    shadowedLights: shadows.filter((shadow, index) => shadow?.inView && !incomplete.has(index)).length,
+    lights: lightCount,
+    shadowedLights: shadows.slice(0, lightCount).filter((shadow, index) => shadow?.inView && !incomplete.has(index))
+      .length,
     shadowAtlas: atlasStats(layouts.local),
     sunAtlas: atlasStats(layouts.sun),
   };

@@ -23,9 +23,14 @@ const SHADOW = struct('Shadow', {
   softness: 'f32',
   /** One over a sun's depth range. */
   depthScale: 'f32',
+  /** The index of the shadow from the light's next source, or zero. */
+  next: 'u32',
   // A point light reads only the fields above.
   right: 'vec3f',
+  /** Of a flat source's half axes, as shares of `softness`. Zero for a sphere. */
+  stretchRight: 'f32',
   forward: 'vec3f',
+  stretchDown: 'f32',
 });
 /** A point's texel within the tile is `center + focal · xy`, over z in perspective. A side of zero means no tile. */
 const TILE = struct('ShadowTile', {
@@ -35,7 +40,7 @@ const TILE = struct('ShadowTile', {
   side: 'f32',
   filterReach: 'f32',
 });
-const SETTINGS = struct('ShadowSettings', { alwaysSmooth: 'u32', mostTaps: 'f32' });
+const SETTINGS = struct('ShadowSettings', { alwaysSmooth: 'u32', mostTaps: 'f32', weighsSamples: 'u32' });
 const SHADOWS = table('shadows', 'shadowOf', SHADOW);
 const TILES = table('shadowTiles', 'shadowTileOf', TILE);
 const CODE = [
@@ -51,6 +56,8 @@ const CODE = [
 
 /** A light that moves from sample to sample leaves only the gaps between its places to filter. */
 const TAPS_WHEN_SAMPLED = 8;
+/** Fewer points of an area light do not add up to its whole light closely enough. */
+const FEWEST_WEIGHED_SAMPLES = 16;
 
 export class Shadows {
   plan?: ShadowPlan;
@@ -95,14 +102,18 @@ export class Shadows {
     const packed = new Array<object>(plan.shadows.length * TILES_PER_LIGHT).fill({});
     for (const kind of KINDS) {
       const tiles = plan.tiles.flatMap((tile) => {
-        const { square, casters, lightIndex } = tile;
+        const { square, casters, shadowIndex } = tile;
         if (tile.kind !== kind || !square) return [];
-        const { near, far } = plan.shadows[lightIndex]!;
+        const { near, far } = plan.shadows[shadowIndex]!;
         // The holes in a translucent caster move from sample to sample.
         const sampleIndex = input.sample && input.casters.anyTranslucent(casters) ? input.sample.index : undefined;
         const view: View = { ...tileView(tile, tile.window, square.side, near, far), sampleIndex };
         const lens = { focal: [view.fx, view.fy], center: [view.cx, view.cy], filterReach: tile.filterReach };
-        packed[lightIndex * TILES_PER_LIGHT + tile.slot] = { ...lens, corner: [square.x, square.y], side: square.side };
+        packed[shadowIndex * TILES_PER_LIGHT + tile.slot] = {
+          ...lens,
+          corner: [square.x, square.y],
+          side: square.side,
+        };
         return [{ square, view, casters, cacheKey: `${Object.values(view)} ${keyOf(casters)}` }];
       });
       this.gpu.counters.shadowTilesDrawn += await this.atlases[kind].draw(
@@ -114,12 +125,11 @@ export class Shadows {
     }
 
     this.buffers.setTable(TILES, TILE.pack(packed));
-    this.buffers.setTable(
-      SHADOWS,
-      SHADOW.pack(plan.shadows.map((shadow) => (shadow?.tiles.length ? packable(shadow) : {}))),
-    );
+    this.buffers.setTable(SHADOWS, SHADOW.pack(plan.shadows.map((shadow) => (shadow ? packable(shadow) : {}))));
     const mostTaps = input.sample ? TAPS_WHEN_SAMPLED : QUALITY[input.quality].shadows.taps;
-    this.buffers.set('shadowSettings', SETTINGS.pack({ alwaysSmooth: Number(input.casters.translucent), mostTaps }));
+    const weighsSamples = Number((input.sample?.count ?? 0) >= FEWEST_WEIGHED_SAMPLES);
+    const alwaysSmooth = Number(input.casters.translucent);
+    this.buffers.set('shadowSettings', SETTINGS.pack({ alwaysSmooth, mostTaps, weighsSamples }));
   }
 
   destroy(): void {
@@ -127,7 +137,8 @@ export class Shadows {
   }
 }
 
-function packable({ pose, near, far, softness, layout, tiles }: LightShadow): object {
-  const tileCount = layout === 'cube' ? TILES_PER_LIGHT : tiles.length;
-  return { ...pose, near, softness, depthScale: 1 / (far - near), tileCount };
+function packable({ pose, near, far, softness, stretch = [0, 0], layout, tiles, next }: LightShadow): object {
+  const tileCount = layout === 'cube' && tiles.length > 0 ? TILES_PER_LIGHT : tiles.length;
+  const [stretchRight, stretchDown] = stretch;
+  return { ...pose, near, softness, stretchRight, stretchDown, next, depthScale: 1 / (far - near), tileCount };
 }

@@ -24,7 +24,7 @@ export function spaceBefore(plan: ShadowPlan, tile: PlacedTile, box: Box): Plane
     const end = addScaled(pose.origin, pose.forward, furthest + margin);
     return [...windowPlanes(tile, window), planeThrough(end, scale(pose.forward, -1))];
   }
-  const pad = SEARCH_RADII * plan.shadows[tile.lightIndex]!.softness + margin * Math.max(furthest, 0);
+  const pad = SEARCH_RADII * plan.shadows[tile.shadowIndex]!.softness + margin * Math.max(furthest, 0);
   const padding: Vec3 = [pad, pad, pad];
   const padded = { min: subtract(box.min, padding), max: add(box.max, padding) };
   if (clipFaces(boxFaces(padded), windowPlanes(tile, tile.window)).length === 0) return undefined;

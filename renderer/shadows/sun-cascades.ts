@@ -1,12 +1,13 @@
 // The tiles of a sun: one over all casters where that is sharp enough, else cascades along the view.
 import { QUALITY } from '../document/quality.js';
+import type { ShadowSource } from '../lights/light-kind.js';
 import { lookAlong } from '../math/matrix.js';
 import { clipFaces, planeThrough } from '../math/polytope.js';
-import { addScaled, GOLDEN_ANGLE, scale, type Vec3 } from '../math/vector.js';
+import { addScaled, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
 import { pixelsPerMetre, visiblePart } from '../view/frustum.js';
 import { depthRange, poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
-import { filteredShare, type LightShadow, type PlanInput } from './shadow-plan.js';
+import { type LightShadow, type PlanInput } from './shadow-plan.js';
 import {
   extentOfInstances,
   intersectWindows,
@@ -27,17 +28,9 @@ const MOST_CASCADES = 6;
 /** Cascades overlap, so that one can fade into the next. */
 const OVERLAP = 0.8;
 
-function sunPose(light: LightNode, sample: PlanInput['sample']): Pose {
+function sunPose(light: LightNode, source: ShadowSource, sample: PlanInput['sample']): Pose {
   const pose = { ...poseOf(light.worldFromLight), origin: [0, 0, 0] as Vec3 };
-  if (!sample || light.radius === 0) return pose;
-  const lean = Math.tan(Math.min(light.radius, 1.5) * Math.sqrt((sample.index + 0.5) / sample.count));
-  const turn = sample.index * GOLDEN_ANGLE;
-  const forward = addScaled(
-    addScaled(pose.forward, pose.right, lean * Math.cos(turn)),
-    pose.down,
-    lean * Math.sin(turn),
-  );
-  return poseOf(lookAlong(pose.origin, forward, scale(pose.down, -1)));
+  return sample && light.radius > 0 ? poseOf(lookAlong(pose.origin, source.origin, scale(pose.down, -1))) : pose;
 }
 
 /** The corners of what a view sees of the space that casters can shadow. */
@@ -65,12 +58,12 @@ function steadied({ window, nearest, furthest }: Extent): Extent {
   };
 }
 
-export function planSun(light: LightNode, input: PlanInput): LightShadow {
+export function planSun(light: LightNode, source: ShadowSource, input: PlanInput): LightShadow {
   const { casters, limits, quality, current } = input;
   const { table } = casters;
-  const lens = { pose: sunPose(light, input.sample), perspective: false };
+  const lens = { pose: sunPose(light, source, input.sample), perspective: false };
   const among = casters.seenFrom(scale(lens.pose.forward, -1), 0);
-  const softness = Math.tan(Math.min(light.radius, 1.3)) * filteredShare(input.sample);
+  const { softness } = source;
   const shadow: LightShadow = {
     pose: lens.pose,
     near: 0,

@@ -76,6 +76,11 @@ function checkLights({ lights }: Job): void {
       throw invalidAt([...place, 'target'], 'cannot be where the light is.');
     if (light.texture !== undefined && light.type !== 'spot')
       throw invalidAt([...place, 'texture'], 'only a spot projects a texture.');
+    for (const field of ['size', 'shape'] as const) {
+      if (light[field] && light.type !== 'area') throw invalidAt([...place, field], 'only an area light has one.');
+    }
+    if (light.type === 'area' && light.radius > 0)
+      throw invalidAt([...place, 'radius'], 'an area light has a "size" instead: its width and height.');
   }
 }
 

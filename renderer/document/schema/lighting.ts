@@ -5,18 +5,32 @@ import { attributes, color, fields, file, name, oneOf, size, vector } from './va
 const { Optional } = Type;
 
 export const light = fields({
-  type: oneOf(['sun', 'point', 'spot']),
+  type: oneOf(['sun', 'point', 'spot', 'area']),
   name: Optional(name()),
-  position: vector({ default: [0, 0, 0], description: 'Point and spot.' }),
-  direction: Optional(vector({ description: 'The way light travels. Sun and spot; straight down by default.' })),
+  position: vector({ default: [0, 0, 0], description: 'Of any light but a sun.' }),
+  direction: Optional(vector({ description: 'The way light travels. Straight down by default.' })),
   target: Optional(vector({ description: 'A point to aim at, instead of "direction".' })),
   color: color({ default: [1, 1, 1] }),
-  intensity: Type.Number({ minimum: 0, default: 1, description: 'Candela; lux for a sun.' }),
+  intensity: Type.Number({
+    minimum: 0,
+    default: 1,
+    description: 'Candela; lux for a sun, and nits for an area light.',
+  }),
   radius: Type.Number({
     minimum: 0,
     default: 0,
     description: 'Of a lamp, in metres. Softens shadows; a sun has "angle".',
   }),
+  shape: Optional(oneOf(['rectangle', 'disc'], { description: 'Of an area light; a rectangle by default.' })),
+  size: Optional(
+    Type.Unsafe<[number, number]>({
+      type: 'array',
+      items: { type: 'number', exclusiveMinimum: 0 },
+      minItems: 2,
+      maxItems: 2,
+      description: "An area light's width and height in metres; [1, 1] by default.",
+    }),
+  ),
   range: Optional(Type.Number({ exclusiveMinimum: 0, description: 'Metres at which the light has faded to nothing.' })),
   angle: Optional(
     Type.Number({ minimum: 0, maximum: 180, description: "Degrees: a spot's whole cone (45) or a sun's disc (0)." }),

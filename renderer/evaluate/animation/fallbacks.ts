@@ -2,7 +2,7 @@
 import type { Path } from '../../document/schema-node.js';
 import { CAMERA_DEFAULTS } from '../../document/views.js';
 import { numbersOf } from '../pose/attributes.js';
-import { defaultAngle, DOWN } from '../pose/light-nodes.js';
+import { DEFAULT_AREA_SIZE, defaultAngle, DOWN } from '../pose/light-nodes.js';
 import { newMaterial } from '../pose/material-library.js';
 import type { State } from '../pose/state.js';
 import { valueAt } from './draft.js';
@@ -12,7 +12,12 @@ function implied({ job, models }: State, [, root, entry, ...rest]: Path): unknow
   if (root === 'camera' || root === 'views') return valueAt(CAMERA_DEFAULTS, root === 'camera' ? [entry] : rest);
   if (root === 'lights') {
     return valueAt(
-      { angle: defaultAngle(job.lights[entry as number]), direction: DOWN, shadow: { color: [0, 0, 0] } },
+      {
+        angle: defaultAngle(job.lights[entry as number]),
+        direction: DOWN,
+        size: DEFAULT_AREA_SIZE,
+        shadow: { color: [0, 0, 0] },
+      },
       rest,
     );
   }

@@ -4,11 +4,12 @@ import { lookAlong, type Mat4 } from '../../math/matrix.js';
 import { length, radians, scale, subtract, type Vec3 } from '../../math/vector.js';
 import type { ImageSource } from '../../scene/material.js';
 import type { ModelLight } from '../../scene/model.js';
-import type { LightNode } from '../../scene/nodes.js';
+import { areaOf, type LightNode } from '../../scene/nodes.js';
 
 export type LightSettings = Job['lights'][number];
 
 export const DOWN: Vec3 = [0, -1, 0];
+export const DEFAULT_AREA_SIZE = [1, 1];
 export const defaultAngle = ({ type }: LightSettings): number => (type === 'spot' ? 45 : 0);
 
 /** In the job's world space. */
@@ -16,6 +17,18 @@ export function lightFrame({ position, target, direction = DOWN }: LightSettings
   const aim = target ? subtract(target, position) : direction;
   // An animated light may pass through its own target.
   return lookAlong(position, length(aim) > 0 ? aim : DOWN);
+}
+
+/** An area light is as strong along its axis as a lamp of its luminance times its area. */
+function areaFields(light: LightSettings): Partial<LightNode> {
+  const [width, height] = light.size ?? DEFAULT_AREA_SIZE;
+  const area = { shape: light.shape ?? 'rectangle', width, height };
+  return {
+    area,
+    intensity: scale(linearColor(light.color), light.intensity * areaOf(area)),
+    radius: (area.shape === 'disc' ? Math.max(width, height) : Math.hypot(width, height)) / 2,
+    cone: { cosInner: 1, cosOuter: 0, falloff: 'smooth' },
+  };
 }
 
 export function jobLightNode(
@@ -39,6 +52,7 @@ export function jobLightNode(
     texture,
     castsShadow: shadow !== false,
     shadowColor: typeof shadow === 'object' ? linearColor(shadow.color) : [0, 0, 0],
+    ...(type === 'area' && areaFields(light)),
   };
 }
 

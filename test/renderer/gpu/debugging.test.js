@@ -41,7 +41,7 @@ t.test('a compile error gives the file and the line', async (t) => {
 });
 
 t.test('passes are timed under the names of their shaders', async (t) => {
-  process.env.FIRSTLIGHT_TIME_PASSES = '1';
+  process.env.FIRSTLIGHT_PASS_TIMES = 'unused.txt';
   const gpu = await openDevice({});
   t.teardown(() => gpu.destroy());
   const code = shaderFile(t, '@fragment fn fragmentMain(in: Fullscreen) -> @location(0) vec4f { return in.pixel; }');
