@@ -1,3 +1,4 @@
+/* global GPUBufferUsage, GPUMapMode */
 import t from 'tap';
 import { jobLightNode, lightFrame } from '#renderer/evaluate/pose/light-nodes.js';
 import { openDevice } from '#renderer/gpu/open-device.js';
