@@ -6,8 +6,9 @@ import swagger from '@fastify/swagger';
 import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
 import type { ApiContext } from './api-context.js';
 import { accessCheck } from './http/access.js';
-import { leaveBodiesToRoutes, logRequest, requireRedis } from './http/hooks.js';
+import { leaveBodiesToRoutes, logRequest } from './http/hooks.js';
 import { handleError, handleNoRoute } from './http/problems.js';
+import { refuseDuringOutages } from './http/redis-outage.js';
 import { SHARED_SCHEMAS } from './http/schemas.js';
 import { createMetrics } from './metrics.js';
 import { assetRoutes } from './routes/assets.js';
@@ -71,7 +72,7 @@ export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
   await pageRoutes(app);
   await app.register(async (guarded) => {
     guarded.addHook('onRequest', accessCheck(settings));
-    guarded.addHook('onRequest', requireRedis(backend));
+    refuseDuringOutages(guarded, backend.health);
     for (const routes of [renderRoute, jobRoutes, jobEventRoute, jobFileRoutes, batchRoutes, assetRoutes, traitRoute]) {
       routes(guarded, context);
     }

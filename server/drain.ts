@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
-import { patiently } from '../jobs/service/backend.js';
-import type { Running } from './start.js';
+import { patiently } from '../jobs/async/abort.js';
+import type { Closable } from './start.js';
 
 const IDLE_CHECK_MS = 50;
 
 /** Stops listening, lets running work finish, and then tells the clients that still wait to come back. */
 export async function drain(
   app: FastifyInstance,
-  workers: Running | undefined,
+  workers: Closable | undefined,
   stopWaiting: AbortController,
   seconds: number,
 ): Promise<void> {

@@ -74,6 +74,7 @@ export const SETTINGS: Setting[] = [
   declare('redis', url('redis', 'rediss', 'unix'), undefined, SERVICE, 'Redis to use. Without it, a private one runs in the data folder.'),
   declare('storage', url('s3'), undefined, SERVICE, 'Keep files and results in s3://bucket/prefix.'),
   declare('s3Endpoint', url('http', 'https'), undefined, SERVICE, 'Address of an S3-compatible server.'),
+  declare('s3PathStyle', toggle, undefined, SERVICE, 'Put the bucket in the path, not in the host name. It is on with --s3-endpoint unless set to false.'),
   declare('workers', count(0, 256), 1, SERVICE, 'Render processes; 0 serves the API only.'),
   declare('allowHosts', hosts, [], ALL, 'Private hosts, addresses or CIDR ranges open to downloads and webhooks.'),
   declare('webhookSecret', text('SECRET'), undefined, SERVICE, 'Key that signs webhooks (whsec_…). Without it, one is generated.'),
@@ -92,6 +93,7 @@ export const SETTINGS: Setting[] = [
   declare('minFreeBytes', bytes, 64 * MIB, SERVICE, 'Disk space that uploads and outputs leave free, for Redis.'),
   declare('maxQueuedJobs', count(1), 50_000, API, 'Jobs that may wait; past it the API answers 429.'),
   declare('maxJobBytes', bytes, 256 * MIB, API, 'Size of the JSON of one job or batch.'),
+  declare('maxMemoryBytes', bytes, undefined, ALL, "Memory of one render process. (80% of the machine's or container's)"),
   declare('maxFiles', count(1), 10_000, ALL, 'Files uploaded in one request, or downloaded for one job.'),
   declare('maxTotalFileBytes', bytes, 4 * GIB, ALL, 'Size of those files together.'),
   ...Object.entries(DEFAULT_LIMITS).map(([limit, fallback]) =>
@@ -121,11 +123,12 @@ function valueOf(setting: Setting, given: GivenSettings, environment: NodeJS.Pro
 export function resolveSettings(given: GivenSettings = {}, environment: NodeJS.ProcessEnv = process.env): Settings {
   const values = Object.fromEntries(SETTINGS.map((setting) => [setting.name, valueOf(setting, given, environment)]));
   const limits = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((limit) => [limit, values[limitName(limit)]]));
-  const { dawn, requireGpu, cacheBytes, traitsFolder } = values;
+  const { dawn, requireGpu, cacheBytes, maxMemoryBytes, traitsFolder } = values;
   const renderer = {
     dawn,
     requireGpu,
     cacheBytes,
+    maxMemoryBytes,
     traitsFolder: traitsFolder && path.resolve(traitsFolder as string),
     limits: limits as Limits,
   };

@@ -1,18 +1,26 @@
 // The imports here are light, so that the devices start while the queue and the HTTP server are still loading.
 import type { AddressInfo } from 'node:net';
+import { patiently } from '../jobs/async/abort.js';
 import type { Backend } from '../jobs/service/backend.js';
 import { Supervisor } from '../jobs/render/supervisor.js';
 import { StartError } from '../jobs/service/start-error.js';
 import { isLoopback } from './http/loopback.js';
 import { SettingsError, type Settings } from './settings.js';
 
-export interface Running {
+export interface Closable {
   /** Lets running jobs finish or puts them back, and stops everything that was started. */
   close(): Promise<void>;
 }
 
+export interface Running extends Closable {
+  /** Resolves, with the remedy, if the service cannot go on. It must then be closed. */
+  broken: Promise<StartError>;
+}
+
+const NEVER = new AbortController().signal;
+
 /** Runs `start`, which registers a way to stop each thing that it starts. They run in reverse, also if it fails. */
-async function withTeardown<T>(start: (onClose: (step: () => unknown) => void) => Promise<T>): Promise<T & Running> {
+async function withTeardown<T>(start: (onClose: (step: () => unknown) => void) => Promise<T>): Promise<T & Closable> {
   const steps: (() => unknown)[] = [];
   let closing: Promise<void> | undefined;
   const closeAll = async (): Promise<void> => {
@@ -40,16 +48,17 @@ async function startBackend(
   settings: Settings,
   role: 'api' | 'worker',
   onClose: (step: () => unknown) => void,
-): Promise<{ backend: Backend; startWorkers(): Promise<Running> }> {
+  signal: AbortSignal,
+): Promise<{ backend: Backend; startWorkers(): Promise<Closable> }> {
   const supervisors = Array.from({ length: settings.workers }, () => new Supervisor(settings.renderer));
   onClose(() => Promise.all(supervisors.map((supervisor) => supervisor.close())));
-  const [{ createLogger }, { openBackend, patiently }, { keepHouse }] = await Promise.all([
+  const [{ createLogger }, { openBackend }, { keepHouse }] = await Promise.all([
     import('./logger.js'),
     import('../jobs/service/backend.js'),
     import('../jobs/housekeeping/housekeeping.js'),
   ]);
   await checkTraits(settings.renderer.traitsFolder);
-  const backend = await openBackend(settings, createLogger(settings.logLevel), role);
+  const backend = await openBackend(settings, createLogger(settings.logLevel), role, signal);
   onClose(backend.close);
   const stopper = new AbortController();
   const housekeeping = keepHouse(backend, stopper.signal);
@@ -59,7 +68,7 @@ async function startBackend(
   });
   return {
     backend,
-    startWorkers: async () => (await import('../jobs/worker/workers.js')).startWorkers(backend, supervisors),
+    startWorkers: async () => (await import('../jobs/worker/workers.js')).startWorkers(backend, supervisors, signal),
   };
 }
 
@@ -68,8 +77,11 @@ function explainListenError(error: NodeJS.ErrnoException, { host, port }: Settin
   return new StartError(`Cannot listen on port ${port} of ${host}: ${remedy}.`);
 }
 
-/** The API and its workers. Resolves once they have rendered. Throws `SettingsError` or `StartError`, or `DeviceError`. */
-export async function startServer(settings: Settings): Promise<Running & { url: string }> {
+/**
+ * Starts the API and its workers, and resolves once they have rendered. The signal gives up a start that is under way.
+ * Throws `SettingsError`, `StartError`, `DeviceError` or the signal's reason.
+ */
+export async function startServer(settings: Settings, signal = NEVER): Promise<Running & { url: string }> {
   const { host, port, token, allowAnonymous, workers } = settings;
   if (!isLoopback(host) && token === undefined && !allowAnonymous) {
     throw new SettingsError(
@@ -77,11 +89,11 @@ export async function startServer(settings: Settings): Promise<Running & { url: 
     );
   }
   return withTeardown(async (onClose) => {
-    const { backend, startWorkers } = await startBackend(settings, 'api', onClose);
+    const { backend, startWorkers } = await startBackend(settings, 'api', onClose, signal);
     const [{ buildApp }, { drain }] = await Promise.all([import('./app.js'), import('./drain.js')]);
     const stopWaiting = new AbortController();
     const app = await buildApp({ backend, settings, closing: stopWaiting.signal });
-    const started: { workers?: Running } = {};
+    const started: { workers?: Closable } = {};
     onClose(() => drain(app, started.workers, stopWaiting, settings.shutdownSeconds));
 
     await app.listen({ host, port }).catch((error) => {
@@ -90,16 +102,16 @@ export async function startServer(settings: Settings): Promise<Running & { url: 
     const address = app.server.address() as AddressInfo;
     const url = `http://${address.family === 'IPv6' ? `[${address.address}]` : address.address}:${address.port}`;
     if (workers > 0) started.workers = await startWorkers();
-    return { url };
+    return { url, broken: backend.redisLost };
   });
 }
 
 /** Workers with no API. Throws as `startServer` does. */
-export async function startWorker(settings: Settings): Promise<Running> {
+export async function startWorker(settings: Settings, signal = NEVER): Promise<Running> {
   if (settings.workers === 0) throw new SettingsError('A worker needs --workers of at least 1.');
   return withTeardown(async (onClose) => {
-    const { startWorkers } = await startBackend(settings, 'worker', onClose);
+    const { backend, startWorkers } = await startBackend(settings, 'worker', onClose, signal);
     onClose((await startWorkers()).close);
-    return {};
+    return { broken: backend.redisLost };
   });
 }

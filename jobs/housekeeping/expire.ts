@@ -5,8 +5,8 @@ import { outputFolder } from '../storage/storage.js';
 const JOBS_AT_ONCE = 2000;
 const BATCHES_AT_ONCE = 10;
 
-/** Files first: a record that outlives a crash is expired again, whereas files with no record would stay for ever. */
-export async function removeJob({ jobs, storage }: Backend, id: string): Promise<void> {
+/** The files go first, so that after a crash the record still leads to what is left of them. */
+async function removeJob({ jobs, storage }: Backend, id: string): Promise<void> {
   const job = await jobs.read(id);
   if (job) await storage.removeFolder(outputFolder(job.folder));
   await jobs.remove(id);

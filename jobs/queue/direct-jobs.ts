@@ -1,37 +1,48 @@
 // Jobs that a BullMQ client added itself, with a job document as their data. The first process to meet one gives it a
 // record under the same id, and from then on it is like any other.
+import { isFinal } from '../records/record-types.js';
 import type { Backend } from '../service/backend.js';
-import { removeJob } from '../housekeeping/expire.js';
 import type { StoredJob } from '../records/stored-job.js';
+import { outputFolder } from '../storage/storage.js';
 import { checkJob, checkOrFail } from './check-job.js';
 import { dequeue } from './end-jobs.js';
 import { isTicket, queuePriority, type QueueEntry } from './render-queue.js';
 
-export async function adopt(backend: Backend, entry: QueueEntry): Promise<StoredJob> {
+/**
+ * Whether BullMQ's `retry()` has brought back an entry whose record has ended. It may have reset the count of attempts.
+ * The worker that holds the entry can still tell: the end was reported, and no crash has returned the entry since.
+ */
+function isRetried(known: StoredJob, entry: QueueEntry, isHeld: boolean): boolean {
+  if (!isFinal(known.state) || entry.finishedOn) return false;
+  return entry.attemptsMade > (known.earlierRuns ?? 0) || (isHeld && known.reportedAtStalls === entry.stalledCounter);
+}
+
+/**
+ * The record of a producer's entry. A retried entry gets a new one, as does an id that the producer has used again.
+ * @param isHeld The caller is the worker that has just taken the entry.
+ */
+export async function adopt(backend: Backend, entry: QueueEntry, isHeld = false): Promise<StoredJob> {
   const id = entry.id!;
   const known = await backend.jobs.read(id);
-  if (known?.createdAt === entry.timestamp) return known;
-  if (known) {
-    // The producer has removed an earlier job and used its id again.
-    await backend.jobs.finish([id], 'cancelled');
-    await removeJob(backend, id);
-  }
+  if (known?.createdAt === entry.timestamp && !isRetried(known, entry, isHeld)) return known;
   const { fields, assets } = await checkOrFail(() => checkJob(backend, entry.data));
-  const creation = await backend.jobs.create([
-    { fields: { ...fields, id, direct: true, createdAt: entry.timestamp }, assets },
-  ]);
+  const own = { id, direct: true, createdAt: entry.timestamp, earlierRuns: entry.attemptsMade };
+  const creation = await backend.jobs.create([{ fields: { ...fields, ...own }, assets }], { replaces: known?.folder });
+  if (known) await backend.storage.removeFolder(outputFolder(known.folder));
   if (creation.result === 'created') void dequeue(backend, creation.superseded ?? []);
-  // With no priority in BullMQ it would go before every job of the API.
-  if (!entry.priority) await entry.changePriority({ priority: queuePriority(fields.priority) });
+  // With no priority in BullMQ it would go before every job of the API, and so would a retried sequence.
+  if (!entry.priority || known) await entry.changePriority({ priority: queuePriority(fields.priority) });
   return (await backend.jobs.read(id))!;
 }
 
-/** A job's record, made now if the job is a producer's and has none yet. */
+/** A job's record, made now if the job is a producer's and has none yet, or has been retried. */
 export async function findJob(backend: Backend, id: string): Promise<StoredJob | undefined> {
   const job = await backend.jobs.readWithFrames(id);
-  if (job) return job;
+  if (job && !(job.direct && isFinal(job.state))) return job;
   const entry = await backend.queue.find(id);
-  return entry && !isTicket(entry.data) && !entry.finishedOn ? adopt(backend, entry) : undefined;
+  if (!entry || isTicket(entry.data) || entry.finishedOn) return job;
+  const adopted = await adopt(backend, entry);
+  return adopted.folder === job?.folder ? job : adopted;
 }
 
 /** Adopts those that wait, oldest first, so that their owner and priority count and their assets are kept. */

@@ -48,11 +48,17 @@ async function createRecords(backend: Backend, jobs: NewJob[], options: CreateOp
   }
 }
 
+/** A job that has a record will be rendered, so its client must not be told that it was refused. */
+const leaveToHousekeeping =
+  ({ log }: Backend) =>
+  (error: unknown): void =>
+    log.warn({ err: error }, 'an accepted job could not be queued yet');
+
 /** Throws `JobError` or `ServiceError`. */
 export async function submitJob(backend: Backend, job: NewJob, idempotencyKey?: string): Promise<Submission> {
   const earlier = await createRecords(backend, [job], { idempotency: idempotencyOf('job', idempotencyKey, [job]) });
   if (earlier) return { id: earlier, repeated: true };
-  await backend.queue.add(job.fields);
+  await backend.queue.add(job.fields).catch(leaveToHousekeeping(backend));
   backend.log.info({ jobId: job.fields.id }, 'job queued');
   return { id: job.fields.id, repeated: false };
 }
@@ -69,10 +75,12 @@ export async function submitBatch(
     idempotency: idempotencyOf('batch', idempotencyKey, jobs),
   });
   if (earlier) return { id: earlier, repeated: true };
-  await backend.queue.addBatch(
-    batch.id,
-    jobs.map(({ fields }) => fields).filter(({ error }) => !error),
-  );
+  await backend.queue
+    .addBatch(
+      batch.id,
+      jobs.map(({ fields }) => fields).filter(({ error }) => !error),
+    )
+    .catch(leaveToHousekeeping(backend));
   backend.log.info({ batchId: batch.id, jobs: jobs.length }, 'batch queued');
   return { id: batch.id, repeated: false };
 }

@@ -43,6 +43,6 @@ export class BatchStore {
   }
 
   async remove(id: string): Promise<void> {
-    await this.redis.multi().del(KEYS.batch(id), KEYS.batchJobs(id)).zrem(KEYS.finishedBatches, id).exec();
+    await this.redis.pipeline().del(KEYS.batch(id), KEYS.batchJobs(id)).zrem(KEYS.finishedBatches, id).exec();
   }
 }

@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
 import type { JobProgress, JobState } from './record-types.js';
-import { KEYS } from './scripts.js';
+import { channelsOf } from './scripts.js';
 
 export type JobEvent =
   | { type: 'state'; id: string; state: JobState }
@@ -23,12 +23,18 @@ export class JobEvents {
   static async open(redis: Redis, withProgress: boolean): Promise<JobEvents> {
     const subscriber = redis.duplicate({ autoResubscribe: false }).on('error', () => {});
     const events = new JobEvents(subscriber);
-    const channels = withProgress ? [KEYS.changesChannel, KEYS.progressChannel] : [KEYS.changesChannel];
+    const { changes, progress } = channelsOf(redis);
+    const channels = withProgress ? [changes, progress] : [changes];
     subscriber.on('message', (_channel, text) => {
       const event = JSON.parse(text) as JobEvent & { id: string };
       for (const listener of events.listeners.get(event.id) ?? []) listener(event);
     });
-    await subscriber.subscribe(...channels);
+    await subscriber.subscribe(...channels).catch((error) => {
+      events.close();
+      throw error;
+    });
+    // A subscriber never writes, so it would not notice a failover by itself.
+    redis.on('ready', () => subscriber.stream?.destroy());
     subscriber.on('ready', () =>
       subscriber.subscribe(...channels).then(
         () => events.reportGap(),

@@ -17,6 +17,8 @@ export interface CreateOptions {
   idempotency?: { key: string; fingerprint: string; seconds: number };
   /** Given for jobs that can still be turned away. */
   maxQueued?: number;
+  /** The folder of an earlier record with the same id, which gives way to the new one. */
+  replaces?: string;
 }
 
 export type Creation =
@@ -74,6 +76,16 @@ export class JobStore {
 
   async readMany(ids: string[]): Promise<StoredJob[]> {
     return (await Promise.all(ids.map((id) => this.read(id)))).filter((job) => job !== undefined);
+  }
+
+  async folders(ids: string[]): Promise<string[]> {
+    const folders = await Promise.all(ids.map((id) => this.redis.hget(KEYS.job(id), 'folder')));
+    return folders.flatMap((folder) => (folder === null ? [] : (JSON.parse(folder) as string)));
+  }
+
+  /** Notes on a producer's finished job that BullMQ is about to be told how it ended. */
+  async markReported(id: string, stalls: number): Promise<void> {
+    await this.scripts.run('mark-reported', { id, stalls: String(stalls) });
   }
 
   async exists(id: string): Promise<boolean> {
@@ -138,10 +150,10 @@ export class JobStore {
     return this.redis.zrangebyscore(KEYS.finishedJobs, 0, time, 'LIMIT', 0, limit);
   }
 
-  /** Only for a job that is over. */
+  /** Only for a job that is over. A full Redis refuses transactions, so the list that leads back here goes last. */
   async remove(id: string): Promise<void> {
-    const steps = this.redis.multi().del(KEYS.job(id), KEYS.jobFrames(id), KEYS.jobParts(id));
-    for (const list of [KEYS.finishedJobs, KEYS.jobs(), ...JOB_STATES.map(KEYS.jobs)]) steps.zrem(list, id);
+    const steps = this.redis.pipeline().del(KEYS.job(id), KEYS.jobFrames(id), KEYS.jobParts(id));
+    for (const list of [KEYS.jobs(), ...JOB_STATES.map(KEYS.jobs), KEYS.finishedJobs]) steps.zrem(list, id);
     await steps.exec();
   }
 }

@@ -20,6 +20,10 @@ export interface StoredJob {
   document?: string;
   /** It was added straight to the queue. */
   direct?: boolean;
+  /** For such a job, how often BullMQ had seen it end when this record was made. */
+  earlierRuns?: number;
+  /** For such a job, how often its entry had stalled when BullMQ was told of its end. */
+  reportedAtStalls?: number;
   priority: number;
   owner?: string;
   batch?: string;

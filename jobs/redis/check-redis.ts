@@ -13,17 +13,38 @@ function requireVersion(version: string): void {
     throw new StartError(`Redis ${version} is too old: 6.2 or later is needed.`);
 }
 
-/** The server's version, and the ways in which its configuration could lose jobs. Throws if it is too old. */
-export async function inspectRedis(redis: Redis): Promise<{ version: string; risks: string[] }> {
-  const info = await redis.info();
-  const field = (name: string): string | undefined => new RegExp(`^${name}:(.*?)\r?$`, 'm').exec(info)?.[1];
-  const version = field('redis_version') ?? 'unknown';
+export interface RedisFacts {
+  version: string;
+  /** Ways in which its configuration could lose jobs. */
+  risks: string[];
+  allowsInfo: boolean;
+}
+
+/** Hosted services often deny or remove INFO. HELLO is open to every user, and tells the version and the mode. */
+async function describe(redis: Redis): Promise<{ fields: Map<unknown, string>; allowsInfo: boolean }> {
+  const info = await redis.info().catch(() => undefined);
+  if (info !== undefined) {
+    const lines = [...info.matchAll(/^(?:redis_)?(\w+):(.*?)\r?$/gm)];
+    return { fields: new Map(lines.map(([, name, value]) => [name, value])), allowsInfo: true };
+  }
+  const flat = (await redis.call('HELLO').catch(() => [])) as string[];
+  return { fields: new Map(flat.flatMap((name, i) => (i % 2 === 0 ? [[name, flat[i + 1]]] : []))), allowsInfo: false };
+}
+
+/** Throws `StartError` for a server that the service cannot use. */
+export async function inspectRedis(redis: Redis): Promise<RedisFacts> {
+  const { fields, allowsInfo } = await describe(redis);
+  const version = fields.get('version') ?? 'unknown';
   requireVersion(version);
+  if (fields.get('mode') === 'cluster' || fields.get('cluster_enabled') === '1')
+    throw new StartError('Redis Cluster is not supported. Point --redis at a Redis with cluster mode turned off.');
+  if (fields.get('mode') === 'sentinel')
+    throw new StartError('This address is a Redis Sentinel. Point --redis at the primary itself.');
   const risks = [];
-  if ((field('maxmemory_policy') ?? 'noeviction') !== 'noeviction')
+  if ((fields.get('maxmemory_policy') ?? 'noeviction') !== 'noeviction')
     risks.push('Redis may evict jobs: set "maxmemory-policy noeviction".');
-  if (field('aof_enabled') === '0') risks.push('Redis will forget jobs if it restarts: set "appendonly yes".');
-  return { version, risks };
+  if (fields.get('aof_enabled') === '0') risks.push('Redis will forget jobs if it restarts: set "appendonly yes".');
+  return { version, risks, allowsInfo };
 }
 
 /** Describes the Redis at `url`, or else the `redis-server` that a private one would use. Throws `StartError`. */

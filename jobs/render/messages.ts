@@ -1,7 +1,12 @@
 // What passes between a supervisor, its render process and the job thread. All of it survives a structured clone.
 import type { Job } from '../../renderer/document/schema/job.js';
 import { DeviceError, JobError, RenderStopped } from '../../renderer/problems.js';
-import type { AdapterInfo, Output, Progress, RenderReport } from '../../renderer/render-types.js';
+import type { AdapterInfo, Output, Progress, RendererOptions, RenderReport } from '../../renderer/render-types.js';
+
+export interface ProcessOptions extends RendererOptions {
+  /** The most resident memory that the render process may use. */
+  maxMemoryBytes?: number;
+}
 
 /** A file's bytes, or where they are. A path is read only if the renderer has not cached what it holds. */
 export type TaskFile = { bytes: Uint8Array } | { hash: string; path: string };

@@ -1,5 +1,5 @@
 import type { Limits } from '../../renderer/document/limits.js';
-import type { RendererOptions } from '../../renderer/render-types.js';
+import type { ProcessOptions } from '../render/messages.js';
 
 /** What the queue, the storage and the workers are told. `server/settings.ts` describes each one. */
 export interface ServiceOptions {
@@ -7,6 +7,7 @@ export interface ServiceOptions {
   redis?: string;
   storage?: string;
   s3Endpoint?: string;
+  s3PathStyle?: boolean;
   workers: number;
   allowHosts: string[];
   webhookSecret?: string;
@@ -21,5 +22,5 @@ export interface ServiceOptions {
   maxFiles: number;
   maxTotalFileBytes: number;
   minFreeBytes: number;
-  renderer: RendererOptions & { limits: Limits };
+  renderer: ProcessOptions & { limits: Limits };
 }

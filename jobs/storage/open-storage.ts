@@ -1,6 +1,7 @@
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
+import type { Logger } from 'pino';
 import { FORMAT } from '../service/format.js';
 import type { ServiceOptions } from '../service/service-options.js';
 import { StartError } from '../service/start-error.js';
@@ -23,7 +24,10 @@ async function checkFormat(storage: Storage, scratchFolder: string): Promise<voi
   await storage.sync(MARKER);
 }
 
-export async function openStorage(options: ServiceOptions): Promise<{ storage: Storage; scratch: Scratch }> {
+export async function openStorage(
+  options: ServiceOptions,
+  log: Logger,
+): Promise<{ storage: Storage; scratch: Scratch }> {
   const scratch = new Scratch(path.join(options.data, '.scratch'), options.minFreeBytes);
   let place = `The data folder ${options.data}`;
   let storage: Storage = new FolderStorage(options.data);
@@ -33,7 +37,7 @@ export async function openStorage(options: ServiceOptions): Promise<{ storage: S
     if (options.storage) {
       place = `The storage ${options.storage}`;
       const { S3Storage } = await import('./s3-storage.js');
-      storage = new S3Storage(options.storage, options.s3Endpoint, scratch);
+      storage = new S3Storage(options.storage, options, scratch, log);
       await checkFormat(storage, scratch.folder);
     }
     return { storage, scratch };

@@ -1,15 +1,35 @@
 import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
-import type { Readable } from 'node:stream';
-import { paginateListObjectsV2, S3, type S3ServiceException } from '@aws-sdk/client-s3';
+import { Readable } from 'node:stream';
+import { format } from 'node:util';
+import { S3, type GetObjectCommandOutput, type S3ServiceException } from '@aws-sdk/client-s3';
+import type { Logger } from 'pino';
+import { Backoff, isTransientNetworkError, isTransientStatus, TransientError, withRetries } from '../network/retry.js';
 import { ServiceError } from '../service/service-error.js';
+import type { ServiceOptions } from '../service/service-options.js';
 import { LocalCopies } from './local-copies.js';
 import type { Scratch } from './scratch.js';
 import type { ByteRange, Storage } from './storage.js';
 
-/** The SDK retries a body that it holds in memory, but not a stream. */
-const BUFFERED_UPLOAD_BYTES = 16 * 1024 ** 2;
 const TOUCH_INTERVAL_MS = 600_000;
+/** Each slow client that downloads a result holds a socket, so any cap on sockets would let them block all storage. */
+const AGENT = { keepAlive: true, maxSockets: Infinity, maxFreeSockets: 50 };
+/** These come with a status below 500. The SDK has corrected its clock by the time that it reports a skew. */
+const TRANSIENT_NAMES = new Set(['RequestTimeout', 'RequestTimeTooSkewed', 'OperationAborted', 'TimeoutError']);
+
+function markIfTransient(error: S3ServiceException): Error {
+  const isTransient =
+    isTransientStatus(error.$metadata?.httpStatusCode ?? 0) ||
+    isTransientNetworkError(error) ||
+    TRANSIENT_NAMES.has(error.name) ||
+    'clockSkewCorrected' in (error.$metadata ?? {});
+  if (!isTransient) return error;
+  return new TransientError(error.message || error.name, error.$response?.headers['retry-after'], { cause: error });
+}
+
+/** The SDK cannot send a stream twice, so every request is retried here instead. */
+const retried = <T>(request: () => Promise<T>): Promise<T> =>
+  withRetries(() => request().catch((error) => Promise.reject(markIfTransient(error))));
 
 function unavailable(error: Error): never {
   throw new ServiceError('storage-unavailable', `S3 storage failed: ${error.message || error.name}`, { cause: error });
@@ -26,23 +46,26 @@ export class S3Storage implements Storage {
   private readonly copies: LocalCopies;
   private readonly timer = setInterval(() => this.copies.touchHeld(), TOUCH_INTERVAL_MS).unref();
 
-  constructor(url: string, endpoint: string | undefined, scratch: Scratch) {
+  constructor(url: string, options: Pick<ServiceOptions, 's3Endpoint' | 's3PathStyle'>, scratch: Scratch, log: Logger) {
     const { hostname, pathname } = new URL(url);
     this.bucket = hostname;
     this.prefix = decodeURIComponent(pathname).replace(/\/*$/, '/').slice(1);
     const { AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL, AWS_REGION, AWS_DEFAULT_REGION } = process.env;
-    endpoint ??= AWS_ENDPOINT_URL_S3 ?? AWS_ENDPOINT_URL;
-    // Its notice about future Node versions would break up the JSON logs.
+    const endpoint = options.s3Endpoint ?? AWS_ENDPOINT_URL_S3 ?? AWS_ENDPOINT_URL;
+    // An operator can do nothing about the SDK's notice of the Node versions that its later releases will need.
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
     this.client = new S3({
       endpoint,
-      forcePathStyle: endpoint !== undefined,
+      forcePathStyle: options.s3PathStyle ?? endpoint !== undefined,
       region: AWS_REGION ?? AWS_DEFAULT_REGION ?? 'us-east-1',
       followRegionRedirects: true,
       // Many compatible servers do not know the trailing checksums that the SDK otherwise sends.
       requestChecksumCalculation: 'WHEN_REQUIRED',
       responseChecksumValidation: 'WHEN_REQUIRED',
-      requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000 },
+      maxAttempts: 1,
+      requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000, httpAgent: AGENT, httpsAgent: AGENT },
+      // It reports every request as information and every missing key as an error. Real failures are thrown.
+      logger: { debug() {}, info() {}, error() {}, warn: (...parts) => log.warn(format(...parts)) },
     });
     this.copies = new LocalCopies(scratch.folder, async (key, target) => {
       const body = await this.read(key);
@@ -53,20 +76,46 @@ export class S3Storage implements Storage {
 
   async adopt(key: string, scratchFile: string): Promise<void> {
     const { size } = await fs.stat(scratchFile);
-    const Body = size <= BUFFERED_UPLOAD_BYTES ? await fs.readFile(scratchFile) : createReadStream(scratchFile);
-    await this.client.putObject({ ...this.place(key), Body, ContentLength: size }).catch(unavailable);
+    await retried(() => {
+      const Body = createReadStream(scratchFile);
+      return this.client.putObject({ ...this.place(key), Body, ContentLength: size }).finally(() => Body.destroy());
+    }).catch(unavailable);
   }
 
   async sync(): Promise<void> {}
 
   async size(key: string): Promise<number | undefined> {
-    return (await this.client.headObject(this.place(key)).catch(ignoreMissing))?.ContentLength;
+    return (await retried(() => this.client.headObject(this.place(key))).catch(ignoreMissing))?.ContentLength;
   }
 
+  /** If the transfer breaks, the stream goes on from the byte that it had reached. */
   async read(key: string, range?: ByteRange): Promise<Readable | undefined> {
-    const Range = range && `bytes=${range.start}-${range.end}`;
-    return (await this.client.getObject({ ...this.place(key), Range }).catch(ignoreMissing))?.Body as
-      Readable | undefined;
+    const get = (Range?: string, IfMatch?: string): Promise<GetObjectCommandOutput> =>
+      retried(() => this.client.getObject({ ...this.place(key), Range, IfMatch }));
+    const first = await get(range && `bytes=${range.start}-${range.end}`).catch(ignoreMissing);
+    if (!first) return undefined;
+    const { ETag, ContentLength = Infinity } = first;
+    let body = first.Body as Readable;
+
+    async function* content(): AsyncGenerator<Uint8Array> {
+      let received = 0;
+      for (const backoff = new Backoff(); ;) {
+        try {
+          for await (const chunk of body) {
+            received += chunk.length;
+            yield chunk;
+          }
+          return;
+        } catch (error) {
+          if (stream.destroyed || received === ContentLength) return;
+          await backoff.after(markIfTransient(error as S3ServiceException)).catch(unavailable);
+          const rest = `bytes=${(range?.start ?? 0) + received}-${range?.end ?? ''}`;
+          body = (await get(rest, ETag).catch(unavailable)).Body as Readable;
+        }
+      }
+    }
+    const stream: Readable = Readable.from(content(), { objectMode: false }).once('close', () => body.destroy());
+    return stream;
   }
 
   localPath(key: string, signal: AbortSignal): Promise<string | undefined> {
@@ -75,15 +124,18 @@ export class S3Storage implements Storage {
 
   async *list(folder: string): AsyncGenerator<string> {
     const Prefix = `${this.prefix}${folder}/`;
-    const pages = paginateListObjectsV2({ client: this.client }, { Bucket: this.bucket, Prefix, Delimiter: '/' });
-    for await (const { Contents = [], CommonPrefixes = [] } of pages) {
-      for (const { Key } of Contents) yield Key!.slice(Prefix.length);
-      for (const common of CommonPrefixes) yield common.Prefix!.slice(Prefix.length, -1);
-    }
+    let ContinuationToken: string | undefined;
+    do {
+      const request = { Bucket: this.bucket, Prefix, Delimiter: '/', ContinuationToken };
+      const page = await retried(() => this.client.listObjectsV2(request)).catch(unavailable);
+      for (const { Key } of page.Contents ?? []) yield Key!.slice(Prefix.length);
+      for (const common of page.CommonPrefixes ?? []) yield common.Prefix!.slice(Prefix.length, -1);
+      ContinuationToken = page.NextContinuationToken;
+    } while (ContinuationToken);
   }
 
   async remove(key: string): Promise<void> {
-    await this.client.deleteObject(this.place(key)).catch(ignoreMissing);
+    await retried(() => this.client.deleteObject(this.place(key))).catch(ignoreMissing);
   }
 
   async removeFolder(folder: string): Promise<void> {

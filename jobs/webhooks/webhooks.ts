@@ -1,5 +1,6 @@
 import { Queue, UnrecoverableError, Worker, type Job as BullJob } from 'bullmq';
 import { JobError } from '../../renderer/problems.js';
+import { readOrCreate } from '../redis/read-or-create.js';
 import type { Backend } from '../service/backend.js';
 import { FORMAT } from '../service/format.js';
 import { guardedRequest } from '../network/guarded-request.js';
@@ -53,8 +54,7 @@ export class Webhooks {
   static async open(needs: Needs): Promise<Webhooks> {
     const { options, redis } = needs;
     if (options.webhookSecret !== undefined) return new Webhooks(needs, standardSecret(options.webhookSecret));
-    await redis.setnx(KEYS.webhookSecret, newSecret());
-    return new Webhooks(needs, (await redis.get(KEYS.webhookSecret))!);
+    return new Webhooks(needs, await readOrCreate(redis, KEYS.webhookSecret, newSecret()));
   }
 
   /** A record is marked as due in the step that ends it, so no crash can lose its message. */

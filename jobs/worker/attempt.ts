@@ -1,5 +1,6 @@
 import type { Job } from '../../renderer/document/schema/job.js';
 import type { Output, Progress, RenderReport } from '../../renderer/render-types.js';
+import { untilAborted } from '../async/abort.js';
 import type { Backend } from '../service/backend.js';
 import type { StoredOutput } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
@@ -7,7 +8,6 @@ import type { RenderProcess } from '../render/render-process.js';
 import type { Content } from '../storage/scratch.js';
 import { outputKey } from '../storage/storage.js';
 import type { JobInputs } from './job-inputs.js';
-import { untilAborted } from './job-signal.js';
 import type { Reporter } from './reporter.js';
 
 /** One try at a job, or at one chunk of it. */

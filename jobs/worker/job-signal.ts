@@ -37,13 +37,3 @@ export async function whileJobIsOpen<T>(
     end();
   }
 }
-
-/** Gives up waiting when the signal aborts, for steps that cannot be stopped themselves. */
-export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const onAbort = (): void => reject(signal.reason);
-    if (signal.aborted) onAbort();
-    signal.addEventListener('abort', onAbort, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', onAbort));
-  });
-}

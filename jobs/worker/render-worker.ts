@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DelayedError, UnrecoverableError, WaitingChildrenError, WaitingError, Worker } from 'bullmq';
-import { patiently, type Backend } from '../service/backend.js';
+import { patiently } from '../async/abort.js';
+import type { Backend } from '../service/backend.js';
 import { FORMAT } from '../service/format.js';
 import { adopt } from '../queue/direct-jobs.js';
 import { isTicket, queuePriority, RENDER_QUEUE, type QueueEntry } from '../queue/render-queue.js';
 import { HEARTBEAT_MS } from '../records/fleet.js';
 import { isFinal, type JobProgress } from '../records/record-types.js';
-import { recordOf, type StoredJob } from '../records/stored-job.js';
+import { recordOf } from '../records/stored-job.js';
 import type { RenderProcess } from '../render/render-process.js';
 import type { Supervisor } from '../render/supervisor.js';
 import { outputKey } from '../storage/storage.js';
@@ -93,7 +94,7 @@ export class RenderWorker {
     // If the process has gone, the next device starts while the queue is being told.
     if (process.failure) void this.usableProcess();
 
-    if (outcome.next === 'done') return isTicket(entry.data) ? undefined : this.resultForProducer(entry.id!);
+    if (outcome.next === 'done') return isTicket(entry.data) ? undefined : this.resultForProducer(entry);
     if (outcome.next === 'wait-for-chunks' && (await entry.moveToWaitingChildren(token)))
       throw new WaitingChildrenError();
     if (outcome.next === 'again' && outcome.afterMs > 0) {
@@ -108,7 +109,7 @@ export class RenderWorker {
     const { backend } = this.parts;
     const ticket = isTicket(entry.data) ? entry.data : undefined;
     if (ticket && ticket.$firstlight !== FORMAT) throw new Error(`It has format ${ticket.$firstlight}, not ${FORMAT}.`);
-    const stored = ticket ? await backend.jobs.read(ticket.id) : await adopt(backend, entry);
+    const stored = ticket ? await backend.jobs.read(ticket.id) : await adopt(backend, entry, true);
     if (!stored) return { next: 'done' };
 
     const onProgress = ticket ? undefined : (progress: JobProgress) => entry.updateProgress(progress);
@@ -122,8 +123,10 @@ export class RenderWorker {
   }
 
   /** A producer hears of the end through BullMQ, and finds each output in storage by its `key`. */
-  private async resultForProducer(id: string): Promise<unknown> {
-    const job: StoredJob | undefined = await this.parts.backend.jobs.read(id);
+  private async resultForProducer({ id, stalledCounter }: QueueEntry): Promise<unknown> {
+    const { jobs } = this.parts.backend;
+    const job = await jobs.read(id!);
+    await jobs.markReported(id!, stalledCounter);
     if (job?.state !== 'succeeded') {
       throw new UnrecoverableError(job?.error ? `${job.error.code}: ${job.error.message}` : (job?.state ?? 'expired'));
     }

@@ -1,5 +1,6 @@
 // What a worker does with one entry of the queue, and what comes of each way in which that can fail.
 import { DeviceError, JobError } from '../../renderer/problems.js';
+import { untilAborted } from '../async/abort.js';
 import type { Backend } from '../service/backend.js';
 import { mapLimited } from '../async/map-limited.js';
 import { failureOf } from '../queue/check-job.js';
@@ -12,7 +13,7 @@ import { outputKey } from '../storage/storage.js';
 import { timeoutError } from '../render/timeout.js';
 import { renderStill, type Attempt, type Result } from './attempt.js';
 import type { JobInputs } from './job-inputs.js';
-import { JobEnded, untilAborted, whileJobIsOpen } from './job-signal.js';
+import { JobEnded, whileJobIsOpen } from './job-signal.js';
 import { joinSequence } from './join-sequence.js';
 import { reporterFor } from './reporter.js';
 import { chunksOf, framesIn, renderChunk, type Chunk } from './sequence.js';

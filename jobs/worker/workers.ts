@@ -1,7 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import { Worker } from 'bullmq';
+import { DeviceError } from '../../renderer/problems.js';
+import type { AdapterInfo } from '../../renderer/render-types.js';
 import { parseJob } from '../../renderer/validate/parse-job.js';
-import { patiently, type Backend } from '../service/backend.js';
+import { patiently, untilAborted } from '../async/abort.js';
+import { RenderCrashed } from '../render/messages.js';
+import type { Backend } from '../service/backend.js';
 import { BATCH_QUEUE, type Ticket } from '../queue/render-queue.js';
 import { batchRecordOf } from '../records/batch-store.js';
 import type { Supervisor } from '../render/supervisor.js';
@@ -12,18 +16,33 @@ import { LookAhead } from './look-ahead.js';
 import { RenderWorker } from './render-worker.js';
 
 const TEST_JOB = { objects: [{ shape: 'sphere' }], width: 32, height: 32 };
+const TEST_TRIES = 3;
 const TEST_RENDER_MS = 120_000;
+const FIRST_BEAT_MS = 10_000;
 /** Enough to stop a job by force and put it back. */
 const REQUEUE_MS = 4000;
 
 /** Proves that the whole path works, and leaves the default world and the common pipelines warm. */
-async function testRender({ process }: Supervisor, { log }: Backend): Promise<void> {
-  const adapter = await process.ready;
+async function testRender(supervisor: Supervisor, { log }: Backend, signal: AbortSignal): Promise<void> {
   const task = { job: await parseJob(TEST_JOB), files: new Map(), previews: false };
-  await process.run(task, { output() {}, signal: AbortSignal.timeout(TEST_RENDER_MS) }).catch((error: Error) => {
-    throw new StartError(`The test render on ${adapter.name} failed: ${error.message} Run "firstlight doctor".`);
-  });
-  log.info({ adapter, renderPid: process.pid }, 'worker ready');
+  for (let tries = 1; ; tries++) {
+    const { process } = supervisor;
+    let adapter: AdapterInfo | undefined;
+    try {
+      adapter = await untilAborted(process.ready, signal);
+      await untilAborted(process.run(task, { output() {}, signal: AbortSignal.timeout(TEST_RENDER_MS) }), signal);
+      return log.info({ adapter, renderPid: process.pid }, 'worker ready');
+    } catch (error) {
+      signal.throwIfAborted();
+      const mayPass = error instanceof RenderCrashed || (error instanceof DeviceError && error.code === 'device-lost');
+      if (mayPass && tries < TEST_TRIES) log.warn({ err: error }, 'the test render failed and is tried again');
+      else if (!adapter) throw error;
+      else
+        throw new StartError(
+          `The test render on ${adapter.name} failed: ${(error as Error).message} Run "firstlight doctor".`,
+        );
+    }
+  }
 }
 
 /** The parent of a batch's flow runs when all its jobs have left the queue. */
@@ -40,8 +59,12 @@ function batchWorker({ redis, batches, webhooks, log }: Backend): Worker<Ticket>
 }
 
 /** Starts a worker on each supervisor once it has rendered. `close` lets running jobs finish, or else puts them back. */
-export async function startWorkers(backend: Backend, supervisors: Supervisor[]): Promise<{ close(): Promise<void> }> {
-  await Promise.all(supervisors.map((supervisor) => testRender(supervisor, backend)));
+export async function startWorkers(
+  backend: Backend,
+  supervisors: Supervisor[],
+  signal: AbortSignal,
+): Promise<{ close(): Promise<void> }> {
+  await Promise.all(supervisors.map((supervisor) => testRender(supervisor, backend, signal)));
   const stopper = new AbortController();
   setMaxListeners(0, stopper.signal);
   const inputs = new JobInputs(backend);
@@ -53,7 +76,8 @@ export async function startWorkers(backend: Backend, supervisors: Supervisor[]):
   };
   const workers = supervisors.map((supervisor) => new RenderWorker(parts, supervisor));
   const batches = batchWorker(backend);
-  await Promise.all(workers.map((worker) => worker.beat()));
+  // Redis may be full, and then it is these workers that will make room.
+  await patiently(Promise.all(workers.map((worker) => worker.beat())), FIRST_BEAT_MS);
 
   return {
     async close() {

@@ -1,7 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Backend } from '../../jobs/service/backend.js';
-import { ServiceError } from '../../jobs/service/service-error.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -12,8 +9,6 @@ declare module 'fastify' {
 
 /** A refused client is given this long to notice. Closing at once would often lose the answer with the connection. */
 const DISCARD_MS = 10_000;
-/** A restart of Redis is waited out. */
-const REDIS_PATIENCE_MS = 3000;
 
 /** Bodies are recognised by their content and streamed, so none is parsed or refused by its declared type. */
 export function leaveBodiesToRoutes(app: FastifyInstance): void {
@@ -36,15 +31,6 @@ export function leaveBodiesToRoutes(app: FastifyInstance): void {
     raw.resume();
   });
 }
-
-export const requireRedis =
-  ({ redis }: Backend) =>
-  async (): Promise<void> => {
-    for (const deadline = Date.now() + REDIS_PATIENCE_MS; redis.status !== 'ready'; await sleep(50)) {
-      if (Date.now() > deadline)
-        throw new ServiceError('queue-unavailable', 'Redis cannot be reached. Try again later.');
-    }
-  };
 
 /** Reads that succeed are mostly polls and probes, and are left to the debug level. The query may hold secrets. */
 export async function logRequest({ method, url, log }: FastifyRequest, reply: FastifyReply): Promise<void> {

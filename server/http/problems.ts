@@ -1,6 +1,7 @@
 // Every error leaves as an RFC 9457 problem document with a stable `code`.
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { explainRefusal } from '../../jobs/redis/refusals.js';
 import { ServiceError } from '../../jobs/service/service-error.js';
 import { JobError } from '../../renderer/problems.js';
 
@@ -79,6 +80,8 @@ export function handleError(error: FastifyError, request: FastifyRequest, reply:
   if (error instanceof ServiceError && error.cause) request.log.error({ err: error }, 'storage failed');
   if (error instanceof JobError || error instanceof ServiceError || error instanceof HttpProblem)
     return sendProblem(reply, error);
+  const refusal = explainRefusal(error);
+  if (refusal) return sendProblem(reply, refusal);
   const { statusCode = 500, validation: [fault] = [] } = error;
   const allowed = fault?.params.allowedValues as string[] | undefined;
   const message = fault

@@ -17,6 +17,11 @@ export function idempotencyKey(request: FastifyRequest): string | undefined {
   return key;
 }
 
+const waits = new WeakMap<FastifyReply, AbortSignal>();
+
+/** Whether the reply is being held on purpose, for a job or batch to end. */
+export const isWaiting = (reply: FastifyReply): boolean => waits.get(reply)?.aborted === false;
+
 /** Aborts when the reply is over, the client has left, the server closes, or `seconds` have passed. */
 export function waitSignal(reply: FastifyReply, closing: AbortSignal, seconds?: number): AbortSignal {
   const stopper = new AbortController();
@@ -29,5 +34,6 @@ export function waitSignal(reply: FastifyReply, closing: AbortSignal, seconds?: 
   closing.addEventListener('abort', stop);
   reply.raw.once('close', stop);
   if (closing.aborted || reply.raw.destroyed || seconds === 0) stop();
+  waits.set(reply, stopper.signal);
   return stopper.signal;
 }

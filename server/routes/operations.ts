@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import type { Registry } from 'prom-client';
+import { untilAborted } from '../../jobs/async/abort.js';
 import type { ApiContext } from '../api-context.js';
 import { HttpProblem } from '../http/problems.js';
 import { answer, file, object, problem, text, whole } from '../http/schemas.js';
@@ -23,20 +24,14 @@ const ready = {
   response: { 200: answer('It would.', object({ status: text(), workers: whole() })), 503: problem },
 };
 
-export function healthRoutes(app: FastifyInstance, { backend: { redis, fleet } }: ApiContext): void {
-  const countWorkers = (): Promise<number | undefined> =>
-    new Promise((resolve, reject) => {
-      const timer = setTimeout(resolve, REDIS_ANSWER_MS, undefined);
-      fleet
-        .readyWorkers()
-        .then(resolve, reject)
-        .finally(() => clearTimeout(timer));
-    });
-
+export function healthRoutes(app: FastifyInstance, { backend: { health, fleet } }: ApiContext): void {
   app.get('/healthz', { schema: alive }, async () => ({ status: 'ok' }));
 
   app.get('/readyz', { schema: ready }, async () => {
-    const workers = redis.status === 'ready' ? await countWorkers() : undefined;
+    const { answers, refusal } = await health.check(REDIS_ANSWER_MS);
+    if (refusal) throw new HttpProblem('not-ready', 'Redis refuses writes. The log has the cause.');
+    const count = (): Promise<number> => untilAborted(fleet.readyWorkers(), AbortSignal.timeout(REDIS_ANSWER_MS));
+    const workers = answers ? await count().catch(() => undefined) : undefined;
     if (workers === undefined) throw new HttpProblem('not-ready', 'Redis does not answer.');
     if (workers === 0) throw new HttpProblem('not-ready', 'No worker is ready to render.');
     return { status: 'ok', workers };

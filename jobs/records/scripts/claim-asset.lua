@@ -1,4 +1,5 @@
 -- Grants the right to delete an expired asset. The mark that it leaves turns away a job that has just seen the file.
+runEvenIfFull()
 local usedAt = call('ZSCORE', key('assets'), request.hash)
 if not usedAt or tonumber(usedAt) > now - request.keepMs then return 'false' end
 if call('EXISTS', key('asset-users', request.hash)) == 1 then

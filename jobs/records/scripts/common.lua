@@ -1,11 +1,18 @@
 -- Precedes every script. Each takes one JSON request and answers in JSON. The keys are those of ../scripts.ts.
 local request = cjson.decode(ARGV[1])
+local channels = cjson.decode(ARGV[2])
 local call = redis.call
 local clock = call('TIME')
 local now = string.format('%d', clock[1] * 1000 + math.floor(clock[2] / 1000))
 
 local function key(...)
   return 'firstlight:' .. table.concat({ ... }, ':')
+end
+
+-- A full Redis refuses a script only at its first write, and never refuses a deletion. Scripts that carry accepted jobs
+-- to their end begin with this, because ending jobs is what frees memory.
+local function runEvenIfFull()
+  call('DEL', key('probe'))
 end
 
 local function isOpen(state)
@@ -17,7 +24,7 @@ local function stateOf(id)
 end
 
 local function publish(channel, event)
-  call('PUBLISH', key(channel), cjson.encode(event))
+  call('PUBLISH', channels[channel], cjson.encode(event))
 end
 
 local function setFields(hash, fields)

@@ -7,6 +7,16 @@ if once then
     return cjson.encode({ result = fingerprint == once.fingerprint and 'repeated' or 'key-reused', id = id })
   end
 end
+-- A producer's job is in the queue already, and cannot be turned away.
+if not request.maxQueued then runEvenIfFull() end
+if request.replaces and call('HGET', key('job', jobs[1].id), 'folder') == cjson.encode(request.replaces) then
+  local id = jobs[1].id
+  finish(id, 'cancelled')
+  call('ZREM', key('jobs', stateOf(id)), id)
+  call('ZREM', key('finished-jobs'), id)
+  call('SREM', key('webhooks-due'), 'job:' .. id)
+  call('DEL', key('job', id), key('job-frames', id), key('job-parts', id))
+end
 -- A client sends a command again if the connection broke before the answer.
 if call('EXISTS', key('job', jobs[1].id)) == 1 then return cjson.encode({ result = 'created' }) end
 

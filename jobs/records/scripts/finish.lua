@@ -1,4 +1,5 @@
 -- Ends jobs. Answers with those that were not over yet.
+runEvenIfFull()
 local ended = {}
 for _, id in ipairs(request.ids) do
   if finish(id, request.state, request.fields) then table.insert(ended, id) end

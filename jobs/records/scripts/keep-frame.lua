@@ -1,4 +1,5 @@
 -- Records a finished frame. Answers how many there are.
+runEvenIfFull()
 local id = request.id
 if isOpen(stateOf(id)) and call('HSETNX', key('job-frames', id), request.frame, request.outputs) == 1 then
   -- Only crashes with no frame between them count against the limit.

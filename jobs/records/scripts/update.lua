@@ -1,4 +1,5 @@
 -- Changes an unfinished job; a finished one never changes. Answers whether it was unfinished.
+runEvenIfFull()
 local id = request.id
 if not isOpen(stateOf(id)) then return 'false' end
 setFields(key('job', id), request.fields)
@@ -8,5 +9,5 @@ for name, amount in pairs(request.add or {}) do
 end
 pin(id, request.assets or {})
 if request.state then setState(id, request.state) end
-if request.event then call('PUBLISH', key('progress'), request.event) end
+if request.event then call('PUBLISH', channels.progress, request.event) end
 return 'true'
