@@ -18,6 +18,8 @@ export interface Accumulation {
   samples: number;
   /** For straight alpha, in a scene that can add light where it covers nothing: with glass or volumes. */
   glows?: boolean;
+  /** The share of each pixel that unlit surfaces cover, if the picture has any among others. */
+  unlit?: Accumulation;
 }
 
 /** `accumulationAt(uv)`: the mean, with its colour times `gain`. */
@@ -50,10 +52,10 @@ export function resolve(
 }
 
 /** Adds one more sample to a sum in float32. Two textures take turns, since not every device blends float32. */
-export function accumulate(gpu: Gpu, sum: Accumulation | undefined, sample: Accumulation): Accumulation {
+export function accumulate(gpu: Gpu, sum: Accumulation | undefined, sample: Accumulation, label = 'sum'): Accumulation {
   const { width, height } = sample.size ?? sample.texture;
   const samples = (sum?.samples ?? 0) + 1;
-  const target = gpu.scratch.get(`sum ${samples % 2}`, { size: [width, height], format: 'rgba32float' });
+  const target = gpu.scratch.get(`${label} ${samples % 2}`, { size: [width, height], format: 'rgba32float' });
   resolve(gpu, sample, { target }, { earlier: sum?.texture });
-  return { texture: target, samples };
+  return { texture: target, samples, unlit: sample.unlit && accumulate(gpu, sum?.unlit, sample.unlit, 'unlit sum') };
 }

@@ -15,6 +15,8 @@ const DISPLAY = struct('Display', {
   storedBackground: 'vec4f',
   pixelOffset: 'vec2f',
   toneMap: 'u32',
+  unlitSamples: 'f32',
+  unlitSize: 'vec2f',
 });
 const CODE = [DISPLAY, wgsl(import.meta.url, 'tone-map.wgsl'), wgsl(import.meta.url, 'display.wgsl')];
 
@@ -31,7 +33,7 @@ export interface Display {
 export const storedBackground = ({ background }: Display): number[] =>
   background ? [...background.map((value) => srgbFromLinear(Math.min(value, 1))), 1] : [0, 0, 0, 0];
 
-/** Tone maps a accumulation into an `rgba8unorm` texture. `at` is where it lies in the picture. */
+/** Tone maps an accumulation into an `rgba8unorm` texture. `at` is where it lies in the picture. */
 export function toneMapInto(
   gpu: Gpu,
   accumulation: Accumulation,
@@ -39,12 +41,20 @@ export function toneMapInto(
   where: { target: GPUTexture; viewport?: Rect },
   at = { x: 0, y: 0 },
 ): void {
+  const { unlit } = accumulation;
+  const unlitSize = unlit?.size ?? unlit?.texture;
   const values = DISPLAY.pack({
     background: display.background && [...display.background, 1],
     storedBackground: storedBackground(display),
     pixelOffset: [at.x, at.y],
     toneMap: TONE_MAPS.indexOf(display.toneMap),
+    unlitSamples: unlit?.samples,
+    unlitSize: unlitSize && [unlitSize.width, unlitSize.height],
   });
-  const own = shaderFeature('tone map', { code: CODE, resources: { display: gpu.uniforms(values) } });
+  const own = shaderFeature('tone map', {
+    code: CODE,
+    flags: { UNLIT_SHARE: Boolean(unlit), UNLIT_MULTISAMPLED: (unlit?.texture.sampleCount ?? 1) > 1 },
+    resources: { display: gpu.uniforms(values), unlitShare: unlit?.texture },
+  });
   screenPass(gpu, combineFeatures(own, accumulationFeature(gpu, accumulation, display.gain)), where);
 }

@@ -16,6 +16,8 @@ export interface PictureRequest extends Omit<FrameSettings, 'tiled'> {
   format: 'rgba16float' | 'rgba32float';
   /** See `Accumulation`. */
   glows?: boolean;
+  /** Whether to find the share of each pixel that is unlit. */
+  masksUnlit?: boolean;
   /** For a camera or a time that varies within the picture: brings the scene to a sample, and gives its camera. */
   seek?(sample: Sample): Promise<Camera>;
   /** Called after each sample with what there is of its tile, and the share of the picture that is done. */
@@ -47,7 +49,14 @@ export async function accumulateSamples(features: Features, request: PictureRequ
     let sum: Accumulation | undefined;
     for (const sample of samples) {
       if (request.seek) await frame.begin(await request.seek(sample), sample);
-      const drawn = { texture: await frame.drawSample(sample, rect, target), size: rect, samples: 1, glows };
+      const drawn: Accumulation = {
+        texture: await frame.drawSample(sample, rect, target),
+        size: rect,
+        samples: 1,
+        glows,
+      };
+      if (request.masksUnlit)
+        drawn.unlit = { texture: frame.drawUnlitShare(sample, rect, target), size: rect, samples: 1 };
       sum = sample.count > 1 ? accumulate(gpu, sum, drawn) : drawn;
       const done = (tile + (sample.index + 1) / sample.count) / tiles.length;
       await request.onSample?.(sum, rect, done, sample.index + 1);

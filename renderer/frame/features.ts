@@ -9,10 +9,11 @@ import type { Gpu } from '../gpu/gpu.js';
 import { Lights } from '../lights/lights.js';
 import type { LoadContext } from '../load-context.js';
 import { isEmptyBox, unionBox, type Box } from '../math/box.js';
-import { luminance } from '../math/vector.js';
+import { luminance, scale } from '../math/vector.js';
 import { ProbeAtlas, type Surroundings } from '../probes/probe-atlas.js';
 import { volumeBox } from '../scene/bounds.js';
 import type { Camera } from '../scene/camera.js';
+import type { LightNode } from '../scene/nodes.js';
 import type { Scene } from '../scene/scene.js';
 import { litTechnique } from '../shading/lit.js';
 import { materialFlags } from '../shading/material-features.js';
@@ -49,6 +50,11 @@ export class Features {
   volumes?: Volumes;
   /** For targets that the job's exposure does not apply to. */
   preExposure = 1;
+  /** See `View`. */
+  unlitGain = 1;
+  private modelLightGain = 1;
+  /** A light that has not changed must keep its identity. */
+  private dimmed = new WeakMap<LightNode, LightNode>();
   private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes };
   private anySheen = false;
   private skyRound?: number;
@@ -99,17 +105,20 @@ export class Features {
 
     this.casters = new Casters(surfaces.table, [...this.volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
     this.views = cameras.map((camera) => cameraView(camera, job, this.bounds));
-    await this.lights.update([...scene.lights.nodes, ...(world.sun ? [world.sun] : [])], this.bounds);
-    this.preExposure = guessPreExposure(
-      this.lights.list,
-      luminance(world.light.mean) * world.strength,
-      surfaces.bounds,
-    );
+    await this.updateLights();
     this.skyRound = undefined;
     this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
 
     const pose = JSON.stringify(cameras);
     this.viewers = pose === (this.firstCameras ??= pose) ? 'fixed' : 'moving';
+  }
+
+  /** Multiplies the lights that came with models, from now on. */
+  async dimModelLights(gain: number): Promise<void> {
+    if (gain === this.modelLightGain) return;
+    this.modelLightGain = gain;
+    this.dimmed = new WeakMap();
+    await this.updateLights();
   }
 
   /** `update` prepares for its first camera; this is for each of the others. */
@@ -166,6 +175,18 @@ export class Features {
   destroy(): void {
     const { surfaces, lights, shadows, probes, lists, kept } = this;
     for (const manager of [surfaces, lights, shadows, probes, lists, kept.skyMaps, kept.volumes]) manager?.destroy();
+  }
+
+  private async updateLights(): Promise<void> {
+    const { scene, world, lights, modelLightGain, dimmed } = this;
+    const dim = (light: LightNode): LightNode => {
+      if (!light.inModel || modelLightGain === 1) return light;
+      if (!dimmed.has(light)) dimmed.set(light, { ...light, intensity: scale(light.intensity, modelLightGain) });
+      return dimmed.get(light)!;
+    };
+    await lights.update([...scene.lights.nodes.map(dim), ...(world.sun ? [world.sun] : [])], this.bounds);
+    const worldRadiance = luminance(world.light.mean) * world.strength;
+    this.preExposure = guessPreExposure(lights.list, worldRadiance, this.surfaces.bounds);
   }
 
   private async updateVolumes(camera: Camera): Promise<void> {

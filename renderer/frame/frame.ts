@@ -2,6 +2,7 @@
 import { QUALITY } from '../document/quality.js';
 import type { Job } from '../document/schema/job.js';
 import { pixelSamples } from '../film/pixel-samples.js';
+import { drawUnlitShare } from '../film/unlit-share.js';
 import { drawDepthPrepass } from '../gpu-scene/depth-prepass.js';
 import { storableIn } from '../gpu/common-features.js';
 import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
@@ -27,6 +28,8 @@ export interface FrameSettings {
   preExposure: number;
   /** The radiance that is expected behind whatever the picture leaves clear. */
   behindGlass: Vec3;
+  /** Leaves the world out of the picture. It still gives its light. */
+  hideWorld?: boolean;
   /** Whether the picture is drawn in several tiles. */
   tiled: boolean;
 }
@@ -61,11 +64,7 @@ export class Frame {
 
   async drawSample(sample: Sample, rect: Rect, target: SceneTarget): Promise<GPUTexture> {
     const { gpu, surfaces, lights } = this.features;
-    const view = {
-      ...this.view({ rect, jitter: sample.jitter }),
-      sampleIndex: sample.index,
-      sampleCount: sample.count,
-    };
+    const view = this.sampleView(sample, rect);
     await this.drawShadows(sample);
     const hasDepth = drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
     // The device works on each step while the next is prepared: levels of detail for the sky's maps, then textures.
@@ -79,9 +78,22 @@ export class Frame {
     );
   }
 
+  /** Call it after `drawSample`, whose depth it reads. */
+  drawUnlitShare(sample: Sample, rect: Rect, target: SceneTarget): GPUTexture {
+    return drawUnlitShare(this.features.gpu, this.features.surfaces, this.sampleView(sample, rect), target);
+  }
+
+  private sampleView({ jitter, index, count }: Sample, rect: Rect): View {
+    return { ...this.view({ rect, jitter }), sampleIndex: index, sampleCount: count };
+  }
+
   private view(part?: Parameters<typeof cameraView>[3]): View {
     const { size, preExposure } = this.settings;
-    return { ...cameraView(this.camera, size, this.features.bounds, part), preExposure };
+    return {
+      ...cameraView(this.camera, size, this.features.bounds, part),
+      preExposure,
+      unlitGain: this.features.unlitGain,
+    };
   }
 
   /** Where samples accumulate, each sees a wide light from another point of it, so its shadows are drawn again. */
@@ -134,7 +146,7 @@ export class Frame {
     const { background, ground, shadows, volumeShadows } = this.features;
     return {
       ...this.features.partsFor(view, this.occlusion!.surfaces, shadows),
-      background: background?.(),
+      background: this.settings.hideWorld ? undefined : background?.(),
       ground: ground && combineFeatures(ground.shadows(this.occlusion!.ground), volumeShadows),
       behindGlass: scale(this.settings.behindGlass, this.settings.preExposure),
       backdrop: this.backdrop,

@@ -2,9 +2,9 @@
 import type { RgbaImage } from '../codecs/encode/encode-image.js';
 import { QUALITY } from '../document/quality.js';
 import type { Accumulation } from '../film/accumulation.js';
-import { meteredExposure } from '../film/exposure.js';
 import { DisplayFilm, LinearFilm } from '../film/film.js';
 import type { Display } from '../film/tone-map.js';
+import { keepsItsColors } from '../film/unlit-share.js';
 import type { Rect } from '../gpu/fullscreen.js';
 import { linearColor } from '../math/color.js';
 import { LARGEST_HALF } from '../math/half.js';
@@ -23,36 +23,10 @@ export type SampleListener = (
 ) => Promise<void>;
 
 const WHITE: Vec3 = [1, 1, 1];
-const METERING_SIDE = 96;
 /** One clipped sample of four leaves at least this in its pixel. */
 const MAYBE_CLIPPED = LARGEST_HALF / 4.1;
 /** Trades the small end of half floats for the large, on a device that cannot blend float32. */
 const WIDE_RANGE_PRE_EXPOSURE = 2 ** -8;
-
-/** The stops that `exposure: "auto"` means for the scene as it is now. */
-export async function meter(features: Features, camera: Camera): Promise<number> {
-  const { job } = features.scene;
-  const { width, height } = job;
-  const factor = Math.min(1, METERING_SIDE / Math.max(width, height));
-  const size = { width: Math.ceil(width * factor), height: Math.ceil(height * factor) };
-  const small = {
-    ...camera,
-    fx: camera.fx * factor,
-    fy: camera.fy * factor,
-    cx: camera.cx * factor,
-    cy: camera.cy * factor,
-  };
-  const { preExposure } = features;
-  const film = new LinearFilm(features.gpu, size, { float: true, gain: 1 / preExposure });
-  // As the picture itself is drawn, so that it needs no pipelines of its own.
-  const quality = QUALITY[job.quality].picture.antialiasing === 'accumulate' ? 'draft' : job.quality;
-  await accumulateSamples(
-    features,
-    { camera: small, size, quality, format: 'rgba16float', preExposure, behindGlass: [0, 0, 0] },
-    film,
-  );
-  return meteredExposure(film.planes as Float32Array[]);
-}
 
 export async function renderColor(
   features: Features,
@@ -65,8 +39,12 @@ export async function renderColor(
   const given = job.background === undefined ? undefined : linearColor(job.background);
   const background = given ?? (job.format === 'jpeg' ? WHITE : undefined);
   const glows = Boolean(features.volumes) || surfaces.instancesOf('transmissive').length > 0;
+  // The neutral tone map is for keeping colours true, so it leaves unlit ones alone. With nothing else it needs no mask.
+  const { batches } = surfaces.table;
+  const keepsUnlit = job.toneMap === 'neutral' && job.format !== 'exr' && batches.some(keepsItsColors);
+  const onlyUnlit = keepsUnlit && batches.every(keepsItsColors) && !features.background && !features.volumes;
   const displayFor = (preExposure: number): Display => ({
-    toneMap: job.toneMap,
+    toneMap: onlyUnlit ? 'none' : job.toneMap,
     gain: 2 ** stops / preExposure,
     background,
   });
@@ -78,6 +56,7 @@ export async function renderColor(
     preExposure,
     behindGlass: scale(background ?? WHITE, white),
     glows: glows && job.format !== 'exr',
+    masksUnlit: keepsUnlit && !onlyUnlit,
     onSample: (accumulation, ...progress) => listener(accumulation, displayFor(preExposure), ...progress),
   });
 

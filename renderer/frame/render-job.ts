@@ -14,10 +14,11 @@ import { shadowStats } from '../shadows/shadow-stats.js';
 import { pictureTiles } from '../view/view.js';
 import { Features } from './features.js';
 import type { JobLog } from './job-log.js';
+import { meter } from './meter.js';
 import { Outputs } from './outputs.js';
 import { ProbeCapture } from './probe-capture.js';
 import { renderCamera } from './render-camera.js';
-import { meter, type SampleListener } from './render-color.js';
+import type { SampleListener } from './render-color.js';
 
 export interface JobRun {
   gpu: Gpu;
@@ -97,10 +98,10 @@ class JobRunner {
       this.probes.anchor();
     }
     if (format === 'exr' || !(exposure === 'auto' || (exposure === undefined && evaluator.hasModelLights))) return;
-    await this.probes.update();
-    const stops = await meter(features, camera);
-    // Without `exposure`, metering may darken the picture but never brightens it.
-    this.run.log.facts.exposure = this.meteredStops = Number((exposure ? stops : Math.min(stops, 0)).toFixed(2));
+    const request = { camera, auto: exposure === 'auto', relight: () => this.probes.update() };
+    const { stops, modelLightStops } = await meter(features, request);
+    this.meteredStops = stops;
+    this.run.log.facts.exposure = Number((stops + modelLightStops).toFixed(2));
   }
 
   private async renderLayer(moment: Moment, layer: number, frame?: number): Promise<void> {

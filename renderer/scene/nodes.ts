@@ -79,6 +79,8 @@ export interface LightNode {
   texture?: ImageSource;
   castsShadow: boolean;
   shadowColor: Vec3;
+  /** It came with a model, so metering may dim it. */
+  inModel?: boolean;
 }
 
 export interface ProbeNode {

@@ -58,10 +58,10 @@ fn shade(in: Varyings, frontFacing: bool) -> Fragment {
   let strays = distance(in.position, point.coveredPosition) > 6.0 * pixelSizeAt(point.coveredPosition);
   point.position = select(in.position, point.coveredPosition, strays);
 #if UNLIT && !GRAPH
-  let radiance = m.baseColor;
+  let radiance = m.baseColor * view.unlitGain;
 #endif
 #if UNLIT && GRAPH || !UNLIT && !TRIANGLES && !NORMALS
-  let radiance = m.baseColor + m.emission;
+  let radiance = m.baseColor * view.unlitGain + m.emission;
 #endif
 #if !UNLIT && TRIANGLES || !UNLIT && NORMALS
   let layers = stackLayers(point, m);

@@ -41,6 +41,8 @@ export interface View extends Size, Pose {
   sampleCount?: number;
   /** Colour targets hold radiance times this, which keeps it within half floats. */
   preExposure?: number;
+  /** Multiplies the colours of unlit surfaces, to undo a metered exposure. */
+  unlitGain?: number;
 }
 
 export const VIEW = struct('View', {
@@ -61,6 +63,7 @@ export const VIEW = struct('View', {
   /** Depth is x + y/z in perspective, and x + y·z otherwise. */
   depthLine: 'vec2f',
   textureBias: 'f32',
+  unlitGain: 'f32',
 });
 export const VIEW_CODE = [COMMON, VIEW, wgsl(import.meta.url, 'view.wgsl')];
 
@@ -181,6 +184,7 @@ export function packView(view: View): ArrayBuffer {
     clipFromWorld: Array.from({ length: 16 }, (_, i) => rows[i % 4][i >> 2]),
     perspective: Number(view.perspective),
     preExposure: view.preExposure ?? 1,
+    unlitGain: view.unlitGain ?? 1,
     sampleCount,
     focal: [view.fx, view.fy],
     center: [view.cx, view.cy],

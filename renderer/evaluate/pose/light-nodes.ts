@@ -71,5 +71,6 @@ export function modelLightNode(light: ModelLight, name: string, worldFromLight: 
         : undefined,
     castsShadow: true,
     shadowColor: [0, 0, 0],
+    inModel: true,
   };
 }

@@ -67,7 +67,8 @@ t.test("a model with 50,000 cd lamps is well exposed unasked, and a job's exposu
       .channels;
     return mean(R.filter((_, i) => A[i] === 1));
   };
-  t.ok(Math.abs((await brightness({})) - 0.55) < 0.2);
+  t.ok(Math.abs((await brightness({ world: { color: [0, 0, 0] } })) - 0.55) < 0.2, 'by the lamp alone');
+  t.ok((await brightness({})) < 0.96, 'in the studio');
   t.ok((await brightness({ exposure: 0 })) > 0.98);
 });
 

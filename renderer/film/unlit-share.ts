@@ -1,0 +1,36 @@
+// The colours of scans and avatars are finished already, and the neutral tone map would darken them. It has no inverse
+// for bright colours, so a mask tells it how much of each pixel to leave alone.
+import type { GpuScene } from '../gpu-scene/gpu-scene.js';
+import type { Batch } from '../gpu-scene/instance-table.js';
+import { shaderFeature } from '../gpu/feature.js';
+import { BLEND_OVER } from '../gpu/fullscreen.js';
+import type { Gpu } from '../gpu/gpu.js';
+import { wgsl } from '../gpu/shader-builder.js';
+import { beginScenePass, type SceneTarget } from '../view/scene-pass.js';
+import type { View } from '../view/view.js';
+
+const UNLIT_SHARE = shaderFeature('unlit share', { code: [wgsl(import.meta.url, 'unlit-share.wgsl')] });
+
+/** Whether a batch shows its colours as they are. One that also emits is a light, and is tone mapped like one. */
+export function keepsItsColors({ material, geometry }: Batch): boolean {
+  if (material.unlit) return !material.expressions?.inputs.emission;
+  const emits = material.values.emission.some(Boolean) || material.expressions?.inputs.emission;
+  return geometry.topology === 'points' && !geometry.normals && !emits;
+}
+
+/** Draws the mask against the depth of a view that has been drawn. It is in the red channel. */
+export function drawUnlitShare(gpu: Gpu, surfaces: GpuScene, view: View, { depth, size }: SceneTarget): GPUTexture {
+  const { width, height, sampleCount } = depth;
+  const color = gpu.scratch.get('unlit share', { size: [width, height], sampleCount, format: 'r8unorm' });
+  const pass = beginScenePass(gpu, { color, depth, size }, { color: true, depth: 'read-only' });
+  surfaces.draw(pass, view, {
+    technique: UNLIT_SHARE,
+    select: surfaces.table.where(keepsItsColors),
+    needs: 'depth',
+    targets: [{ format: color.format, blend: BLEND_OVER }],
+    sampleCount,
+    blended: true,
+  });
+  pass.end();
+  return color;
+}
