@@ -8,6 +8,8 @@ import type { CameraRecord } from './scene/camera.js';
 export interface RendererOptions {
   /** Which package supplies Dawn. By default `@kmamal/gpu` if it is installed, else `webgpu`. */
   dawn?: 'webgpu' | '@kmamal/gpu';
+  /** Which adapter, by its index or a part of its name. By default the fastest. */
+  adapter?: string;
   /** Fail with `software-adapter` rather than render on the CPU. */
   requireGpu?: boolean;
   /** The budget for models, textures and worlds kept between jobs. */

@@ -62,6 +62,16 @@ export const url = (...schemes: string[]): SettingType => ({
     URL.canParse(written) && schemes.some((scheme) => written.startsWith(`${scheme}://`)) ? written : undefined,
 });
 
+export const adapters: SettingType = {
+  placeholder: 'NAME,…',
+  expected: 'indices or names of adapters, with commas between them',
+  parse(written) {
+    // A name may have a comma in its brackets.
+    const entries = written.split(/,(?![^(]*\))/).map((entry) => entry.trim());
+    return entries.every(Boolean) ? entries : undefined;
+  },
+};
+
 export const hosts: SettingType = {
   placeholder: 'HOST,…',
   expected: 'host names, addresses or CIDR ranges, with commas between them and no scheme',

@@ -3,7 +3,7 @@
 import path from 'node:path';
 import type { ServiceOptions } from '../jobs/service/service-options.js';
 import { DEFAULT_LIMITS, type Limits } from '../renderer/document/limits.js';
-import { bytes, choice, count, hosts, seconds, SettingsError, text, toggle, url } from './setting-types.js';
+import { adapters, bytes, choice, count, hosts, seconds, SettingsError, text, toggle, url } from './setting-types.js';
 import type { SettingType } from './setting-types.js';
 
 export { SettingsError };
@@ -14,6 +14,8 @@ export interface Settings extends ServiceOptions {
   token?: string;
   allowAnonymous: boolean;
   logLevel: string;
+  /** Workers take these in turn. `renderer` has the first. */
+  adapters?: string[];
   cacheFolder?: string;
 }
 
@@ -86,6 +88,7 @@ export const SETTINGS: Setting[] = [
   declare('maxAttempts', count(1), 3, SERVICE, 'Tries of a job that crashes its renderer or worker.'),
   declare('logLevel', choice('debug', 'info', 'warn', 'error', 'silent'), 'info', SERVICE, 'Least level of the JSON logs.'),
   declare('dawn', choice('webgpu', '@kmamal/gpu'), undefined, ALL, 'Package that supplies Dawn.'),
+  declare('adapter', adapters, undefined, ALL, 'GPU to use, by its index or a part of its name. Workers share out a list.'),
   declare('requireGpu', toggle, false, ALL, 'Refuse a software adapter.'),
   declare('cacheBytes', bytes, undefined, ALL, 'Memory for models, textures and worlds kept between jobs.'),
   declare('cacheFolder', text('DIR'), undefined, ['render'], 'Where prefiltered worlds are kept between runs, or "off". (~/.cache/firstlight)'),
@@ -126,11 +129,12 @@ export function resolveSettings(given: GivenSettings = {}, environment: NodeJS.P
   const { dawn, requireGpu, cacheBytes, maxMemoryBytes, traitsFolder } = values;
   const renderer = {
     dawn,
+    adapter: (values.adapter as string[] | undefined)?.[0],
     requireGpu,
     cacheBytes,
     maxMemoryBytes,
     traitsFolder: traitsFolder && path.resolve(traitsFolder as string),
     limits: limits as Limits,
   };
-  return { ...values, data: path.resolve(values.data as string), renderer } as Settings;
+  return { ...values, adapters: values.adapter, data: path.resolve(values.data as string), renderer } as Settings;
 }

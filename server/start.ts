@@ -50,7 +50,11 @@ async function startBackend(
   onClose: (step: () => unknown) => void,
   signal: AbortSignal,
 ): Promise<{ backend: Backend; startWorkers(): Promise<Closable> }> {
-  const supervisors = Array.from({ length: settings.workers }, () => new Supervisor(settings.renderer));
+  const supervisors = Array.from(
+    { length: settings.workers },
+    (_, worker) =>
+      new Supervisor({ ...settings.renderer, adapter: settings.adapters?.[worker % settings.adapters.length] }),
+  );
   onClose(() => Promise.all(supervisors.map((supervisor) => supervisor.close())));
   const [{ createLogger }, { openBackend }, { keepHouse }] = await Promise.all([
     import('./logger.js'),

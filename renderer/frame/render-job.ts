@@ -156,7 +156,7 @@ class JobRunner {
   };
 
   private readonly pause = async (): Promise<void> => {
-    await this.run.gpu.finish();
+    await this.run.gpu.pace();
     this.checkStop();
   };
 }

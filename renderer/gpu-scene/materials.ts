@@ -1,5 +1,6 @@
 // Keeps each material of the scene ready to bind: its values, its textures and the code that reads them.
 import { MATERIAL_INPUTS } from '../document/material-inputs.js';
+import { TooManyBindings } from '../gpu/binding-limits.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Program } from '../gpu/program.js';
@@ -17,6 +18,7 @@ import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/te
 import { loadTexture } from '../textures/load-texture.js';
 import type { View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
+import { withoutLeastMap } from './map-priority.js';
 import { textureId, textureLevels } from './texture-levels.js';
 
 const INPUT_FIELDS = Object.fromEntries(
@@ -104,9 +106,25 @@ export class Materials {
     await this.graphs.update(scene, { width: scene.job.width, height: scene.job.height, camera });
   }
 
-  bindingOf(material: Material): MaterialBinding {
-    if (!this.bindings.has(material)) this.bindings.set(material, this.bind(material));
+  /** @param original What `material` is, with fewer maps. */
+  bindingOf(material: Material, original = material): MaterialBinding {
+    if (!this.bindings.has(material)) this.bindings.set(material, this.bind(material, original));
     return this.bindings.get(material)!;
+  }
+
+  /** A binding and its program, without the least important maps if the device cannot bind them all. */
+  fit(material: Material, programOf: (binding: MaterialBinding) => Program): [MaterialBinding, Program] {
+    for (let kept = material; ;) {
+      try {
+        const binding = this.bindingOf(kept, material);
+        const program = programOf(binding);
+        if (kept !== material) this.warnOfDropped(material, kept);
+        return [binding, program];
+      } catch (error) {
+        if (!(error instanceof TooManyBindings) || usesOf(kept).length === 0) throw error;
+        kept = withoutLeastMap(kept);
+      }
+    }
   }
 
   /** Changes whenever the material's look, or only where it lets light through, may have. */
@@ -125,11 +143,17 @@ export class Materials {
     this.context.warn('unreadable-texture', `${error.message} The material is drawn without it.`);
   };
 
+  private warnOfDropped({ name, textures }: Material, kept: Material): void {
+    const slots = Object.keys(textures).filter((slot) => !(slot in kept.textures));
+    const cause = `The material "${name}" has more maps than this device can read in this scene.`;
+    this.context.warn('texture-dropped', `${cause} It is drawn without these: ${slots.join(', ')}.`);
+  }
+
   private graphOf(material: Material): Graph | undefined {
     return material.expressions && this.graphs!.graphFor(material);
   }
 
-  private bind(material: Material): MaterialBinding {
+  private bind(material: Material, original: Material): MaterialBinding {
     const bound: Partial<Record<TextureSlot, BoundTexture>> = {};
     for (const [slot, use] of usesOf(material)) {
       const texture = this.textures.get(textureId(use, slot));
@@ -138,7 +162,7 @@ export class Materials {
     const { wgsl: fetches, resources, uvTransforms } = textureCode(this.gpu, bound);
     const values = this.gpu.buffer(MATERIAL.pack({ ...material.values, uvTransforms }), GPUBufferUsage.UNIFORM);
     this.buffers.push(values);
-    const graph = this.graphOf(material);
+    const graph = this.graphOf(original);
     const own = shaderFeature(fetches, {
       code: [MATERIAL, INPUTS, MATERIAL_CODE, fetches],
       flags: materialFlags(material),

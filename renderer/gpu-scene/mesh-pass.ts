@@ -8,7 +8,7 @@ import { DEPTH_FORMAT } from '../view/scene-pass.js';
 import { packView, VIEW, type View } from '../view/view.js';
 import { listDraws, type Draw } from './draw-list.js';
 import type { Batch, InstanceTable } from './instance-table.js';
-import type { Materials } from './materials.js';
+import type { MaterialBinding, Materials } from './materials.js';
 import { detailChooser, type MeshBuffers } from './mesh-buffers.js';
 import { ALL_STREAMS, interleave, vertexLayout } from './vertex-layout.js';
 
@@ -119,7 +119,7 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
 }
 
 interface Shading extends Pick<BatchState, 'program' | 'pipeline'> {
-  material?: ReturnType<Materials['bindingOf']>;
+  material?: MaterialBinding;
   layout: ReturnType<typeof vertexLayout>;
 }
 
@@ -131,15 +131,17 @@ export function shadingOf(
 ): Shading {
   const { geometry } = batch;
   const { technique, targets, sampleCount } = options;
-  const material = isBare(batch, options) ? undefined : materials.bindingOf(batch.material);
-  const depthOnly = !material && options.needs === 'depth';
-  const custom = material?.graph?.geometryAttributes ?? [];
-  const wanted = material ? ALL_STREAMS : ALL_STREAMS.slice(0, depthOnly ? 1 : 2);
+  const whole = isBare(batch, options) ? undefined : materials.bindingOf(batch.material);
+  const depthOnly = !whole && options.needs === 'depth';
+  const custom = whole?.graph?.geometryAttributes ?? [];
+  const wanted = whole ? ALL_STREAMS : ALL_STREAMS.slice(0, depthOnly ? 1 : 2);
   const layout = vertexLayout(geometry, wanted, custom.length);
-  const program = gpu.programs.get(`${technique.key}|${layout.key}|${material?.key ?? depthOnly}`, (shader) => {
-    shader.define('BARE', !material).define('DEPTH_ONLY', depthOnly);
-    for (const part of [layout, technique, material]) part?.addTo(shader);
-  });
+  const programOf = (material?: MaterialBinding): Program =>
+    gpu.programs.get(`${technique.key}|${layout.key}|${material?.key ?? depthOnly}`, (shader) => {
+      shader.define('BARE', !material).define('DEPTH_ONLY', depthOnly);
+      for (const part of [layout, technique, material]) part?.addTo(shader);
+    });
+  const [material, program] = whole ? materials.fit(batch.material, programOf) : [undefined, programOf()];
 
   const cullMode = options.cullMode ?? (batch.material.doubleSided ? 'none' : 'back');
   const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';

@@ -9,11 +9,17 @@ const KINDS: [string, keyof GPUSupportedLimits, (layout: GPUBindGroupLayoutEntry
 ];
 
 /** A job can ask for more than one shader may bind. That is its fault, and not the device's. */
+export class TooManyBindings extends JobError {
+  constructor(message: string) {
+    super('limit-exceeded', message, '/materials');
+  }
+}
+
 export function checkBindingLimits(bindings: ShaderBinding[], limits: GPUSupportedLimits): void {
   for (const [what, limit, counts] of KINDS) {
     const count = bindings.filter(({ layout }) => counts(layout)).length;
     if (count <= Number(limits[limit])) continue;
     const message = `A material needs ${count} ${what} in this scene, and the device allows ${limits[limit]}.`;
-    throw new JobError('limit-exceeded', `${message} Let it read fewer textures or grids.`, '/materials');
+    throw new TooManyBindings(`${message} Let it read fewer textures or grids.`);
   }
 }

@@ -1,3 +1,4 @@
+// Dawn comes from one of two packages, which differ in their API and in the age of their Dawn.
 import { DeviceError } from '../problems.js';
 
 export type BindingName = 'webgpu' | '@kmamal/gpu';
@@ -6,6 +7,8 @@ export type BindingName = 'webgpu' | '@kmamal/gpu';
 export interface Binding {
   name: BindingName;
   gpu: GPU;
+  /** What every device must be asked for, where the adapter has it. */
+  neededFeatures?: string[];
   release(): void;
 }
 
@@ -18,32 +21,40 @@ interface DawnModule {
   destroy?(instance: GPU): void;
 }
 
-type Importer = (name: string) => Promise<unknown>;
+/** The Dawn of `@kmamal/gpu` gives every texture view a swizzle, and then refuses it unless that experiment is on. */
+const QUIRKS: Record<BindingName, { flags: string[]; neededFeatures: string[] }> = {
+  webgpu: { flags: [], neededFeatures: [] },
+  '@kmamal/gpu': { flags: ['enable-dawn-features=allow_unsafe_apis'], neededFeatures: ['texture-component-swizzle'] },
+};
 
-const isNotInstalled = (error: unknown, name: string): boolean =>
-  error instanceof Error &&
-  'code' in error &&
-  error.code === 'ERR_MODULE_NOT_FOUND' &&
-  error.message.includes(`'${name}'`);
-
-/** Loads the named package; with no name, `@kmamal/gpu` if it is installed and `webgpu` otherwise. */
-export async function loadBinding(wanted?: BindingName, load: Importer = (name) => import(name)): Promise<Binding> {
-  const name = wanted ?? '@kmamal/gpu';
-  let imported: DawnModule;
+export function isInstalled(name: BindingName): boolean {
   try {
-    imported = (await load(name)) as DawnModule;
-  } catch (error) {
-    if (!wanted && isNotInstalled(error, name)) return loadBinding('webgpu', load);
+    import.meta.resolve(name);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** With no wish, `@kmamal/gpu` if it is installed and `webgpu` otherwise. Nothing is loaded. */
+export const chooseBinding = (wanted?: BindingName): BindingName =>
+  wanted ?? (isInstalled('@kmamal/gpu') ? '@kmamal/gpu' : 'webgpu');
+
+/** @param adapterName Dawn then offers only the first adapter whose name contains it. */
+export async function loadBinding(wanted?: BindingName, adapterName?: string): Promise<Binding> {
+  const name = chooseBinding(wanted);
+  const imported: DawnModule = await import(name).catch((error: Error) => {
     const other = name === 'webgpu' ? '@kmamal/gpu' : 'webgpu';
     throw new DeviceError(
       'no-adapter',
-      `Dawn could not be loaded from "${name}" (${(error as Error).message.split('\n')[0]}). ` +
+      `Dawn could not be loaded from "${name}" (${error.message.split('\n')[0]}). ` +
         `Run "npm install ${name}", or choose the other binding with --dawn ${other}.`,
     );
-  }
+  });
   const dawn = imported.default ?? imported;
   const globals = Object.entries(dawn.globals ?? dawn).filter(([key]) => key.startsWith('GPU'));
   Object.assign(globalThis, Object.fromEntries(globals));
-  const gpu = dawn.create([]);
-  return { name, gpu, release: () => dawn.destroy?.(gpu) };
+  const { flags, neededFeatures } = QUIRKS[name];
+  const gpu = dawn.create(adapterName ? [...flags, `adapter=${adapterName}`] : flags);
+  return { name, gpu, neededFeatures, release: () => dawn.destroy?.(gpu) };
 }

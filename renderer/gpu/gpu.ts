@@ -2,6 +2,7 @@ import { DeviceError } from '../problems.js';
 import type { AdapterInfo } from '../render-types.js';
 import type { Binding } from './binding.js';
 import { newCounters } from './counters.js';
+import { Pacer } from './pacer.js';
 import { PassTimer } from './pass-timer.js';
 import { ProgramCache } from './program.js';
 import { ScratchTextures } from './scratch-textures.js';
@@ -31,6 +32,7 @@ export class Gpu {
   private retired: Destroyable[] = [];
   private readonly samplers = new Map<string, GPUSampler>();
   private readonly kept = new Map<string, unknown>();
+  private readonly pacer = new Pacer();
   private lostBecause?: string;
 
   constructor(
@@ -106,6 +108,25 @@ export class Gpu {
    * call, so that a failed draw never passes for a picture.
    */
   async finish(pending?: () => Promise<unknown>): Promise<void> {
+    this.pacer.reset();
+    await this.wait(pending);
+  }
+
+  /** For each step of a long loop: submits, and waits like `finish` a few times a second. */
+  async pace(): Promise<void> {
+    this.submit();
+    if (!this.pacer.isDue()) return;
+    await this.wait();
+    this.pacer.waited();
+  }
+
+  async destroy(): Promise<void> {
+    await this.finish().catch(() => undefined);
+    this.device.destroy();
+    this.binding.release();
+  }
+
+  private async wait(pending?: () => Promise<unknown>): Promise<void> {
     this.submit();
     const scopes = ERROR_KINDS.map(() => this.device.popErrorScope().catch(() => null));
     this.watchErrors();
@@ -119,12 +140,6 @@ export class Gpu {
     if (!error) return;
     const cause = /WGSL|ShaderModule|Invalid \w+Pipeline/.test(error.message) && (await this.programs.compileError());
     throw new DeviceError('gpu-error', `The graphics device refused a command: ${cause || error.message}`);
-  }
-
-  async destroy(): Promise<void> {
-    await this.finish().catch(() => undefined);
-    this.device.destroy();
-    this.binding.release();
   }
 
   private watchErrors(): void {

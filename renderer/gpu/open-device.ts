@@ -1,5 +1,6 @@
 import { DeviceError } from '../problems.js';
 import type { AdapterInfo, RendererOptions } from '../render-types.js';
+import { cardName, chooseAdapter, listAdapters } from './adapters.js';
 import { loadBinding, type Binding } from './binding.js';
 import { Gpu } from './gpu.js';
 import { timesPasses } from './pass-timer.js';
@@ -32,9 +33,10 @@ async function describe(adapter: GPUAdapter, binding: Binding): Promise<AdapterI
   // Older builds of Dawn have only the method.
   const older = adapter as { requestAdapterInfo?(): Promise<GPUAdapterInfo> };
   const info = adapter.info ?? (await older.requestAdapterInfo?.());
-  const words = [info?.device, info?.description].filter(Boolean).join(', ');
+  const words = [cardName(info?.device), info?.description].filter(Boolean).join(', ');
   const software = Boolean(info?.isFallbackAdapter) || /llvmpipe|lavapipe|swiftshader|basic.render/i.test(words);
-  return { name: info?.description || words || 'unknown adapter', software, binding: binding.name };
+  // The description names the driver, which is all that there is to a software adapter.
+  return { name: (software && info?.description) || words || 'unknown adapter', software, binding: binding.name };
 }
 
 async function requestDevice(binding: Binding, requireGpu: boolean): Promise<Gpu> {
@@ -52,10 +54,14 @@ async function requestDevice(binding: Binding, requireGpu: boolean): Promise<Gpu
     );
   }
   const limits = RAISED_LIMITS.filter((name) => adapter.limits[name]).map((name) => [name, adapter.limits[name]]);
-  const features = timesPasses() ? [...WANTED_FEATURES, 'timestamp-query' as const] : WANTED_FEATURES;
+  const features = [
+    ...WANTED_FEATURES,
+    ...(binding.neededFeatures ?? []),
+    ...(timesPasses() ? ['timestamp-query'] : []),
+  ];
   const device = await adapter
     .requestDevice({
-      requiredFeatures: features.filter((feature) => adapter.features.has(feature)),
+      requiredFeatures: features.filter((feature) => adapter.features.has(feature)) as GPUFeatureName[],
       requiredLimits: Object.fromEntries(limits),
     })
     .catch((error: Error) => {
@@ -64,9 +70,10 @@ async function requestDevice(binding: Binding, requireGpu: boolean): Promise<Gpu
   return new Gpu(device, info, binding);
 }
 
-/** Opens the best adapter, or fails at once with the remedy. */
+/** Opens the chosen adapter or the best one, or fails at once with the remedy. */
 export async function openDevice(options: RendererOptions, given?: Binding): Promise<Gpu> {
-  const binding = given ?? (await loadBinding(options.dawn));
+  const { dawn, adapter } = options;
+  const binding = given ?? (await loadBinding(dawn, adapter && chooseAdapter(await listAdapters(dawn), adapter)));
   let timer: NodeJS.Timeout | undefined;
   const timeout = new Promise<never>((_, reject) => {
     const error = new DeviceError('no-adapter', `The graphics driver did not answer. ${DRIVER_REMEDY}`);

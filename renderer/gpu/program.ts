@@ -33,7 +33,6 @@ export class Program {
     readonly source: ShaderSource,
     private readonly onCompile: () => void,
   ) {
-    checkBindingLimits(source.bindings, device.limits);
     this.module = device.createShaderModule({ label: source.label, code: source.code });
     const used = Math.max(0, ...source.bindings.map(({ group }) => BIND_GROUPS.indexOf(group) + 1));
     this.groupLayouts = BIND_GROUPS.slice(0, used).map((name) =>
@@ -91,7 +90,8 @@ export class Program {
       .filter(({ group }) => group === name)
       .map((binding) => {
         const resource = resources[binding.name];
-        if (!resource) throw new Error(`No resource was given for the shader binding "${binding.name}" of ${this.source.label}.`);
+        if (!resource)
+          throw new Error(`No resource was given for the shader binding "${binding.name}" of ${this.source.label}.`);
         return { binding: binding.layout.binding, resource: bindable(resource, binding.layout) };
       });
     return this.device.createBindGroup({ layout, entries });
@@ -119,9 +119,17 @@ function bindable(resource: NonNullable<Resources[string]>, layout: GPUBindGroup
   return resource.createView({ dimension: (layout.texture ?? layout.storageTexture)?.viewDimension });
 }
 
+function assembled(assemble: (builder: ShaderBuilder) => unknown): ShaderSource {
+  const builder = new ShaderBuilder();
+  assemble(builder);
+  return builder.build();
+}
+
 /** Equal sources share one program, and so their pipelines. */
 export class ProgramCache {
   private readonly byKey = new Map<string, Program>();
+  /** Sources that bind too much, which a caller may ask for again before it settles for less. */
+  private readonly refused = new Map<string, ShaderSource>();
   /** In order of last use. */
   private readonly bySource = new Map<string, Program>();
 
@@ -134,9 +142,10 @@ export class ProgramCache {
   get(key: string, assemble: (builder: ShaderBuilder) => unknown): Program {
     let program = this.byKey.get(key);
     if (!program) {
-      const builder = new ShaderBuilder();
-      assemble(builder);
-      const source = builder.build();
+      const source = this.refused.get(key) ?? assembled(assemble);
+      this.refused.set(key, source);
+      checkBindingLimits(source.bindings, this.device.limits);
+      this.refused.delete(key);
       program = this.bySource.get(source.code) ?? new Program(this.device, source, this.onCompile);
       this.byKey.set(key, program);
     }
@@ -153,6 +162,7 @@ export class ProgramCache {
 
   /** Between jobs: forgets the programs that have gone unused the longest. */
   trim(): void {
+    this.refused.clear();
     for (const code of [...this.bySource.keys()].slice(0, -PROGRAMS_KEPT)) this.bySource.delete(code);
     for (const [key, program] of this.byKey) if (!this.bySource.has(program.source.code)) this.byKey.delete(key);
   }

@@ -1,7 +1,12 @@
+import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import type { LocalRenderer } from '../../jobs/local/local-renderer.js';
 import { loadSharp } from '../../renderer/codecs/load-sharp.js';
+import { numbered } from '../../renderer/gpu/adapters.js';
+import { chooseBinding, isInstalled, type BindingName } from '../../renderer/gpu/binding.js';
 import { parseJob } from '../../renderer/validate/parse-job.js';
 import { startLocalRenderer } from '../local-renderer.js';
 import { resolveSettings, type Settings } from '../settings.js';
@@ -11,7 +16,7 @@ import { namedSettingOptions } from './setting-options.js';
 import { oneLine } from './terminal.js';
 
 const options: Option[] = [
-  ...namedSettingOptions('redis', 'dawn', 'require-gpu'),
+  ...namedSettingOptions('redis', 'dawn', 'adapter', 'require-gpu'),
   { name: 'json', description: 'Print the findings as JSON.' },
 ];
 
@@ -22,16 +27,18 @@ interface Finding {
   detail: string;
 }
 
-function describeBinding(wanted: string | undefined): string {
-  for (const name of wanted ? [wanted] : ['@kmamal/gpu', 'webgpu']) {
-    try {
-      import.meta.resolve(name);
-      return `Dawn from ${name}`;
-    } catch {
-      // Not installed.
-    }
-  }
-  throw new Error(`Dawn is not installed. Run "npm install ${wanted ?? 'webgpu'}".`);
+function describeBinding(name: BindingName): string {
+  if (isInstalled(name)) return `Dawn from ${name}`;
+  throw new Error(`Dawn is not installed. Run "npm install ${name}".`);
+}
+
+async function describeCards(binding: BindingName): Promise<string> {
+  const script = fileURLToPath(new URL('list-adapters-main.js', import.meta.url));
+  const names: string[] = await promisify(execFile)(process.execPath, [script, binding], { timeout: 60_000 }).then(
+    ({ stdout }) => JSON.parse(stdout),
+    () => [],
+  );
+  return names.length > 0 ? `${numbered(names).join('; ')}. Choose with --adapter.` : 'Dawn lists none.';
 }
 
 /** The Vulkan loader finds drivers by their manifests. Whether Dawn accepts one is the adapter's check. */
@@ -76,11 +83,13 @@ async function examine(settings: Settings): Promise<Finding[]> {
       return { name, ok: false, detail: oneLine((error as Error).message) };
     }
   };
-  const [node, binding, driver, adapter, redis] = await Promise.all([
+  const dawn = chooseBinding(settings.renderer.dawn);
+  const [node, binding, driver, adapter, cards, redis] = await Promise.all([
     check('Node', () => `${process.version} on ${process.platform} ${process.arch}`),
-    check('Binding', () => describeBinding(settings.renderer.dawn)),
+    check('Binding', () => describeBinding(dawn)),
     check('Driver', describeDrivers),
     check('Adapter', () => describeAdapter(renderer)),
+    check('Cards', () => describeCards(dawn)),
     check('Redis', async () => (await import('../../jobs/redis/check-redis.js')).checkRedis(settings.redis)),
   ]);
   // Some distributions keep their manifests elsewhere.
@@ -89,7 +98,7 @@ async function examine(settings: Settings): Promise<Finding[]> {
     ? await check('Render', () => testRender(renderer))
     : { name: 'Render', ok: false, detail: 'Not tried, since there is no adapter.' };
   await renderer.close();
-  return [node, binding, driver, adapter, redis, render];
+  return [node, binding, driver, adapter, redis, cards, render];
 }
 
 async function run(words: string[]): Promise<boolean> {

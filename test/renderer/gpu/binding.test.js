@@ -1,49 +1,12 @@
 import t from 'tap';
-import * as webgpu from 'webgpu';
-import { parseJob } from '#renderer/validate/parse-job.js';
-import { memoryFiles } from '#renderer/files/sources.js';
-import { loadBinding } from '#renderer/gpu/binding.js';
+import { cardName, chooseAdapter, listAdapters } from '#renderer/gpu/adapters.js';
+import { chooseBinding, loadBinding } from '#renderer/gpu/binding.js';
 import { openDevice } from '#renderer/gpu/open-device.js';
-import { createRenderer } from '#renderer/renderer.js';
-import { readImage } from '../../support/images.js';
+import { resolveSettings } from '#server/settings.js';
 
-const notInstalled = (name) =>
-  Object.assign(new Error(`Cannot find package '${name}'`), { code: 'ERR_MODULE_NOT_FOUND' });
-const importer = (packages) => async (name) => packages[name] ?? Promise.reject(notInstalled(name));
-
-/** The API of @kmamal/gpu over the Dawn of `webgpu`: a CommonJS module with its globals at the top, and `destroy`. */
-function standIn() {
-  const calls = [];
-  const create = (flags) => (calls.push('create'), webgpu.create(flags));
-  return { calls, default: { ...webgpu.globals, create, destroy: () => calls.push('destroy') } };
-}
-
-t.test('@kmamal/gpu is preferred when installed, renders, and is destroyed', async (t) => {
-  const kmamal = standIn();
-  const binding = await loadBinding(undefined, importer({ '@kmamal/gpu': kmamal, webgpu }));
-  const renderer = await createRenderer({}, await openDevice({}, binding));
-  t.equal(renderer.adapter.binding, '@kmamal/gpu');
-  const job = await parseJob({
-    width: 8,
-    height: 8,
-    objects: [{ shape: 'box', material: 'm' }],
-    materials: { m: { unlit: true } },
-  });
-  const outputs = [];
-  await renderer.render(job, memoryFiles({}), { output: (output) => void outputs.push(output) });
-  t.equal((await readImage(outputs[0].bytes)).pixel(4, 4)[3], 1);
-  await renderer.destroy();
-  t.same(kmamal.calls, ['create', 'destroy']);
-});
-
-t.test('webgpu is used when it is named or alone', async (t) => {
-  const fake = { create: () => ({}), globals: {} };
-  t.equal((await loadBinding(undefined, importer({ webgpu: fake }))).name, 'webgpu');
-  t.equal((await loadBinding('webgpu', importer({ '@kmamal/gpu': standIn(), webgpu: fake }))).name, 'webgpu');
-  await t.rejects(loadBinding('@kmamal/gpu', importer({ webgpu: fake })), {
-    code: 'no-adapter',
-    message: /npm install @kmamal\/gpu/,
-  });
+t.test('webgpu is used when it is alone, and a missing binding gives the remedy', async (t) => {
+  t.equal(chooseBinding(), 'webgpu');
+  await t.rejects(loadBinding('@kmamal/gpu'), { code: 'no-adapter', message: /npm install @kmamal\/gpu/ });
 });
 
 t.test('no adapter, or a software one where a GPU is required, fails with the remedy', async (t) => {
@@ -51,6 +14,24 @@ t.test('no adapter, or a software one where a GPU is required, fails with the re
   await t.rejects(openDevice({}, offering(null)), { code: 'no-adapter', message: /firstlight doctor/ });
   const software = offering({ info: { device: 'llvmpipe' } });
   await t.rejects(openDevice({ requireGpu: true }, software), { code: 'software-adapter', message: /llvmpipe/ });
+  const drawsNothing = offering({ info: { device: '110117108108-989799107101110100' } });
+  await t.rejects(openDevice({}, drawsNothing), { code: 'no-adapter' });
+});
+
+t.test('an adapter is chosen by its index or a part of its name', async (t) => {
+  const names = ['Intel(R) UHD Graphics', 'NVIDIA GeForce RTX 4090', 'NVIDIA GeForce RTX 4090'];
+  for (const wanted of ['1', 'nvidia', '4090']) t.equal(chooseAdapter(names, wanted), names[1]);
+  t.throws(() => chooseAdapter(names, '9'), /"9".*0: Intel.*2: NVIDIA/);
+  t.throws(() => chooseAdapter(names, '2'), /cannot tell 2 .* from 1/);
+  t.equal(cardName('114116120-52485748'), 'rtx-4090');
+  t.same(resolveSettings({ adapter: '0, llvmpipe (LLVM 15, 256 bits)' }, {}).adapters, [
+    '0',
+    'llvmpipe (LLVM 15, 256 bits)',
+  ]);
+
+  const [name] = await listAdapters();
+  await (await openDevice({ adapter: name.toUpperCase() })).destroy();
+  await t.rejects(openDevice({ adapter: 'Voodoo' }), { code: 'no-adapter', message: `0: ${name}` });
 });
 
 t.test('a refused command is an error, never a blank picture', async (t) => {
