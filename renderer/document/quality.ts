@@ -29,6 +29,25 @@ const TABLE = {
     mapSide: [64, 128, 384],
     lobeSharpness: [2, 4, 12],
   },
+  indirect: {
+    /** When `"indirect": "auto"` turns it on. */
+    automatic: ['never', 'never', 'never'],
+    /** Paths from the cameras that fill the irradiance cache. */
+    cachePaths: [2 ** 14, 3 * 2 ** 14, 2 ** 18],
+    /** The most points that diffuse light is gathered at, and their most as a share of the picture's pixels. */
+    gatherPoints: [2 ** 14, 102_400, 2 ** 19],
+    gatherShare: [1 / 16, 1 / 4, 1],
+    /** The rays of all those points, and the most rounds of 16 that one point gets. */
+    gatherRays: [2 ** 18, 1_800_000, 2 ** 25],
+    gatherRounds: [1, 4, 12],
+    /** Paths through a pixel of a mirror or of glass, and the most surfaces that each meets. */
+    specularRounds: [1, 4, 32],
+    specularBounces: [5, 8, 12],
+    /** Reflections are traced up to these roughnesses. */
+    roughestDielectric: [0.25, 0.35, 0.65],
+    roughestMetal: [0.4, 0.6, 0.85],
+    fogRounds: [1, 2, 8],
+  },
   probes: {
     /** What probes with no resolution of their own share, in texels of their sharpest levels. */
     texels: [2 ** 17, 2 ** 19, 2 ** 21],

@@ -11,7 +11,7 @@ import type { Features } from './features.js';
 import { Frame, type FrameSettings } from './frame.js';
 import { planSamples, type Sample } from './samples.js';
 
-export interface PictureRequest extends Omit<FrameSettings, 'tiled'> {
+export interface PictureRequest extends Omit<FrameSettings, 'tiled' | 'varies'> {
   camera: Camera;
   format: 'rgba16float' | 'rgba32float';
   /** See `Accumulation`. */
@@ -20,6 +20,8 @@ export interface PictureRequest extends Omit<FrameSettings, 'tiled'> {
   masksUnlit?: boolean;
   /** For a camera or a time that varies within the picture: brings the scene to a sample, and gives its camera. */
   seek?(sample: Sample): Promise<Camera>;
+  /** Whether anyone looks at the picture before it is done. */
+  previews?: boolean;
   /** Called after each sample with what there is of its tile, and the share of the picture that is done. */
   onSample?(accumulation: Accumulation, rect: Rect, fraction: number, sample: number): Promise<void>;
 }
@@ -42,10 +44,15 @@ export async function accumulateSamples(features: Features, request: PictureRequ
     y: tile.y + area.y,
   }));
 
-  const frame = new Frame(features, { ...request, tiled: tiles.length > 1 });
+  const frame = new Frame(features, { ...request, tiled: tiles.length > 1, varies: Boolean(request.seek) });
   await frame.begin(camera, samples[0]);
   for (const [tile, rect] of tiles.entries()) {
     const target = (cropped ? meshTarget : sceneTarget)(gpu, 'picture', rect, format, multisamples);
+    // Tracing takes longer than all the samples after it, so a first look comes before most of it.
+    if (tile === 0 && features.indirect && request.previews && samples.length > 1 && !request.seek) {
+      const texture = await frame.drawSample(samples[0], rect, target, true);
+      await request.onSample?.({ texture, size: rect, samples: 1, glows }, rect, 0, 0);
+    }
     let sum: Accumulation | undefined;
     for (const sample of samples) {
       if (request.seek) await frame.begin(await request.seek(sample), sample);

@@ -1,11 +1,15 @@
 // The renderer's features for one job. `update` brings each to the scene's present moment, in the order in which they
 // depend on each other, and each does only what changed.
+import { QUALITY } from '../document/quality.js';
 import { guessPreExposure } from '../film/exposure.js';
 import type { Keyed } from '../gpu-scene/cache-keys.js';
 import { GpuScene } from '../gpu-scene/gpu-scene.js';
 import { samplers } from '../gpu/common-features.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
+import type { Indirect } from '../indirect/indirect.js';
+import type { PictureSettings, TracedPicture } from '../indirect/traced-picture.js';
+import { mayBeEnclosed, wantsIndirect } from '../indirect/wanted.js';
 import { Lights } from '../lights/lights.js';
 import type { LoadContext } from '../load-context.js';
 import { isEmptyBox, unionBox, type Box } from '../math/box.js';
@@ -28,7 +32,7 @@ import { Ground } from '../world/ground.js';
 import { measureOcclusion, NO_OCCLUSION, placeholderOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
 import { SkyMaps } from '../world/occlusion/sky-maps.js';
 import { World } from '../world/world.js';
-import type { ViewParts } from './view-parts.js';
+import type { Ambient, ViewParts } from './view-parts.js';
 
 const WITH_VOLUMES = shaderFeature('with volumes', { code: [], flags: { VOLUMES: true } });
 
@@ -48,6 +52,7 @@ export class Features {
   ground?: Ground;
   background?: Background;
   volumes?: Volumes;
+  indirect?: Indirect;
   /** For targets that the job's exposure does not apply to. */
   preExposure = 1;
   /** See `View`. */
@@ -113,6 +118,35 @@ export class Features {
     this.viewers = pose === (this.firstCameras ??= pose) ? 'fixed' : 'moving';
   }
 
+  /** Decides, once for the whole job and from the cameras as they are now, whether light bounces. */
+  async chooseIndirect(): Promise<void> {
+    const { gpu, context, surfaces, pause } = this;
+    const wanted = wantsIndirect(this.scene.job);
+    const inside = wanted === 'enclosed' ? this.views.filter((view) => mayBeEnclosed(view, surfaces.table)) : [];
+    if (wanted !== 'always' && inside.length === 0) return;
+    this.indirect = new (await import('../indirect/indirect.js')).Indirect(gpu, context, surfaces, pause);
+    if (wanted === 'always') return;
+    for (const view of inside) if (await this.indirect.encloses(view)) return;
+    this.indirect.destroy();
+    this.indirect = undefined;
+  }
+
+  /** Undefined if light does not bounce, or has nothing to bounce off. */
+  async tracedPicture(settings: Omit<PictureSettings, 'volumes' | 'worldShadow'>): Promise<TracedPicture | undefined> {
+    const { gpu, indirect, surfaces, lights, probes, views, volumeBoxes, scene } = this;
+    if (!indirect || surfaces.table.count === 0) return undefined;
+    await surfaces.materials.ready;
+    const moment = {
+      cacheKey: [surfaces, this.world, lights].map(({ cacheKey }) => cacheKey).join('|'),
+      views,
+      quality: QUALITY[scene.job.quality].indirect,
+      world: () => combineFeatures(samplers(gpu), probes.worldFeature()),
+      lamps: () => lights.sampling,
+    };
+    const volumes = this.volumes && volumeBoxes.reduce(unionBox);
+    return indirect.picture(moment, { ...settings, volumes, worldShadow: scene.job.world.shadow });
+  }
+
   /** Multiplies the lights that came with models, from now on. */
   async dimModelLights(gain: number): Promise<void> {
     if (gain === this.modelLightGain) return;
@@ -150,19 +184,20 @@ export class Features {
   }
 
   /** What the picture and the probes' faces have in common. Valid until the next submit. */
-  partsFor(view: View, occlusion: Occlusion, shadows: Shadows, surroundings?: Surroundings): ViewParts {
+  partsFor(view: View, ambient: Ambient, shadows: Shadows, surroundings?: Surroundings): ViewParts {
     const { gpu, surfaces, volumes } = this;
     const lighting = combineFeatures(
       samplers(gpu),
       this.lights.feature,
       shadows.feature,
       this.probes.feature(surroundings),
+      ambient.inFog?.(),
     );
     return {
       surfaces,
       lists: this.lists,
       lighting,
-      shading: combineFeatures(litTechnique(gpu, this.anySheen), occlusion(), this.volumeShadows),
+      shading: combineFeatures(litTechnique(gpu, this.anySheen), ambient.onSurfaces(), this.volumeShadows),
       drawVolumes: volumes && ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality)),
       behindGlass: [0, 0, 0],
     };
@@ -173,8 +208,9 @@ export class Features {
   }
 
   destroy(): void {
-    const { surfaces, lights, shadows, probes, lists, kept } = this;
-    for (const manager of [surfaces, lights, shadows, probes, lists, kept.skyMaps, kept.volumes]) manager?.destroy();
+    const { surfaces, lights, shadows, probes, lists, indirect, kept } = this;
+    for (const manager of [surfaces, lights, shadows, probes, lists, indirect, kept.skyMaps, kept.volumes])
+      manager?.destroy();
   }
 
   private async updateLights(): Promise<void> {

@@ -9,6 +9,7 @@ import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
 import { BLEND_OVER, type Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { screenPass } from '../gpu/screen-pass.js';
+import type { TracedPicture } from '../indirect/traced-picture.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
 import { multisampling } from '../shading/lit.js';
@@ -20,7 +21,7 @@ import { measureGroundOcclusion, type Occlusion } from '../world/occlusion/occlu
 import { skyRounds } from '../world/occlusion/sky-maps.js';
 import type { Features } from './features.js';
 import type { Sample } from './samples.js';
-import type { ViewParts } from './view-parts.js';
+import type { Ambient, ViewParts } from './view-parts.js';
 
 export interface FrameSettings {
   size: Size;
@@ -32,8 +33,12 @@ export interface FrameSettings {
   hideWorld?: boolean;
   /** Whether the picture is drawn in several tiles. */
   tiled: boolean;
+  /** Whether each sample has a camera or a time of its own. */
+  varies: boolean;
 }
 
+/** The figures of the quality table are for this many samples. */
+const USUAL_SAMPLES = 64;
 const SMALLEST_OCCLUSION = 2 ** 16;
 const BACKDROP_PIXELS = 2 ** 22;
 
@@ -42,7 +47,9 @@ export class Frame {
   private camera!: Camera;
   /** The sample that the shadow atlases hold. */
   private shadowSample?: number;
-  private occlusion?: { round: number; surfaces: Occlusion; ground?: GPUTexture };
+  private occlusion?: { round: number; surfaces?: Occlusion; ground?: GPUTexture };
+  private traced?: TracedPicture;
+  private tracedLight?: { rect: Rect; rough: boolean; light: Ambient };
   private backdrop?: GPUTexture;
   private started = false;
 
@@ -55,17 +62,20 @@ export class Frame {
   async begin(camera: Camera, sample: Sample): Promise<void> {
     const { gpu, surfaces } = this.features;
     this.camera = camera;
-    this.shadowSample = this.occlusion = this.backdrop = undefined;
+    this.shadowSample = this.occlusion = this.tracedLight = this.backdrop = undefined;
     await surfaces.materials.readyFor((material) => !isSolid(material));
     await this.drawShadows(sample);
     gpu.submit();
+    this.traced = await this.beginTracing(sample);
     if (this.settings.tiled && surfaces.instancesOf('transmissive').length > 0) await this.drawBackdrop(sample);
   }
 
-  async drawSample(sample: Sample, rect: Rect, target: SceneTarget): Promise<GPUTexture> {
+  /** @param rough Makes do with the first rays of bounce light, for a preview. */
+  async drawSample(sample: Sample, rect: Rect, target: SceneTarget, rough = false): Promise<GPUTexture> {
     const { gpu, surfaces, lights } = this.features;
     const view = this.sampleView(sample, rect);
     await this.drawShadows(sample);
+    await this.traceLight(rect, rough);
     const hasDepth = drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
     // The device works on each step while the next is prepared: levels of detail for the sky's maps, then textures.
     if (!this.started) gpu.submit();
@@ -108,9 +118,29 @@ export class Frame {
     await shadows.draw(surfaces, shadows.planFor(lights.list, input), input, pause);
   }
 
+  private beginTracing({ index, count }: Sample): Promise<TracedPicture | undefined> {
+    const { world, samples } = this.features.scene.job;
+    const { picture, indirect } = QUALITY[this.settings.quality];
+    return this.features.tracedPicture({
+      view: this.view(),
+      quality: indirect,
+      effort: picture.antialiasing === 'accumulate' ? samples / USUAL_SAMPLES : 1,
+      seed: index,
+      copies: this.settings.varies ? count : 1,
+      behindGlass: world.visible ? { blur: world.blur } : { color: this.settings.behindGlass },
+    });
+  }
+
+  /** The samples of a tile share its bounce light, mirror images and refraction. */
+  private async traceLight(rect: Rect, rough: boolean): Promise<void> {
+    if (!this.traced || (rect === this.tracedLight?.rect && rough === this.tracedLight.rough)) return;
+    this.tracedLight = { rect, rough, light: await this.traced.trace(rect, rough) };
+  }
+
   /** Each round of samples sees the world's shadow from directions of its own, and at its own place in the pixel. */
   private async measureOcclusion(sample: Sample): Promise<void> {
     const { gpu, skyMaps, ground, scene } = this.features;
+    if (this.traced && !ground) return;
     const { picture, occlusion } = QUALITY[this.settings.quality];
     const rounds = picture.antialiasing === 'accumulate' && skyMaps ? skyRounds(scene.job) : 1;
     const round = Math.floor((sample.index * rounds) / sample.count);
@@ -127,7 +157,7 @@ export class Frame {
     const groundView = shrinkView(whole, occlusion.groundPixels);
     this.occlusion = {
       round,
-      surfaces: this.features.occlusionOf(shrinkView(whole, pixels), 'occlusion'),
+      surfaces: this.traced ? undefined : this.features.occlusionOf(shrinkView(whole, pixels), 'occlusion'),
       ground: ground && skyMaps && measureGroundOcclusion(gpu, skyMaps, groundView, ground.plane),
     };
   }
@@ -136,6 +166,7 @@ export class Frame {
   private async drawBackdrop(sample: Sample): Promise<void> {
     const { gpu, surfaces } = this.features;
     const view = shrinkView(this.view(), BACKDROP_PIXELS);
+    await this.traceLight({ x: 0, y: 0, width: 1, height: 1 }, false);
     await this.measureOcclusion(sample);
     await surfaces.materials.ready;
     const target = sceneTarget(gpu, 'picture', view, 'rgba16float');
@@ -145,7 +176,7 @@ export class Frame {
   private partsFor(view: View): ViewParts {
     const { background, ground, shadows, volumeShadows } = this.features;
     return {
-      ...this.features.partsFor(view, this.occlusion!.surfaces, shadows),
+      ...this.features.partsFor(view, this.tracedLight?.light ?? { onSurfaces: this.occlusion!.surfaces! }, shadows),
       background: this.settings.hideWorld ? undefined : background?.(),
       ground: ground && combineFeatures(ground.shadows(this.occlusion!.ground), volumeShadows),
       behindGlass: scale(this.settings.behindGlass, this.settings.preExposure),

@@ -2,8 +2,8 @@
 import { QUALITY } from '../document/quality.js';
 import { LinearFilm } from '../film/film.js';
 import { meteredStops, meterModelLights, pixelLevels, withDimmedLights, type Metered } from '../film/metering.js';
-import { boxPlanes, heightAbove } from '../math/polytope.js';
 import { column } from '../math/matrix.js';
+import { boxPlanes, heightAbove } from '../math/polytope.js';
 import type { Camera } from '../scene/camera.js';
 import { accumulateSamples } from './accumulate-samples.js';
 import type { Features } from './features.js';

@@ -15,8 +15,8 @@ import { sceneTarget } from '../view/scene-pass.js';
 import { shrinkView, type View } from '../view/view.js';
 import { probeBackground } from '../world/background.js';
 import type { Features } from './features.js';
-import type { ViewParts } from './view-parts.js';
 import { drawView } from './frame.js';
+import type { ViewParts } from './view-parts.js';
 
 const OCCLUSION_PIXELS = 64 * 64;
 
@@ -137,7 +137,7 @@ export class ProbeCapture {
         ? this.features.unusedOcclusion
         : this.features.occlusionOf(shrinkView(view, OCCLUSION_PIXELS), 'probe occlusion');
       const parts = (): ViewParts =>
-        this.features.partsFor(view, occlusion, this.shadows, { range, withoutWorld: seen.sealed });
+        this.features.partsFor(view, { onSurfaces: occlusion }, this.shadows, { range, withoutWorld: seen.sealed });
       const target = sceneTarget(gpu, 'probe', view, PROBE_FORMAT, this.sampleCount);
       const keep = (texture: GPUTexture, cube: GPUTexture): void =>
         resolve(gpu, { texture, samples: 1 }, { target: cube, layer });

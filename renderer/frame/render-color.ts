@@ -57,6 +57,7 @@ export async function renderColor(
     behindGlass: scale(background ?? WHITE, white),
     glows: glows && job.format !== 'exr',
     masksUnlit: keepsUnlit && !onlyUnlit,
+    previews: QUALITY[job.quality].picture.antialiasing === 'accumulate',
     onSample: (accumulation, ...progress) => listener(accumulation, displayFor(preExposure), ...progress),
   });
 

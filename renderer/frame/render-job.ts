@@ -86,13 +86,15 @@ class JobRunner {
   }
 
   /**
-   * Exposure and the shadow atlases' layout are fixed at time zero in the first layer. They then hold still, and
+   * Exposure, the shadow atlases' layout and whether light bounces are fixed at time zero in the first layer. They then hold still, and
    * a frame comes out the same whichever frames are rendered with it.
    */
   private async calibrate(): Promise<void> {
     const { features, evaluator } = this;
     const { exposure, format } = this.run.job;
     const [camera] = await this.show(evaluator.animated ? START : this.moments[0], 0);
+    await features.chooseIndirect();
+    this.run.log.facts.indirect = Boolean(features.indirect);
     if (evaluator.animated || this.pictureCount > this.moments.length) {
       features.shadows.anchorTo(features.lights.list, features.shadowInput(features.views[0]));
       this.probes.anchor();

@@ -6,6 +6,8 @@ const NOTHING_DONE = {
   texturesDecoded: 0,
   shadowTilesDrawn: 0,
   probesCaptured: 0,
+  raysTraced: 0,
+  irradianceCachesBuilt: 0,
   worldsPrefiltered: 0,
 };
 

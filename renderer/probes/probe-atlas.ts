@@ -145,6 +145,14 @@ export class ProbeAtlas {
     });
   }
 
+  /** The world alone, for shaders that read no probe. Valid until the next submit. */
+  worldFeature(): ShaderFeature {
+    const { map, turn, strength } = this.world;
+    const values = { areas: this.packAreas(map.areas), turn, scale: strength / map.preExposure };
+    const resources = { probeAtlas: this.texture, world: this.gpu.uniforms(WORLD.pack(values)) };
+    return shaderFeature('world', { code: CODE, flags: { AMBIENT: true }, resources });
+  }
+
   destroy(): void {
     this.gpu.retire(this.own?.texture);
     this.buffers.destroy();

@@ -69,7 +69,10 @@ fn shade(in: Varyings, frontFacing: bool) -> Fragment {
 #if CLEARCOAT
   radiance -= m.emission * layers.coatAlbedo;
 #endif
-#if AMBIENT
+#if INDIRECT
+  radiance += reflectIndirect(layers, point, m);
+#endif
+#if AMBIENT && !INDIRECT
   radiance += reflectAmbient(layers, point, m.occlusion);
 #endif
 #endif

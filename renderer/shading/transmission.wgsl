@@ -52,7 +52,16 @@ fn withTransmission(reflected: vec3f, s: Layers, point: SurfacePoint, m: Materia
   behind.r = backdropAt(refractedUv(point, s.normal, m.ior - half, pane.distance), pane.blur).r;
   behind.b = backdropAt(refractedUv(point, s.normal, m.ior + half, pane.distance), pane.blur).b;
 #endif
-  let color = vec4f(throughFog(reflected, pane.passed, point), 0.0) + filtered(behind, pane.passed, glass.background);
+  var color = vec4f(throughFog(reflected, pane.passed, point), 0.0) + filtered(behind, pane.passed, glass.background);
+#if INDIRECT && VOLUME
+  let refracted = tracedRefraction(point);
+  let bent = vec4f(reflected, 0.0) + filtered(refracted.behind, s.transmitted, glass.background);
+#if VOLUMES
+  color = mix(color, throughVolumes(bent, point.position, point.pixel), refracted.trust);
+#else
+  color = mix(color, bent, refracted.trust);
+#endif
+#endif
 #if ALPHA_BLEND
   return mix(backdropAt(pictureUv(point.pixel), 0.0), color, m.alpha);
 #else

@@ -94,6 +94,9 @@ fn lightScatteredAt(position: vec3f, ray: ViewRay, pixel: vec2f, g: f32, lobes: 
       direction = drawFromPhase(g, ray.direction, dither.worldDirection);
       // Each of the few directions stands for the part of the lobe around it.
       arriving = worldRadiance(direction, 0.6 * (1.0 - abs(g)));
+#if TRACED_FOG
+      arriving = tracedFogLight(position, pixel, arriving);
+#endif
     }
     if (maxOf(arriving) > 0.0) {
       sum += arriving * shadowWithin(position, direction, distance, dither.towardsLight);

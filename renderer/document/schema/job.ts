@@ -18,6 +18,11 @@ const picture = {
   format: oneOf(['png', 'exr', 'jpeg', 'webp'], { default: 'png' }),
   quality: oneOf(['draft', 'standard', 'high'], { default: 'standard' }),
   samples: Type.Integer({ minimum: 1, maximum: 4096, default: 64, description: 'Samples at quality "high".' }),
+  indirect: Type.Union([Type.Boolean(), oneOf(['auto'])], {
+    default: 'auto',
+    description:
+      'Light that bounces, mirror images, and glass that bends rays. "auto" is true at quality "high", and at "standard" for a camera inside an enclosed space.',
+  }),
   toneMap: oneOf(['neutral', 'agx', 'aces', 'none'], { default: 'neutral', description: 'Never touches an EXR.' }),
   exposure: Optional(
     Type.Union([Type.Number({ minimum: -64, maximum: 64 }), oneOf(['auto'])], {

@@ -1,0 +1,46 @@
+// Reads the irradiance cache: a hash table of the cells of an octree, in which a point takes the finest that exists.
+
+// Which of the six axis directions a normal is nearest to. The two faces of a wall never share a cell.
+fn sideOf(normal: vec3f) -> u32 {
+  let size = abs(normal);
+  let axis = select(select(2u, 1u, size.y > size.z), 0u, size.x > max(size.y, size.z));
+  return 2u * axis + u32(normal[axis] < 0.0);
+}
+
+#if READS_CACHE
+@bind(pass) var cacheCells: texture_2d<u32>;
+@bind(pass) var<uniform> cache: Cache;
+
+// Mean radiance over the hemisphere, weighted by the cosine: what a white surface gives back.
+struct CachedLight {
+  total: vec3f,
+  // Without the light that comes straight from lamps.
+  indirect: vec3f,
+}
+
+// The same as `cellKey` in cache-solver.ts.
+fn cellKey(cell: vec3u, level: u32, side: u32) -> u32 {
+  return max(scramble(cell.x + scramble(cell.y + scramble(cell.z + scramble(level * 8u + side)))), 1u);
+}
+
+// `footprint` is the size of the largest cell that would do.
+fn cachedLight(position: vec3f, faceNormal: vec3f, footprint: f32) -> CachedLight {
+  let place = vec3u(clamp((position - cache.origin) / cache.cellSize, vec3f(0.0), vec3f(f32((1u << TOP_LEVEL) - 1u))));
+  let side = sideOf(faceNormal);
+  var level = clamp(u32(log2(max(footprint / cache.cellSize, 1.0))), cache.finestLevel, TOP_LEVEL);
+  var found = vec4u(0u);
+  var probe = 0u;
+  while (level <= TOP_LEVEL) {
+    let key = cellKey(place >> vec3u(level), level, side);
+    let slot = (key + probe) & cache.slotMask;
+    found = textureLoad(cacheCells, vec2u(slot % CACHE_WIDTH, slot / CACHE_WIDTH), 0);
+    if (found.x == key) {
+      break;
+    }
+    probe = select(probe + 1u, 0u, found.x == 0u);
+    level += u32(found.x == 0u);
+  }
+  // Each word holds the upper halves of two floats.
+  return CachedLight(bitcast<vec3f>(found.yzw & vec3u(0xffff0000u)), bitcast<vec3f>(found.yzw << vec3u(16u)));
+}
+#endif

@@ -1,0 +1,92 @@
+// Bounce light, mirror images and refraction, by rays. Direct light stays with the raster pass and the shadow atlases,
+// which have no noise, and the surfaces' shaders read the rest from layers that are traced before they are drawn:
+//
+//   irradiance-cache.ts  all diffuse bounces, coarsely, in scene space; shared by the views of a moment
+//   gather.ts            one more diffuse bounce from what a view shows, at a reduced resolution (Ward et al. 1988)
+//   specular.ts          paths through mirrors and glass, for the pixels that show them
+//   fog.ts               the light that reaches the volumes in view
+//
+// At `standard` a picture takes about two and a half million rays whatever its size, and more for each smooth pixel.
+import type { Quality } from '../document/quality.js';
+import type { GpuScene } from '../gpu-scene/gpu-scene.js';
+import type { Gpu } from '../gpu/gpu.js';
+import type { LoadContext } from '../load-context.js';
+import { RayScene } from '../rays/ray-scene.js';
+import type { View } from '../view/view.js';
+import { Emitters } from './emitters.js';
+import { isEnclosed } from './enclosure.js';
+import { IrradianceCache } from './irradiance-cache.js';
+import type { Sources } from './kernels.js';
+import { TracedPicture, type PictureSettings } from './traced-picture.js';
+import { Wavefront } from './wavefront.js';
+
+/** The scene at one moment. */
+export interface Moment extends Omit<Sources, 'emitters'> {
+  /** Changes whenever the light in the scene does. */
+  cacheKey: string;
+  views: View[];
+  quality: Quality['indirect'];
+}
+
+/** For a scene that changes from sample to sample, where each sample has a cache of its own. */
+const LEAST_PATHS = 2 ** 13;
+
+export class Indirect {
+  private readonly rays: RayScene;
+  private readonly wavefront: Wavefront;
+  private tracedTable?: GpuScene['table'];
+  private emitters?: Emitters;
+  private cache?: { key: string; whole: boolean; value: IrradianceCache };
+
+  /** @param pause Waits for the device, and throws if the job is to stop. */
+  constructor(
+    private readonly gpu: Gpu,
+    context: LoadContext,
+    private readonly surfaces: GpuScene,
+    pause: () => Promise<void>,
+  ) {
+    this.rays = new RayScene(gpu, context);
+    this.wavefront = new Wavefront(gpu, this.rays, pause);
+  }
+
+  async encloses(view: View): Promise<boolean> {
+    await this.updateGeometry();
+    return isEnclosed(this.wavefront, view);
+  }
+
+  /** Brings the cache up to the moment, and starts on one camera's picture. */
+  async picture(moment: Moment, settings: PictureSettings): Promise<TracedPicture> {
+    await this.updateGeometry();
+    const { wavefront } = this;
+    const sources = { ...moment, emitters: this.emitters! };
+    const key = JSON.stringify([moment.cacheKey, moment.views]);
+    const whole = settings.seed === 0;
+    if (key !== this.cache?.key || (whole && !this.cache.whole)) {
+      this.cache?.value.destroy();
+      this.cache = undefined;
+      const { cachePaths } = moment.quality;
+      const paths = whole ? cachePaths : Math.max(cachePaths / settings.copies, LEAST_PATHS);
+      this.cache = {
+        key,
+        whole,
+        value: await IrradianceCache.build(wavefront, sources, moment.views, paths, settings.seed),
+      };
+      this.gpu.counters.irradianceCachesBuilt++;
+    }
+    return new TracedPicture({ wavefront, sources, cache: this.cache.value }, this.surfaces.table, settings);
+  }
+
+  destroy(): void {
+    for (const part of [this.wavefront, this.rays, this.emitters, this.cache?.value]) part?.destroy();
+  }
+
+  private async updateGeometry(): Promise<void> {
+    const { table } = this.surfaces;
+    await this.rays.update(this.surfaces);
+    if (table === this.tracedTable) return;
+    this.emitters?.destroy();
+    this.emitters = new Emitters(this.gpu, table.nodes);
+    await this.wavefront.start();
+    this.tracedTable = table;
+  }
+}

@@ -1,0 +1,51 @@
+// Direct light at a ray's hit, where no shadow atlas reaches. All lights are added up without shadows, which has no
+// noise, and one shadow ray, drawn in proportion to their light, stands for them all.
+struct LampLight {
+  radiance: vec3f,
+  ray: Ray,
+}
+
+struct Reflector {
+  origin: vec3f,
+  normal: vec3f,
+  toView: vec3f,
+  diffuse: vec3f,
+  // The albedo and roughness of a GGX lobe.
+  glossy: vec3f,
+  roughness: f32,
+}
+
+fn reflectedBy(surface: Reflector, toLight: vec3f) -> vec3f {
+  let cosLight = max(dot(surface.normal, toLight), 0.0);
+  let cosView = max(dot(surface.normal, surface.toView), 1e-3);
+  let alpha = max(square(surface.roughness), 0.01);
+  let lobe = square(alpha / mix(1.0, alpha * alpha, square(dot(surface.normal, unit(toLight + surface.toView))))) / PI;
+  let masking = 0.5 / mix(2.0 * cosLight * cosView, cosLight + cosView, alpha);
+  return (surface.diffuse / PI + surface.glossy * (lobe * masking)) * cosLight;
+}
+
+fn lampLight(surface: Reflector, random: vec3f, seed: u32) -> LampLight {
+  var out = LampLight(vec3f(0.0), NO_RAY);
+  var total = 0.0;
+  var left = random.z;
+  let span = lightsAt(surface.origin);
+  for (var i = 0u; i < span.count; i++) {
+    let light = sampleLight(span, i, surface.origin, random.xy);
+    let radiance = light.irradiance * reflectedBy(surface, light.direction);
+    out.radiance += radiance;
+    total += maxOf(radiance);
+    let odds = maxOf(radiance) / max(total, 1e-30);
+    if (left < odds) {
+      let reach = select(0.0, light.distance * 0.999, light.castsShadow);
+      out.ray = Ray(surface.origin, reach, light.direction, RAY_SHADOW | RAY_THROUGH_GLASS | seed);
+      left /= odds;
+    } else {
+      left = (left - odds) / max(1.0 - odds, 1e-9);
+    }
+  }
+  return out;
+}
+
+fn lampVisibility(shadow: Hit) -> vec3f {
+  return select(shadow.transmittance, vec3f(0.0), shadow.found);
+}
