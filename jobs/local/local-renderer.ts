@@ -1,6 +1,7 @@
 // Rendering with no queue. The imports are light, so that the device starts while the caller still reads its job.
 import type { Job } from '../../renderer/document/schema/job.js';
-import type { AdapterInfo, RendererOptions, RenderReport } from '../../renderer/render-types.js';
+import type { AdapterInfo, Output, RenderReport } from '../../renderer/render-types.js';
+import { RenderDisplaced, type ProcessOptions, type RenderTask } from '../render/messages.js';
 import { localFiles, type LocalSources } from './local-files.js';
 import type { DownloadOptions } from '../network/download-files.js';
 import type { RenderProcess, TaskHooks } from '../render/render-process.js';
@@ -9,7 +10,7 @@ import { timeoutError } from '../render/timeout.js';
 
 export { RenderCrashed } from '../render/messages.js';
 
-export type LocalOptions = RendererOptions & Partial<Omit<DownloadOptions, 'limits'>>;
+export type LocalOptions = ProcessOptions & Partial<Omit<DownloadOptions, 'limits'>>;
 export type LocalRender = LocalSources & TaskHooks;
 
 /** A warm renderer in a process of its own. While idle it does not keep this process alive. */
@@ -39,12 +40,12 @@ export class LocalRenderer {
     request.signal?.addEventListener('abort', onAbort);
     let timer: NodeJS.Timeout | undefined;
     const started = (): void => {
-      timer = setTimeout(() => stopper.abort(timeoutError(job.timeoutSeconds)), job.timeoutSeconds * 1000);
+      timer ??= setTimeout(() => stopper.abort(timeoutError(job.timeoutSeconds)), job.timeoutSeconds * 1000);
     };
     try {
       const { files, warnings } = await localFiles(job, request, this.options, stopper.signal);
       const task = { job, files, folder: request.folder, previews: request.preview !== undefined };
-      const report = await this.using((process) => process.run(task, { ...request, started, signal: stopper.signal }));
+      const report = await this.run(task, { ...request, started, signal: stopper.signal });
       return { ...report, warnings: [...warnings, ...report.warnings] };
     } finally {
       clearTimeout(timer);
@@ -54,6 +55,22 @@ export class LocalRenderer {
 
   close(): Promise<void> {
     return this.supervisor.close();
+  }
+
+  /** A task that is run again gives the same outputs, so those that were delivered already are passed over. */
+  private async run(task: RenderTask, hooks: TaskHooks): Promise<RenderReport> {
+    const delivered = new Set<string>();
+    async function output(file: Output): Promise<void> {
+      if (!delivered.has(file.name)) await hooks.output(file);
+      delivered.add(file.name);
+    }
+    for (;;) {
+      try {
+        return await this.using((process) => process.run(task, { ...hooks, output }));
+      } catch (error) {
+        if (!(error instanceof RenderDisplaced)) throw error;
+      }
+    }
   }
 
   private async using<T>(work: (process: RenderProcess) => Promise<T>): Promise<T> {

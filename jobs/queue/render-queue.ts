@@ -20,8 +20,11 @@ type Queued = Pick<StoredJob, 'id' | 'priority'>;
 export const isTicket = (data: unknown): data is Ticket =>
   typeof data === 'object' && data !== null && '$firstlight' in data;
 
-/** BullMQ runs the lowest number first. A sequence that has begun goes before new jobs of its own priority. */
+/** BullMQ runs the lowest number first. The chunks of a sequence go before new jobs of its own priority. */
 export const queuePriority = (priority: number, begun = false): number => 2 * (1000 - priority) + (begun ? 1 : 2);
+
+/** A sequence whose chunks are all finished has only to be joined, and waits for nothing. */
+export const JOIN_PRIORITY = 1;
 
 const ticketFor = (id: string, chunk?: Ticket['chunk']): Ticket => ({ $firstlight: FORMAT, id, chunk });
 
@@ -32,6 +35,9 @@ const optionsFor = (jobId: string, priority?: number): JobsOptions => ({
   removeOnComplete: true,
   removeOnFail: true,
 });
+
+const moveToFront = (entry: QueueEntry, priority: number): Promise<void> =>
+  entry.changePriority({ priority: queuePriority(priority, true), lifo: true });
 
 /** The BullMQ side of jobs. Adding the same thing twice has no effect. */
 export class RenderQueue {
@@ -64,18 +70,36 @@ export class RenderQueue {
     });
   }
 
-  /** Adds chunks as children of a sequence's own entry. */
-  async addChunks(job: StoredJob, chunks: [number, number][]): Promise<void> {
+  /** Adds chunks as children of a sequence's own entry. With `inFront` they go before other sequences' chunks. */
+  async addChunks(job: StoredJob, chunks: [number, number][], inFront: boolean): Promise<void> {
     const parent = { id: job.id, queue: this.queue.qualifiedName };
     const options = (first: number): JobsOptions =>
       optionsFor(`${job.folder}-frames-${first}`, queuePriority(job.priority, true));
-    await this.queue.addBulk(
+    const entries = await this.queue.addBulk(
       chunks.map((chunk) => ({
         name: 'chunk',
         data: ticketFor(job.id, chunk),
         opts: { ...options(chunk[0]), parent, ignoreDependencyOnFailure: true },
       })),
     );
+    // A quick worker may have finished one of them already.
+    if (inFront) await Promise.allSettled(entries.map((entry) => moveToFront(entry, job.priority)));
+  }
+
+  /** The id of the sequence of this priority whose chunk is next in the queue, if there is one. */
+  async sequenceInFront(priority: number): Promise<string | undefined> {
+    const entry = await this.waitingAt(0);
+    return entry?.priority === queuePriority(priority, true) && isTicket(entry.data) ? entry.data.id : undefined;
+  }
+
+  /** Moves the oldest job of this priority in front of the chunks that it waits behind. Returns whether there was one. */
+  async letOneOvertake(priority: number): Promise<boolean> {
+    const level = queuePriority(priority, true);
+    const chunks = (await this.queue.getCountsPerPriority([level]))[level];
+    const entry = chunks > 0 ? await this.waitingAt(chunks) : undefined;
+    if (entry?.priority !== queuePriority(priority)) return false;
+    await moveToFront(entry, priority);
+    return true;
   }
 
   /** Takes out a job that is over. If a worker holds it or one of its chunks, it stays, and is dropped in its turn. */
@@ -103,5 +127,10 @@ export class RenderQueue {
 
   async close(): Promise<void> {
     await Promise.all([this.queue.close(), this.flows.close()]);
+  }
+
+  private async waitingAt(place: number): Promise<QueueEntry | undefined> {
+    const [id] = await this.queue.getRanges(['prioritized'], place, place, true);
+    return id === undefined ? undefined : this.queue.getJob(id);
   }
 }

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { RenderStopped } from '../../renderer/problems.js';
-import type { RendererOptions } from '../../renderer/render-types.js';
-import { packError, type Command, type Notice, type RenderTask } from './messages.js';
+import { memoryCeiling, overCeiling, overHeap } from './memory-ceiling.js';
+import { packError, type Command, type Notice, type ProcessOptions, type RenderTask } from './messages.js';
 import { SharedState } from './shared-state.js';
 
 const TIMER_STEP_MS = 100;
@@ -19,17 +19,22 @@ interface ManagedJob {
 export class JobManager {
   private readonly state = new SharedState();
   private readonly thread: Worker;
+  private readonly ceiling: number;
   private readonly waiting: ManagedJob[] = [];
   private running?: ManagedJob & { timer: NodeJS.Timeout; preview?: Notice };
 
   constructor(
-    options: RendererOptions,
+    options: ProcessOptions,
     private readonly notify: (notice: Notice) => void,
   ) {
+    this.ceiling = memoryCeiling(options);
     const workerData = { options, shared: this.state.buffer };
     this.thread = new Worker(new URL('./job-thread.js', import.meta.url), { workerData });
     this.thread.on('message', (notice: Notice) => this.receive(notice));
-    this.thread.on('error', (error) => notify({ type: 'broken', error: packError(error) }));
+    this.thread.on('error', (error: NodeJS.ErrnoException) => {
+      if (this.running && error.code === 'ERR_WORKER_OUT_OF_MEMORY') this.reportOutOfMemory(overHeap());
+      else notify({ type: 'broken', error: packError(error) });
+    });
     this.thread.on('exit', (code) =>
       notify({ type: 'broken', error: packError(`its thread ended with code ${code}.`) }),
     );
@@ -69,11 +74,17 @@ export class JobManager {
   }
 
   private step(): void {
+    if (process.memoryUsage.rss() > this.ceiling) return this.reportOutOfMemory(overCeiling(this.ceiling));
     const running = this.running!;
     const progress = this.state.takeProgress();
     if (progress) this.notify({ type: 'progress', id: running.id, progress });
     if (running.preview) this.notify(running.preview);
     running.preview = undefined;
+  }
+
+  /** Only the end of the process frees the memory for certain, and that is up to its parent. */
+  private reportOutOfMemory(error: Error): void {
+    this.notify({ type: 'out-of-memory', id: this.running!.id, error: packError(error) });
   }
 
   private receive(notice: Notice): void {

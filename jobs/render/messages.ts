@@ -28,6 +28,7 @@ export type Command =
 export type Notice =
   | { type: 'ready'; adapter: AdapterInfo }
   | { type: 'broken'; error: PackedError }
+  | { type: 'out-of-memory'; id: number; error: PackedError }
   | { type: 'started'; id: number }
   | { type: 'progress'; id: number; progress: Progress }
   | { type: 'preview'; id: number; png: Uint8Array }
@@ -40,6 +41,9 @@ export class RenderCrashed extends Error {
   override readonly name = 'RenderCrashed';
   readonly code = 'render-crashed';
 }
+
+/** The render process was ended for want of memory, but this task is not known to be the cause. Run it again. */
+export class RenderDisplaced extends RenderCrashed {}
 
 export interface PackedError {
   name: string;

@@ -1,13 +1,12 @@
 // The render process: a job manager that takes commands from its parent and does not outlive it.
-import type { RendererOptions } from '../../renderer/render-types.js';
 import { JobManager } from './job-manager.js';
-import type { Command } from './messages.js';
+import type { Command, ProcessOptions } from './messages.js';
 import { preloadDrivers } from './preload.js';
 
 // An orderly exit would have to stop the thread, which Dawn does not survive in the middle of a job.
 const die = (): void => void process.kill(process.pid, 'SIGKILL');
 
-const options = JSON.parse(process.argv[2]) as RendererOptions;
+const options = JSON.parse(process.argv[2]) as ProcessOptions;
 const manager = new JobManager(options, (notice) => process.send!(notice, (error: Error | null) => error && die()));
 process.title = 'firstlight-render';
 process.on('message', (command: Command) => manager.obey(command));

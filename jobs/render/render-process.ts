@@ -1,15 +1,22 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { JobError, RenderStopped } from '../../renderer/problems.js';
-import type { AdapterInfo, Output, Progress, RendererOptions, RenderReport } from '../../renderer/render-types.js';
-import { RenderCrashed, unpackError, type Command, type Notice, type RenderTask } from './messages.js';
+import type { AdapterInfo, Output, Progress, RenderReport } from '../../renderer/render-types.js';
+import {
+  RenderCrashed,
+  RenderDisplaced,
+  unpackError,
+  type Command,
+  type Notice,
+  type ProcessOptions,
+  type RenderTask,
+} from './messages.js';
 
 /** How long a flagged job has to stop before its process is killed. */
 const STOP_GRACE_MS = 1200;
 /**
- * glibc keeps freed memory for the next job, since fresh pages are slow to touch: a tenth of a textured model's time.
- * With more arenas it would keep that much for each of the decoders' and the driver's many threads. Where the
- * kernel offers huge pages on request, it asks for them, and what is fresh is then touched 2 MiB at a time.
+ * Touching fresh pages takes a tenth of a textured model's time, so glibc is told to keep freed memory for the next job
+ * and to ask for huge pages. It gets one arena, or it would keep that much for each decoder and driver thread.
  */
 const MALLOC_SETTINGS = {
   GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
@@ -18,9 +25,9 @@ const MALLOC_SETTINGS = {
   MALLOC_TRIM_THRESHOLD_: String(256 * 2 ** 20),
 };
 /**
- * The heap is small: the collector's helper threads would only take cores from the decoders, and with the usual growth it
- * is collected in full in the middle of every job. The thread collects between jobs instead. Any flag voids Node's own
- * compiled code, which adds 0.1 s to the start.
+ * The heap is small, so the collector's helper threads would only take cores from the decoders, and the default growth
+ * would cause a full collection in the middle of every job. The job thread collects between jobs instead. Any V8 flag
+ * disables Node's code cache, which adds 0.1 s to the start.
  */
 const COLLECTOR_FLAGS = ['--single-threaded-gc', '--heap-growing-percent=500', '--expose-gc'];
 
@@ -62,7 +69,7 @@ export class RenderProcess {
   private nextId = 0;
   private stderr = '';
 
-  constructor(options: RendererOptions) {
+  constructor(options: ProcessOptions) {
     this.child = fork(new URL('./process-main.js', import.meta.url), [JSON.stringify(options)], {
       execArgv: options.oneJob ? [] : COLLECTOR_FLAGS,
       serialization: 'advanced',
@@ -146,6 +153,7 @@ export class RenderProcess {
   private receive(notice: Notice): void {
     if (notice.type === 'ready') return this.readiness.resolve(notice.adapter);
     if (notice.type === 'broken') return this.kill(unpackError(notice.error));
+    if (notice.type === 'out-of-memory') return this.endForMemory(notice.id, unpackError(notice.error));
     const pending = this.pending.get(notice.id);
     if (!pending) return;
     if (notice.type === 'output') this.deliver(notice.id, pending, notice.output);
@@ -168,6 +176,12 @@ export class RenderProcess {
     pending.settle(error);
     // After anything but a bad job or a stop, the device's state cannot be trusted.
     if (!(error instanceof JobError || error instanceof RenderStopped)) this.kill(error);
+  }
+
+  /** Earlier tasks leave caches and garbage behind, so only the first task of a process is blamed for its memory. */
+  private endForMemory(id: number, error: Error): void {
+    if (id === 0) this.pending.get(id)?.settle(error);
+    this.kill(new RenderDisplaced('The render process ran out of memory.'));
   }
 
   private lastWords(): string {

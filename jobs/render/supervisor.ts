@@ -1,4 +1,4 @@
-import type { RendererOptions } from '../../renderer/render-types.js';
+import type { ProcessOptions } from './messages.js';
 import { RenderProcess } from './render-process.js';
 
 /** Keeps one render process, and replaces it when it has crashed, lost its device or been killed. */
@@ -6,7 +6,7 @@ export class Supervisor {
   private current: RenderProcess;
   private closed = false;
 
-  constructor(private readonly options: RendererOptions) {
+  constructor(private readonly options: ProcessOptions) {
     this.current = new RenderProcess(options);
   }
 

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { format } from 'node:util';
-import { S3, type GetObjectCommandOutput, type S3ServiceException } from '@aws-sdk/client-s3';
+import { S3, type GetObjectCommandOutput, type S3ClientConfig, type S3ServiceException } from '@aws-sdk/client-s3';
 import type { Logger } from 'pino';
 import { Backoff, isTransientNetworkError, isTransientStatus, TransientError, withRetries } from '../network/retry.js';
 import { ServiceError } from '../service/service-error.js';
@@ -30,6 +30,16 @@ function markIfTransient(error: S3ServiceException): Error {
 /** The SDK cannot send a stream twice, so every request is retried here instead. */
 const retried = <T>(request: () => Promise<T>): Promise<T> =>
   withRetries(() => request().catch((error) => Promise.reject(markIfTransient(error))));
+
+/** The SDK reports every request as information and every missing key as an error, so only its warnings are kept. */
+function sdkLogger(log: Logger): S3ClientConfig['logger'] {
+  function warn(...parts: unknown[]): void {
+    const message = format(...parts);
+    // It says this of every upload that fails, though `retried` does try again.
+    if (!message.includes('non-retryable streaming request')) log.warn(message);
+  }
+  return { debug() {}, info() {}, error() {}, warn };
+}
 
 function unavailable(error: Error): never {
   throw new ServiceError('storage-unavailable', `S3 storage failed: ${error.message || error.name}`, { cause: error });
@@ -64,8 +74,7 @@ export class S3Storage implements Storage {
       responseChecksumValidation: 'WHEN_REQUIRED',
       maxAttempts: 1,
       requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000, httpAgent: AGENT, httpsAgent: AGENT },
-      // It reports every request as information and every missing key as an error. Real failures are thrown.
-      logger: { debug() {}, info() {}, error() {}, warn: (...parts) => log.warn(format(...parts)) },
+      logger: sdkLogger(log),
     });
     this.copies = new LocalCopies(scratch.folder, async (key, target) => {
       const body = await this.read(key);

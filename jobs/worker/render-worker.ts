@@ -5,13 +5,14 @@ import { patiently } from '../async/abort.js';
 import type { Backend } from '../service/backend.js';
 import { FORMAT } from '../service/format.js';
 import { adopt } from '../queue/direct-jobs.js';
-import { isTicket, queuePriority, RENDER_QUEUE, type QueueEntry } from '../queue/render-queue.js';
+import { isTicket, JOIN_PRIORITY, RENDER_QUEUE, type QueueEntry } from '../queue/render-queue.js';
 import { HEARTBEAT_MS } from '../records/fleet.js';
 import { isFinal, type JobProgress } from '../records/record-types.js';
 import { recordOf } from '../records/stored-job.js';
 import type { RenderProcess } from '../render/render-process.js';
 import type { Supervisor } from '../render/supervisor.js';
 import { outputKey } from '../storage/storage.js';
+import { FairShare } from './fair-share.js';
 import type { JobInputs } from './job-inputs.js';
 import type { LookAhead } from './look-ahead.js';
 import { runJob, type Outcome } from './run-job.js';
@@ -32,6 +33,7 @@ export interface WorkerParts {
 export class RenderWorker {
   private readonly id = randomUUID();
   private readonly worker: Worker<unknown>;
+  private readonly share: FairShare;
   private readonly heartbeat = setInterval(() => this.beat().catch(() => {}), HEARTBEAT_MS);
   private closing = false;
 
@@ -39,7 +41,8 @@ export class RenderWorker {
     private readonly parts: WorkerParts,
     private readonly supervisor: Supervisor,
   ) {
-    const { redis, options, log } = parts.backend;
+    const { redis, queue, options, log } = parts.backend;
+    this.share = new FairShare(queue);
     const keep = { age: Math.ceil(options.keepResultsSeconds) };
     this.worker = new Worker<unknown>(RENDER_QUEUE, (entry, token) => this.process(entry, token!), {
       connection: redis,
@@ -112,12 +115,14 @@ export class RenderWorker {
     const stored = ticket ? await backend.jobs.read(ticket.id) : await adopt(backend, entry, true);
     if (!stored) return { next: 'done' };
 
+    const start = performance.now();
     const onProgress = ticket ? undefined : (progress: JobProgress) => entry.updateProgress(progress);
     const outcome = isFinal(stored.state)
       ? ({ next: 'done' } as const)
       : await runJob({ ...this.parts, process, stored, chunk: ticket?.chunk, onProgress });
-    if (outcome.next === 'wait-for-chunks')
-      await entry.changePriority({ priority: queuePriority(stored.priority, true) });
+    if (outcome.next === 'wait-for-chunks') await entry.changePriority({ priority: JOIN_PRIORITY });
+    const elapsed = performance.now() - start;
+    await (ticket?.chunk ? this.share.afterChunk(stored.priority, elapsed) : this.share.afterJob(elapsed));
     if (stored.webhook) await backend.webhooks.queueDue();
     return outcome;
   }

@@ -6,7 +6,7 @@ import { mapLimited } from '../async/map-limited.js';
 import { failureOf } from '../queue/check-job.js';
 import type { JobFailure, JobProgress } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
-import { RenderCrashed } from '../render/messages.js';
+import { RenderCrashed, RenderDisplaced } from '../render/messages.js';
 import type { RenderProcess } from '../render/render-process.js';
 import { ServiceError } from '../service/service-error.js';
 import { outputKey } from '../storage/storage.js';
@@ -31,6 +31,7 @@ export interface Work {
 /** What is to become of the queue's entry. */
 export type Outcome = { next: 'done' } | { next: 'wait-for-chunks' } | { next: 'again'; afterMs: number };
 
+const FAR_LONGER = 4;
 const DONE: Outcome = { next: 'done' };
 const WORKER_LOST: JobFailure = { code: 'worker-lost', message: 'The worker died while it ran this job.' };
 
@@ -79,7 +80,7 @@ async function perform(attempt: Attempt, chunk: Chunk | undefined, start: number
   const open = chunks.filter((one) => framesIn(one).some((frame) => !finished.has(frame)));
   if (open.length > 0) {
     await untilAborted(attempt.inputs.downloads(stored, job, signal), signal);
-    await backend.queue.addChunks(stored, open);
+    await backend.queue.addChunks(stored, open, await isFarShorterThanNext(backend, stored));
     // Handing out chunks is not a try at joining them.
     await backend.jobs.update(stored.id, { add: { [`tries:${attempt.part}`]: -1 } });
     return { next: 'wait-for-chunks' };
@@ -88,6 +89,13 @@ async function perform(attempt: Attempt, chunk: Chunk | undefined, start: number
   await succeed(attempt, result, start);
   await mapLimited(spent, 8, ({ name }) => backend.storage.remove(outputKey(stored.folder, name)));
   return DONE;
+}
+
+/** A short sequence goes before the chunks of a far longer one, or it would wait for all of them. */
+async function isFarShorterThanNext({ queue, jobs }: Backend, { frameCount, priority }: StoredJob): Promise<boolean> {
+  const id = await queue.sequenceInFront(priority);
+  const next = id === undefined ? undefined : await jobs.read(id);
+  return (next?.frameCount ?? 0) >= FAR_LONGER * frameCount!;
 }
 
 async function succeed({ backend, stored }: Attempt, result: Result, start: number): Promise<Outcome> {
@@ -124,9 +132,13 @@ async function judge(work: Work, error: unknown, tries: number): Promise<Outcome
   if (error instanceof JobError || (error instanceof ServiceError && error.code === 'storage-full')) {
     return fail(work, failureOf(error));
   }
-  if (shutdown.aborted) {
+  // Neither is the job's fault, so the try does not count.
+  if (shutdown.aborted || error instanceof RenderDisplaced) {
     if (tries > 0) await jobs.update(stored.id, { state, add: { [`tries:${partOf(work)}`]: -1 } });
-    log.info({ jobId: stored.id }, 'job requeued for the shutdown');
+    log.info(
+      { jobId: stored.id },
+      `job requeued for ${shutdown.aborted ? 'the shutdown' : 'a process with free memory'}`,
+    );
     return { next: 'again', afterMs: 0 };
   }
 

@@ -2,7 +2,12 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
+import { pino } from 'pino';
 import t from 'tap';
+import { Supervisor } from '#jobs/render/supervisor.js';
+import { openBackend } from '#jobs/service/backend.js';
+import { startWorkers } from '#jobs/worker/workers.js';
+import { resolveSettings } from '#server/settings.js';
 import { BIN } from '../support/command.js';
 import { boxGlb } from '../support/gltf.js';
 import { isRunning, mishap, redisPid, site } from '../support/mishaps.js';
@@ -93,6 +98,28 @@ t.test('SIGTERM finishes a job that ends in time, and puts back one that does no
   t.equal((await api.read(id)).state, 'queued');
   await start('worker', '--max-attempts', '1');
   t.has(await api.ended(id), { state: 'succeeded', attempts: 1 }, 'the interrupted try does not count');
+});
+
+t.test('a render process that is killed during the test render is started again', async (t) => {
+  const { signal } = new AbortController();
+  const supervisor = new Supervisor({});
+  const backend = await openBackend(
+    resolveSettings({ data: site(t).data }, {}),
+    pino({ level: 'silent' }),
+    'worker',
+    signal,
+  );
+  for (const moment of ['starting', 'rendering']) {
+    const doomed = supervisor.process;
+    const started = startWorkers(backend, [supervisor], signal);
+    if (moment === 'rendering') await doomed.ready;
+    process.kill(doomed.pid, 'SIGKILL');
+    const workers = await started;
+    t.equal(await backend.fleet.readyWorkers(), 1, moment);
+    await workers.close();
+  }
+  await supervisor.close();
+  await backend.close();
 });
 
 const SMALL_DISK = ['--map-root-user', '--mount', 'sh', '-c', 'mount -t tmpfs -o size=8m tmpfs "$0" && exec "$@"'];

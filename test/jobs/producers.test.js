@@ -1,4 +1,5 @@
 // Jobs that come straight through BullMQ.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -54,6 +55,32 @@ t.test('a bad one fails once, in BullMQ and in its record', async (t) => {
     t.match(await api.read(job.id), { state: 'failed', error: { code } });
     t.equal((await queue.getJob(job.id)).attemptsMade, 1);
   }
+});
+
+t.test("BullMQ's retry renders again", async (t) => {
+  const model = boxGlb([0, 1, 0]);
+  const job = await queue.add('render', {
+    width: 8,
+    height: 8,
+    model: `asset:${createHash('sha256').update(model).digest('hex')}`,
+  });
+  await t.rejects(job.waitUntilFinished(events), { message: /^missing-file/ });
+  await job.retry();
+  await t.rejects(job.waitUntilFinished(events), { message: /^missing-file/ }, 'it may fail again');
+
+  await api.post('/v1/assets', model);
+  await job.retry();
+  t.has(await api.ended(job.id), { state: 'succeeded', error: null }, 'the old error is gone at once');
+  const first = await job.waitUntilFinished(events);
+  await job.retry('completed', { resetAttemptsMade: true, resetAttemptsStarted: true });
+  const second = await job.waitUntilFinished(events);
+  await job.retry('completed', { resetAttemptsMade: true });
+  const third = await job.waitUntilFinished(events);
+  t.same(
+    [first, second, third].map(({ outputs }) => fs.existsSync(path.join(api.data, outputs[0].key))),
+    [false, false, true],
+    'each run has its own outputs, also when the count of attempts is reset',
+  );
 });
 
 t.test('owner, cancel and priority hold for them too', async (t) => {

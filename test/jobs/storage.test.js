@@ -1,4 +1,5 @@
 // Several machines, S3, expiry and formats.
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { Queue } from 'bullmq';
@@ -87,6 +88,22 @@ t.test('assets expire, but never from under a job', async (t) => {
 
   await delayed.remove();
   await eventually(() => !isStored(namedByProducer), 'a job that its producer removed lets go of its assets');
+});
+
+t.test('outputs whose records are gone expire, and no others', async (t) => {
+  const lost = randomUUID();
+  const data = scratchFolder(t, { [`outputs/${lost}/image.png`]: 'x', 'outputs/mine/notes.txt': 'x' });
+  const api = await serve(t, { data, workers: 0, keepResultsSeconds: 0.5 });
+  const connection = new Redis(redisSocket(data), { maxRetriesPerRequest: null });
+  const queue = new Queue('render', { connection });
+  t.teardown(() => queue.close().then(() => connection.disconnect()));
+  await api.read((await queue.add('render', BALL)).id);
+  const live = [await api.submit(BALL), JSON.parse(await connection.hget('firstlight:job:1', 'folder'))];
+  const later = randomUUID();
+  for (const folder of [...live, later]) fs.mkdirSync(path.join(data, 'outputs', folder));
+
+  await eventually(() => [lost, later].every((folder) => !fs.existsSync(path.join(data, 'outputs', folder))));
+  t.same(fs.readdirSync(path.join(data, 'outputs')).sort(), [...live, 'mine'].sort());
 });
 
 t.test('data of another format is refused', async (t) => {

@@ -4,10 +4,21 @@ import path from 'node:path';
 
 const pause = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 
+const hoarded = [];
+
 const MISHAPS = {
   /** Blocks the job thread, deaf to the stop flag, until the folder holds a file "go". */
   block(folder) {
     while (!fs.existsSync(path.join(folder, 'go'))) pause(20);
+  },
+  /** Takes memory slowly, up to 3 GB, and keeps it. */
+  hoard() {
+    for (let step = 0; step < 100; step++, pause(20)) hoarded.push(Buffer.alloc(30e6, 1));
+  },
+  /** Takes 300 MB that later jobs of the process inherit. */
+  leak() {
+    hoarded.push(Buffer.alloc(300e6, 1));
+    pause(400);
   },
   segfault: () => process.kill(process.pid, 'SIGSEGV'),
   throw() {
