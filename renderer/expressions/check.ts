@@ -53,7 +53,7 @@ export class Checker {
     return placed(syntax.at, () => {
       switch (syntax.kind) {
         case 'constant':
-          return this.builder.constant(syntax.values, typeOfWidth(syntax.values.length));
+          return this.builder.constant(syntax.values, typeOfWidth(syntax.values.length), true);
         case 'path':
           return this.path(syntax.keys);
         case 'swizzle':

@@ -17,13 +17,15 @@ export interface Operation {
   evaluate(args: number[][]): number[];
 }
 
-export type Step = { width: number; args: number[] } & (
-  | { kind: 'constant'; values: number[] }
-  /** `varying`: it changes across a surface. */
-  | { kind: 'read'; path: readonly string[]; varying: boolean }
-  | { kind: 'sample'; texture: string }
-  | { kind: 'apply'; operation: Operation }
-);
+export type Step = { width: number; args: number[] } &
+  /** `written`: the job gave it, and another job may give another number in its place. */
+  (
+    | { kind: 'constant'; values: number[]; written?: boolean }
+    /** `varying`: it changes across a surface. */
+    | { kind: 'read'; path: readonly string[]; varying: boolean }
+    | { kind: 'sample'; texture: string }
+    | { kind: 'apply'; operation: Operation }
+  );
 
 export interface Program {
   steps: Step[];
@@ -45,26 +47,46 @@ function identityOf(step: Step): unknown {
   return step.kind === 'sample' ? step.texture : step.operation.name;
 }
 
-/** Collects steps. Equal steps are made once, however often they are written. */
+/** Past this many steps, a short program matters more than one that other numbers can share. */
+const STEPS_KEPT_APART = 1024;
+
+/**
+ * Collects steps. Equal steps are made once, however often they are written. The exception is a written number with
+ * the cheap steps that follow from it: two that happen to be equal stay apart, or the code would depend on their values.
+ */
 export class ProgramBuilder {
   readonly steps: Step[] = [];
   private readonly known = new Map<string, number>();
+  /** The first step with each value, and that step for every step. */
+  private readonly firstByValue = new Map<string, number>();
+  private readonly firstEqual: number[] = [];
   private cost = 0;
 
   /** @param onSurface Whether the program runs for pixels, where it can compare a value with its neighbours'. */
   constructor(readonly onSurface: boolean) {}
 
   add(step: Step): number {
-    const key = JSON.stringify([step.kind, identityOf(step), step.width, step.args]);
-    if (!this.known.has(key)) {
-      this.spend(step.kind === 'sample' ? SAMPLE_COST : step.kind === 'apply' ? (step.operation.cost ?? 1) : 1);
-      this.known.set(key, this.steps.push(step) - 1);
+    const keyWith = (args: number[]): string => JSON.stringify([step.kind, identityOf(step), step.width, args]);
+    const [key, valueKey] = [keyWith(step.args), keyWith(step.args.map((arg) => this.firstEqual[arg]))];
+    const written = step.kind === 'constant' && step.written;
+    if (!written && this.known.has(key)) return this.known.get(key)!;
+
+    const cost = step.kind === 'sample' ? SAMPLE_COST : step.kind === 'apply' ? (step.operation.cost ?? 1) : 1;
+    const equal = this.firstByValue.get(valueKey);
+    if (equal !== undefined && (cost > 1 || this.steps.length >= STEPS_KEPT_APART)) return equal;
+    const index = this.steps.length;
+    if (equal === undefined) {
+      this.spend(cost);
+      this.firstByValue.set(valueKey, index);
     }
-    return this.known.get(key)!;
+    this.steps.push(step);
+    this.firstEqual.push(equal ?? index);
+    if (!written) this.known.set(key, index);
+    return index;
   }
 
-  constant(values: number[], type: ValueType): Value {
-    return { type, step: this.add({ kind: 'constant', width: values.length, args: [], values }) };
+  constant(values: number[], type: ValueType, written = false): Value {
+    return { type, step: this.add({ kind: 'constant', width: values.length, args: [], values, written }) };
   }
 
   read(path: readonly string[], type: ValueType, varying: boolean): Value {

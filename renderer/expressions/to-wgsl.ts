@@ -8,6 +8,8 @@ import { wgslType } from './types.js';
 export interface Inputs {
   read(path: readonly string[]): string;
   sample(texture: string, at: string): string;
+  /** Reads a number or vector that the job wrote. Where this gives nothing, it is printed in the code. */
+  written?(values: number[]): string | undefined;
 }
 
 export interface WgslProgram {
@@ -34,7 +36,7 @@ function expressionFor(step: Step, inputs: Inputs): string {
   const type = wgslType(step.width);
   switch (step.kind) {
     case 'constant':
-      return `${type}(${step.values.map(literal).join(', ')})`;
+      return (step.written && inputs.written?.(step.values)) || `${type}(${step.values.map(literal).join(', ')})`;
     case 'read':
       return inputs.read(step.path);
     case 'sample':

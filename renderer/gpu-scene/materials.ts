@@ -51,7 +51,10 @@ export class Materials {
   settled: Promise<unknown> = Promise.resolve();
   private loads = new Map<Material, Promise<unknown>[]>();
   private textures = new Map<string, GPUTexture>();
-  private readonly bindings = new Map<Material, MaterialBinding>();
+  private readonly bindings = {
+    general: new Map<Material, MaterialBinding>(),
+    exact: new Map<Material, MaterialBinding>(),
+  };
   private buffers: GPUBuffer[] = [];
   private graphs?: MaterialGraphs;
 
@@ -106,17 +109,34 @@ export class Materials {
     await this.graphs.update(scene, { width: scene.job.width, height: scene.job.height, camera });
   }
 
-  /** @param original What `material` is, with fewer maps. */
-  bindingOf(material: Material, original = material): MaterialBinding {
-    if (!this.bindings.has(material)) this.bindings.set(material, this.bind(material, original));
-    return this.bindings.get(material)!;
+  /**
+   * @param code A `general` shader serves many materials, and an `exact` one holds only what this one uses.
+   * @param original What `material` is, with fewer maps.
+   */
+  bindingOf(material: Material, code: 'general' | 'exact' = 'exact', original = material): MaterialBinding {
+    const bindings = this.bindings[code];
+    if (!bindings.has(material)) bindings.set(material, this.bind(material, original, code === 'general'));
+    return bindings.get(material)!;
   }
 
   /** A binding and its program, without the least important maps if the device cannot bind them all. */
-  fit(material: Material, programOf: (binding: MaterialBinding) => Program): [MaterialBinding, Program] {
+  fit(
+    material: Material,
+    general: boolean,
+    programOf: (binding: MaterialBinding) => Program,
+  ): [MaterialBinding, Program] {
+    if (general) {
+      try {
+        const binding = this.bindingOf(material, 'general');
+        return [binding, programOf(binding)];
+      } catch (error) {
+        // Its empty slots take bindings too, so an exact shader may still fit.
+        if (!(error instanceof JobError)) throw error;
+      }
+    }
     for (let kept = material; ;) {
       try {
-        const binding = this.bindingOf(kept, material);
+        const binding = this.bindingOf(kept, 'exact', material);
         const program = programOf(binding);
         if (kept !== material) this.warnOfDropped(material, kept);
         return [binding, program];
@@ -153,19 +173,24 @@ export class Materials {
     return material.expressions && this.graphs!.graphFor(material);
   }
 
-  private bind(material: Material, original: Material): MaterialBinding {
+  private bind(material: Material, original: Material, general: boolean): MaterialBinding {
     const bound: Partial<Record<TextureSlot, BoundTexture>> = {};
     for (const [slot, use] of usesOf(material)) {
       const texture = this.textures.get(textureId(use, slot));
       if (texture) bound[slot] = { use, texture };
     }
-    const { wgsl: fetches, resources, uvTransforms } = textureCode(this.gpu, bound);
+    const { wgsl: fetches, resources, slots, uvTransforms } = textureCode(this.gpu, bound, general);
     const values = this.gpu.buffer(MATERIAL.pack({ ...material.values, uvTransforms }), GPUBufferUsage.UNIFORM);
     this.buffers.push(values);
     const graph = this.graphOf(original);
     const own = shaderFeature(fetches, {
       code: [MATERIAL, INPUTS, MATERIAL_CODE, fetches],
-      flags: materialFlags(material),
+      flags: {
+        ...materialFlags(material),
+
+        NORMAL_MAP: slots.includes('normal'),
+        CLEARCOAT_NORMAL_MAP: slots.includes('clearcoatNormal'),
+      },
       resources: { ...resources, material: values },
     });
     const feature = combineFeatures(own, graph);
@@ -180,6 +205,6 @@ export class Materials {
   private dropBindings(): void {
     for (const buffer of this.buffers) this.gpu.retire(buffer);
     this.buffers = [];
-    this.bindings.clear();
+    for (const bindings of Object.values(this.bindings)) bindings.clear();
   }
 }

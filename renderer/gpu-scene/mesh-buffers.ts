@@ -3,6 +3,7 @@ import type { Gpu } from '../gpu/gpu.js';
 import { boxSize } from '../math/box.js';
 import type { Geometry } from '../scene/geometry.js';
 import { loadSimplifier, simplify, type Simplifier } from './simplify.js';
+import type { StreamName } from './vertex-layout.js';
 
 export interface IndexBuffer {
   buffer: GPUBuffer;
@@ -11,6 +12,9 @@ export interface IndexBuffer {
 
 /** Buffers by what they hold, made when a draw first needs them. */
 type Uploads = Map<string, IndexBuffer>;
+
+/** The most vertices for which a missing stream can be filled in. */
+export const DEFAULT_VERTICES = 2 ** 18;
 
 /** Below this, simplifying gains nothing. */
 const FEW_TRIANGLES = 128;
@@ -59,6 +63,17 @@ export class MeshBuffers {
     const uploads = new Map(await Promise.all(entries));
     for (const [geometry, old] of this.uploads) if (!geometry.key && !uploads.has(geometry)) this.release(old);
     this.uploads = uploads;
+  }
+
+  /** Where the geometry has no such stream, colours read one and all else zero. */
+  stream(geometry: Geometry, name: StreamName): GPUBuffer {
+    if (geometry[name]) return this.vertices(geometry, name, () => geometry[name]!);
+    // A stride of zero would need no memory, but strides are part of a pipeline.
+    const value = Number(name === 'colors');
+    const length = 2 ** Math.max(Math.ceil(Math.log2(geometry.positions.length / 3)), 14) * 4;
+    return this.gpu.keep(`${length} vertex values of ${value}`, () =>
+      this.gpu.buffer(new Float32Array(length).fill(value), GPUBufferUsage.VERTEX),
+    );
   }
 
   /** @param name Equal for equal values of this geometry. */

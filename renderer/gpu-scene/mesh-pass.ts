@@ -9,7 +9,7 @@ import { packView, VIEW, type View } from '../view/view.js';
 import { listDraws, type Draw } from './draw-list.js';
 import type { Batch, InstanceTable } from './instance-table.js';
 import type { MaterialBinding, Materials } from './materials.js';
-import { detailChooser, type MeshBuffers } from './mesh-buffers.js';
+import { DEFAULT_VERTICES, detailChooser, type MeshBuffers } from './mesh-buffers.js';
 import { ALL_STREAMS, interleave, vertexLayout } from './vertex-layout.js';
 
 export interface MeshPassSource {
@@ -123,6 +123,15 @@ interface Shading extends Pick<BatchState, 'program' | 'pipeline'> {
   layout: ReturnType<typeof vertexLayout>;
 }
 
+/**
+ * A general shader reads every vertex stream, so that it serves any mesh. A batch with very many vertices gains more
+ * from a shader of its own than that takes to compile, and a material with expressions has its own in any case.
+ */
+const takesGeneralShader = ({ geometry, material, count }: Batch): boolean =>
+  geometry.topology === 'triangles' &&
+  !material.expressions &&
+  (count * geometry.positions.length) / 3 <= DEFAULT_VERTICES;
+
 /** The pipeline that draws a batch, made if it is new. */
 export function shadingOf(
   { gpu, materials }: Pick<MeshPassSource, 'gpu' | 'materials'>,
@@ -131,17 +140,18 @@ export function shadingOf(
 ): Shading {
   const { geometry } = batch;
   const { technique, targets, sampleCount } = options;
-  const whole = isBare(batch, options) ? undefined : materials.bindingOf(batch.material);
+  const general = takesGeneralShader(batch);
+  const whole = isBare(batch, options) ? undefined : materials.bindingOf(batch.material, general ? 'general' : 'exact');
   const depthOnly = !whole && options.needs === 'depth';
   const custom = whole?.graph?.geometryAttributes ?? [];
   const wanted = whole ? ALL_STREAMS : ALL_STREAMS.slice(0, depthOnly ? 1 : 2);
-  const layout = vertexLayout(geometry, wanted, custom.length);
+  const layout = vertexLayout(geometry, general ? wanted : wanted.filter((name) => geometry[name]), custom.length);
   const programOf = (material?: MaterialBinding): Program =>
-    gpu.programs.get(`${technique.key}|${layout.key}|${material?.key ?? depthOnly}`, (shader) => {
-      shader.define('BARE', !material).define('DEPTH_ONLY', depthOnly);
+    gpu.programs.get(`${technique.key}|${layout.key}|${material?.key ?? depthOnly}|${general}`, (shader) => {
+      shader.define('BARE', !material).define('DEPTH_ONLY', depthOnly).define('GENERAL', general);
       for (const part of [layout, technique, material]) part?.addTo(shader);
     });
-  const [material, program] = whole ? materials.fit(batch.material, programOf) : [undefined, programOf()];
+  const [material, program] = whole ? materials.fit(batch.material, general, programOf) : [undefined, programOf()];
 
   const cullMode = options.cullMode ?? (batch.material.doubleSided ? 'none' : 'back');
   const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';
@@ -165,7 +175,7 @@ function batchState(
   const { geometry } = batch;
   const { program, pipeline, material, layout } = shadingOf(source, batch, options);
   const custom = material?.graph?.geometryAttributes ?? [];
-  const vertexBuffers = layout.streams.map((name) => meshes.vertices(geometry, name, () => geometry[name]!));
+  const vertexBuffers = layout.streams.map((name) => meshes.stream(geometry, name));
   if (custom.length > 0) {
     const values = (): Float32Array => interleave(custom.map((name) => material!.graph!.vertexValues(geometry, name)));
     vertexBuffers.push(meshes.vertices(geometry, JSON.stringify(custom), values));

@@ -27,9 +27,9 @@ export interface VertexLayout {
   addTo(shader: ShaderBuilder): void;
 }
 
-/** How a draw reads those of the `wanted` streams that a geometry has. */
+/** How a draw reads the `wanted` streams of a geometry. */
 export function vertexLayout(geometry: Geometry, wanted: readonly StreamName[], customCount: number): VertexLayout {
-  const streams = STREAMS.filter(({ name }) => wanted.includes(name) && geometry[name]);
+  const streams = STREAMS.filter(({ name }) => wanted.includes(name));
   let shaderLocation = 0;
   const buffer = (format: string, bytes: number, count = 1): GPUVertexBufferLayout => ({
     arrayStride: bytes * count,

@@ -43,8 +43,6 @@ export function materialFlags(material: Material): Record<string, boolean> {
     UNLIT: material.unlit,
     ALPHA_MASK: material.alphaMode === 'mask',
     ALPHA_BLEND: material.alphaMode === 'blend',
-    NORMAL_MAP: Boolean(material.textures.normal),
-    CLEARCOAT_NORMAL_MAP: Boolean(material.textures.clearcoatNormal),
     GRAPH: Boolean(material.expressions),
   };
 }

@@ -1,26 +1,40 @@
 // glTF's material at one point: factors times textures, then the job's expressions.
 @bind(draw) var<uniform> material: Material;
 
-fn transformUv(uv: vec2f, row: u32) -> vec2f {
-  return vec2f(dot(material.uvTransforms[row].xyz, vec3f(uv, 1.0)), dot(material.uvTransforms[row + 1].xyz, vec3f(uv, 1.0)));
+// The coordinates of the texture slot whose two rows start here.
+fn slotUv(point: SurfacePoint, row: u32) -> vec2f {
+  let uv = vec3f(select(point.uv0, point.uv1, material.uvTransforms[row].w > 0.0), 1.0);
+  return vec2f(dot(material.uvTransforms[row].xyz, uv), dot(material.uvTransforms[row + 1].xyz, uv));
 }
 
 // Tangent, bitangent and normal, all turned over on the back of a surface.
 fn tangentFrame(point: SurfacePoint) -> mat3x3f {
-  let n = point.normal;
+#if TANGENTS && GENERAL
+  if (all(point.tangent == vec4f(0.0))) {
+    return frameFromUvs(point);
+  }
+#endif
 #if TANGENTS
+  let n = point.normal;
   let t = unit(point.tangent.xyz - n * dot(n, point.tangent.xyz));
   return mat3x3f(t * point.side, cross(n, t) * select(-1.0, 1.0, point.tangent.w >= 0.0), n);
 #else
-  // The direction in which u grows, from how position and coordinates change between pixels. In glTF, v runs down.
+  return frameFromUvs(point);
+#endif
+}
+
+#if !TANGENTS || GENERAL
+// The direction in which u grows, from how position and coordinates change between pixels. In glTF, v runs down.
+fn frameFromUvs(point: SurfacePoint) -> mat3x3f {
+  let n = point.normal;
   let uvX = dpdx(tangentUv(point));
   let uvY = dpdy(tangentUv(point));
   let winding = select(-1.0, 1.0, uvX.x * uvY.y >= uvX.y * uvY.x);
   let alongU = unit(dpdx(point.position) * uvY.y - dpdy(point.position) * uvX.y) * winding;
   let t = select(basisAround(n)[0], unit(alongU - n * dot(n, alongU)), dot(alongU, alongU) > 0.5);
   return mat3x3f(t * point.side, cross(n, t) * winding * point.side, n);
-#endif
 }
+#endif
 
 fn mappedNormal(frame: mat3x3f, texel: vec4f, strength: f32) -> vec3f {
   return unit(frame * ((texel.xyz * 2.0 - 1.0) * vec3f(strength, strength, 1.0) + vec3f(0.0, 0.0, 1e-5)));
@@ -65,11 +79,13 @@ fn materialInputs(point: SurfacePoint) -> MaterialInputs {
   m.anisotropyRotation = material.anisotropyRotation;
   m.normal = point.normal;
   m.clearcoatNormal = point.normal;
-#if NORMAL_MAP || CLEARCOAT_NORMAL_MAP || ANISOTROPY
+#if ANISOTROPY || GRAPH && NORMAL_MAP || CLEARCOAT_NORMAL_MAP
   let frame = tangentFrame(point);
 #endif
 #if NORMAL_MAP
-  m.normal = mappedNormal(frame, texels.normal, m.normalScale);
+  if (hasNormalMap()) {
+    m.normal = mappedNormal(tangentFrame(point), texels.normal, m.normalScale);
+  }
 #endif
 
 #if GRAPH
@@ -84,7 +100,9 @@ fn materialInputs(point: SurfacePoint) -> MaterialInputs {
 
   m.occlusion = mix(1.0, texels.occlusion.r, m.occlusionStrength);
 #if CLEARCOAT_NORMAL_MAP
-  m.clearcoatNormal = mappedNormal(frame, texels.clearcoatNormal, m.clearcoatNormalScale);
+  if (hasClearcoatNormalMap()) {
+    m.clearcoatNormal = mappedNormal(frame, texels.clearcoatNormal, m.clearcoatNormalScale);
+  }
 #endif
 #if ANISOTROPY
   let turn = radians(m.anisotropyRotation);

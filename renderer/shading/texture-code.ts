@@ -1,4 +1,8 @@
-// Writes the WGSL that reads a material's textures. Slots that share an image and its coordinates share one fetch.
+// Writes the WGSL that reads a material's textures.
+//
+// A shader takes far longer to compile than most models take to draw, so the code says as little as it can about one
+// material. Coordinates and transforms are always data. In a `general` shader, so is whether a slot has a texture at
+// all: it declares whole groups of slots, and skips the empty ones with a branch that a whole draw takes alike.
 import type { Gpu } from '../gpu/gpu.js';
 import type { Resources } from '../gpu/program.js';
 import { TEXTURE_SLOTS, type TextureSlot, type TextureUse } from '../scene/material.js';
@@ -8,16 +12,40 @@ export interface BoundTexture {
   texture: GPUTexture;
 }
 
+type Bound = Partial<Record<TextureSlot, BoundTexture>>;
+
 export interface TextureCode {
-  /** Defines `fetchTexels(point)`, and `tangentUv(point)` for the coordinates that tangents follow. */
+  /** Defines `fetchTexels(point)`, which normal maps there are, and the `tangentUv(point)` that tangents follow. */
   wgsl: string;
   resources: Resources;
-  /** Two rows of four floats for each transform, in the order in which the code reads them. */
+  /** The slots that the code can read. */
+  slots: TextureSlot[];
+  /** Two rows for each slot: a `transformRows`, with the set of coordinates and the `Source` in their last column. */
   uvTransforms: number[];
 }
 
 const SLOTS = Object.keys(TEXTURE_SLOTS) as TextureSlot[];
 export const UV_TRANSFORM_ROWS = SLOTS.length * 2;
+const rowOf = (slot: TextureSlot): number => SLOTS.indexOf(slot) * 2;
+
+/** Where a slot's texel comes from. */
+const Source = { none: 0, own: 1, partner: 2 };
+
+const CORE: TextureSlot[] = ['baseColor', 'metallicRoughness', 'normal', 'occlusion', 'emission'];
+const GROUPS: TextureSlot[][] = [
+  ['specular', 'specularColor'],
+  ['clearcoat', 'clearcoatRoughness', 'clearcoatNormal'],
+  ['sheenColor', 'sheenRoughness'],
+  ['transmission', 'thickness'],
+  ['iridescence', 'iridescenceThickness'],
+];
+/** Slots that are often packed into the image of an earlier one, and then share its fetch. */
+const PARTNERS: Partial<Record<TextureSlot, TextureSlot>> = {
+  occlusion: 'metallicRoughness',
+  clearcoatRoughness: 'clearcoat',
+  thickness: 'transmission',
+  iridescenceThickness: 'iridescence',
+};
 
 /** What a slot without a texture reads: the value that leaves its factor as it is. */
 const NEUTRAL: Partial<Record<TextureSlot, string>> = {
@@ -25,6 +53,8 @@ const NEUTRAL: Partial<Record<TextureSlot, string>> = {
   clearcoatNormal: '0.5, 0.5, 1.0, 1.0',
   anisotropy: '1.0, 0.5, 1.0, 1.0',
 };
+const neutral = (slot: TextureSlot): string => `vec4f(${NEUTRAL[slot] ?? '1.0'})`;
+const NO_TRANSFORM: TextureUse['transform'] = { offset: [0, 0], rotation: 0, scale: [1, 1] };
 
 function samplerFor(gpu: Gpu, { wrapU, wrapV, magFilter, minFilter, mipmapFilter }: TextureUse['sampler']): GPUSampler {
   const trilinear = [magFilter, minFilter, mipmapFilter].every((filter) => filter === 'linear');
@@ -44,48 +74,74 @@ export function transformRows({ offset, rotation, scale }: NonNullable<TextureUs
   return [cos * scale[0], sin * scale[1], offset[0], 0, -sin * scale[0], cos * scale[1], offset[1], 0];
 }
 
-export function textureCode(gpu: Gpu, bound: Partial<Record<TextureSlot, BoundTexture>>): TextureCode {
+const fetchAlike = (a?: BoundTexture, b?: BoundTexture): boolean =>
+  Boolean(a && b) && a!.texture === b!.texture && placementOf(a!.use) === placementOf(b!.use);
+const placementOf = ({ sampler, uvSet, transform }: TextureUse): string => JSON.stringify([sampler, uvSet, transform]);
+
+function packTransforms(bound: Bound): number[] {
+  return SLOTS.flatMap((slot) => {
+    const rows = transformRows(bound[slot]?.use.transform ?? NO_TRANSFORM!);
+    const shared = PARTNERS[slot] && fetchAlike(bound[slot], bound[PARTNERS[slot]]);
+    rows[3] = bound[slot]?.use.uvSet ?? 0;
+    rows[7] = shared ? Source.partner : bound[slot] ? Source.own : Source.none;
+    return rows;
+  });
+}
+
+/** The slots of the general shader that suits these textures. */
+function generalSlots(bound: Bound): TextureSlot[] {
+  const grouped = [...CORE, ...GROUPS.filter((group) => group.some((slot) => bound[slot])).flat()];
+  return SLOTS.filter((slot) => bound[slot] || grouped.includes(slot));
+}
+
+const emptyTexture = (gpu: Gpu): GPUTexture =>
+  gpu.keep('empty texture', () =>
+    gpu.device.createTexture({ size: [1, 1], format: 'rgba8unorm', usage: GPUTextureUsage.TEXTURE_BINDING }),
+  );
+
+export function textureCode(gpu: Gpu, bound: Bound, general: boolean): TextureCode {
+  const optional = general ? generalSlots(bound) : undefined;
+  const slots = optional ?? SLOTS.filter((slot) => bound[slot]);
   const declarations: string[] = [];
   const resources: Resources = {};
-  const names = new Map<GPUTexture | GPUSampler, string>();
-  const nameOf = (resource: GPUTexture | GPUSampler, type: string): string => {
-    if (!names.has(resource)) {
-      const name = `materialResource${names.size}`;
-      names.set(resource, name);
-      resources[name] = resource;
-      declarations.push(`@bind(draw) var ${name}: ${type};`);
+  const bind = (resource: GPUTexture | GPUSampler, type: string): string => {
+    const known = optional ? undefined : Object.keys(resources).find((name) => resources[name] === resource);
+    if (known) return known;
+    const name = `materialResource${declarations.length}`;
+    resources[name] = resource;
+    declarations.push(`@bind(draw) var ${name}: ${type};`);
+    return name;
+  };
+
+  const fetches = slots.map((slot) => {
+    const texture = bind(bound[slot]?.texture ?? emptyTexture(gpu), 'texture_2d<f32>');
+    const sampler = bind(bound[slot] ? samplerFor(gpu, bound[slot].use.sampler) : gpu.sampler(), 'sampler');
+    const fetch = `textureSampleBias(${texture}, ${sampler}, slotUv(point, ${rowOf(slot)}), view.textureBias)`;
+    if (!optional) {
+      const first = slots.find((other) => fetchAlike(bound[other], bound[slot]));
+      return `  texels.${slot} = ${first === slot ? fetch : `texels.${first}`};`;
     }
-    return names.get(resource)!;
-  };
-
-  const transforms: string[] = [];
-  const uvOf = (use: TextureUse | undefined): string => {
-    const uv = `point.uv${use?.uvSet ?? 0}`;
-    if (!use?.transform) return uv;
-    const rows = JSON.stringify(transformRows(use.transform));
-    if (!transforms.includes(rows)) transforms.push(rows);
-    return `transformUv(${uv}, ${transforms.indexOf(rows) * 2})`;
-  };
-
-  const fetches: string[] = [];
-  const values = SLOTS.map((slot) => {
-    if (!bound[slot]) return `vec4f(${NEUTRAL[slot] ?? '1.0'})`;
-    const { use, texture } = bound[slot];
-    const sources = `${nameOf(texture, 'texture_2d<f32>')}, ${nameOf(samplerFor(gpu, use.sampler), 'sampler')}`;
-    const fetch = `textureSampleBias(${sources}, ${uvOf(use)}, view.textureBias)`;
-    if (!fetches.includes(fetch)) fetches.push(fetch);
-    return `texel${fetches.indexOf(fetch)}`;
+    const from = (source: number, value: string): string =>
+      `  if (material.uvTransforms[${rowOf(slot) + 1}].w == ${source}) { texels.${slot} = ${value}; }`;
+    return from(Source.own, fetch) + (PARTNERS[slot] ? `\n${from(Source.partner, `texels.${PARTNERS[slot]}`)}` : '');
   });
 
-  const tangentUse = (bound.normal ?? bound.clearcoatNormal ?? bound.anisotropy)?.use;
+  const hasMap = (slot: TextureSlot): string =>
+    optional?.includes(slot) ? `material.uvTransforms[${rowOf(slot) + 1}].w > 0` : String(Boolean(bound[slot]));
+  const tangentUv = (['anisotropy', 'clearcoatNormal', 'normal'] as const)
+    .filter((slot) => slots.includes(slot))
+    .reduce((other, slot) => `select(${other}, slotUv(point, ${rowOf(slot)}), ${hasMap(slot)})`, 'point.uv0');
   const lines = [
     ...declarations,
     `struct Texels { ${SLOTS.map((slot) => `${slot}: vec4f`).join(', ')} }`,
     'fn fetchTexels(point: SurfacePoint) -> Texels {',
-    ...fetches.map((fetch, index) => `  let texel${index} = ${fetch};`),
-    `  return Texels(${values.join(', ')});`,
+    `  var texels = Texels(${SLOTS.map(neutral).join(', ')});`,
+    ...fetches,
+    '  return texels;',
     '}',
-    `fn tangentUv(point: SurfacePoint) -> vec2f { return ${uvOf(tangentUse)}; }`,
+    `fn hasNormalMap() -> bool { return ${hasMap('normal')}; }`,
+    `fn hasClearcoatNormalMap() -> bool { return ${hasMap('clearcoatNormal')}; }`,
+    `fn tangentUv(point: SurfacePoint) -> vec2f { return ${tangentUv}; }`,
   ];
-  return { wgsl: lines.join('\n'), resources, uvTransforms: transforms.flatMap((rows) => JSON.parse(rows)) };
+  return { wgsl: lines.join('\n'), resources, slots, uvTransforms: packTransforms(bound) };
 }

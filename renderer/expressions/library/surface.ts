@@ -41,7 +41,8 @@ function nudged(builder: ProgramBuilder, value: Value, axis: number): Value {
     const step = builder.steps[index];
     if (step.kind === 'read' && step.varying) {
       moved.set(index, builder.add({ kind: 'apply', operation: NUDGES[axis], args: [index], width: step.width }));
-    } else if (step.kind === 'apply' && step.operation === FOOTPRINT) moved.set(index, index);
+    } else if (step.kind === 'constant' || (step.kind === 'apply' && step.operation === FOOTPRINT))
+      moved.set(index, index);
     else moved.set(index, builder.add({ ...step, args: step.args.map((arg) => moved.get(arg)!) }));
   }
   return { ...value, step: moved.get(value.step)! };

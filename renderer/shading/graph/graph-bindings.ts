@@ -14,6 +14,9 @@ const GRAPH = wgsl(import.meta.url, 'graph.wgsl');
 
 type Path = readonly string[];
 
+/** Numbers past these are printed in the code, which leaves most of the buffer to attributes. */
+const MOST_NUMBERS = 512;
+
 /** What keeps one graph's names apart from another's in a shader, and where its bindings go. */
 export interface GraphPlace {
   prefix: string;
@@ -36,12 +39,12 @@ function uniformValue([first, name]: Path, { scene, groups }: UniformSources): n
 
 /**
  * What materials and volumes have in common: a program's WGSL, one buffer of the values that it reads, and its
- * textures. Slots and textures are numbered in order of use, so programs that differ only in names have equal code.
+ * textures. Slots and textures are numbered in order of use, so programs that differ only in names and numbers have equal code.
  */
 export class GraphBindings {
   readonly wgsl: WgslProgram;
   readonly textureNames: string[];
-  private readonly slots = new Map<string, { path: Path; index: number }>();
+  private readonly slots = new Map<string, { path: Path; index: number; fixed?: number[] }>();
   private textures = new Map<string, JobTexture>();
   private values = new Float32Array();
   private buffer?: GPUBuffer;
@@ -60,20 +63,27 @@ export class GraphBindings {
         if (path[0] === 'position') return `${own} + ${this.slot(path)}.xyz`;
         return own ?? this.slot(path) + (path.length === 1 ? '.x' : '');
       },
+      written: (values) => {
+        if (this.slots.size >= MOST_NUMBERS) return undefined;
+        const slot = this.slot(['number', String(this.slots.size)], [...values, 0, 0, 0].slice(0, 4));
+        return `${slot}.${'xyzw'.slice(0, values.length)}`;
+      },
       sample: (name, at) => `${this.textureId(name)}(${at})`,
     });
   }
 
   /** Makes room in the buffer for a value, and returns the WGSL that reads it as a vec4f. */
-  slot(path: Path): string {
+  slot(path: Path, fixed?: number[]): string {
     const index = this.slots.size;
-    this.slots.set(JSON.stringify(path), { path, index });
+    this.slots.set(JSON.stringify(path), { path, index, fixed });
     return `${this.place.prefix}Values[${index}]`;
   }
 
   /** Brings values and textures up to date. `code` is the function that is made of `wgsl`. */
   async update(code: string, sources: UniformSources, textures: JobTextures): Promise<ShaderFeature> {
-    const values = Float32Array.from([...this.slots.values()].flatMap(({ path }) => uniformValue(path, sources)));
+    const values = Float32Array.from(
+      [...this.slots.values()].flatMap(({ path, fixed }) => fixed ?? uniformValue(path, sources)),
+    );
     if (values.some((value, index) => value !== this.values[index])) {
       this.gpu.retire(this.buffer);
       this.buffer = this.gpu.buffer(values, GPUBufferUsage.UNIFORM);

@@ -98,6 +98,16 @@ t.test('materials with equal code share a pipeline', async (t) => {
   t.equal(stats.pipelinesCompiled, 1);
 });
 
+t.test('a hundred materials that differ only in their numbers share a pipeline', async (t) => {
+  // In some of them, two of the numbers are equal.
+  const cases = range(100).map((i) => [
+    `vec3(${i / 100}, 0.5, ${i % 3} * 0.25) + 0.25`,
+    [i / 100 + 0.25, 0.75, (1 + (i % 3)) / 4],
+  ]);
+  const { stats } = await gives(t, Object.fromEntries(cases));
+  t.equal(stats.pipelinesCompiled, 1);
+});
+
 t.test("a model's vertex attributes, extras and instance attributes", async (t) => {
   const model = new GltfBuilder();
   const geometry = { ...QUAD, _HEAT: [0, 1, 1, 0], _FLOW: [1, 2, 3, 1, 2, 3, 1, 2, 3, 1, 2, 3] };
