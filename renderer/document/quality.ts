@@ -58,6 +58,8 @@ const TABLE = {
     cells: [48, 96, 128],
     /** The side of a square with as many texels as the buffer of incident light. */
     lightSide: [256, 512, 512],
+    /** The same for each face of a probe, which shows only in reflections. */
+    probeLightSide: [48, 64, 192],
     /** The least and the most of those texels for each pixel, along one side. */
     leastLightScale: [0.125, 0.25, 0.5],
     mostLightScale: [2, 4, 1],

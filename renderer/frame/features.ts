@@ -198,7 +198,9 @@ export class Features {
       lists: this.lists,
       lighting,
       shading: combineFeatures(litTechnique(gpu, this.anySheen), ambient.onSurfaces(), this.volumeShadows),
-      drawVolumes: volumes && ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality)),
+      drawVolumes:
+        volumes &&
+        ((target) => volumes.draw({ view, ...target }, lighting, this.scene.job.quality, Boolean(surroundings))),
       behindGlass: [0, 0, 0],
     };
   }

@@ -131,7 +131,7 @@ export class Materials {
         return [binding, programOf(binding)];
       } catch (error) {
         // Its empty slots take bindings too, so an exact shader may still fit.
-        if (!(error instanceof JobError)) throw error;
+        if (!(error instanceof TooManyBindings)) throw error;
       }
     }
     for (let kept = material; ;) {

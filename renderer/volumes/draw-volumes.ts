@@ -109,7 +109,7 @@ export function drawVolumes(gpu: Gpu, { view, color, depth }: VolumeTarget, draw
   const incident = scatters ? buffer('volume light') : buffer('no volume light', [1, 1]);
   const VARYING_MEDIA = records.some(({ varies }) => varies);
   if (scatters) {
-    const flags = { MULTISAMPLED, GATHER_LIGHT: true, BAKED_MEDIA: true };
+    const flags = { MULTISAMPLED, GATHER_LIGHT: true, BAKED_MEDIA: VARYING_MEDIA };
     const gather = shaderFeature('volume light', { code: LIGHT_PASS, flags });
     screenPass(gpu, bind(combineFeatures(lighting, gather)), { target: incident });
   }

@@ -60,6 +60,7 @@ fn shadowWithin(position: vec3f, direction: vec3f, distance: f32, jitter: f32) -
       continue;
     }
     depth += volumes.list[i].density * length;
+#if BAKED_MEDIA
     if (volumes.list[i].varies != 0u) {
       let steps = gathering.shadowSteps;
       for (var k = jitter; k < steps && depth < OPAQUE_DEPTH; k += 1.0) {
@@ -68,6 +69,7 @@ fn shadowWithin(position: vec3f, direction: vec3f, distance: f32, jitter: f32) -
         depth += bakedAt(i, bakedCell(i, local, 0.5)).a * length * 2.0 * share / steps;
       }
     }
+#endif
   }
   return select(exp(-depth), 0.0, depth >= OPAQUE_DEPTH);
 }
@@ -137,6 +139,13 @@ fn drawFreeFlight(depth: f32, random: f32) -> f32 {
   return select(-log(1.0 - random * (1.0 - exp(-depth))) / depth, random, depth < 0.02);
 }
 
+// A step is taken as this many uniform parts.
+#if BAKED_MEDIA
+const STEP_PARTS = 4;
+#else
+const STEP_PARTS = 1;
+#endif
+
 fn gatherLight(ray: ViewRay, hull: vec2f, pixel: vec2f, given: Dither) -> Gathered {
   var out = Gathered(vec3f(0.0), vec3f(0.0), vec3f(0.0), 1.0);
   var dither = given;
@@ -156,6 +165,7 @@ fn gatherLight(ray: ViewRay, hull: vec2f, pixel: vec2f, given: Dither) -> Gather
       continue;
     }
     let start = inner.origin + ray.direction * at;
+#if BAKED_MEDIA
     if (stretch.last > 0u && isEmptyMedium(stretch.constant)) {
       let clearance = clearanceAt(stretch, start, ray.direction);
       if (clearance > 0.0) {
@@ -163,18 +173,18 @@ fn gatherLight(ray: ViewRay, hull: vec2f, pixel: vec2f, given: Dither) -> Gather
         continue;
       }
     }
+#endif
     let end = min(at + max(gatherStep(stretch, start, hull.x + at, even), 1e-6 * at), stretch.end);
-    let quarter = (end - at) / 4.0;
+    let part = (end - at) / STEP_PARTS;
     at = end;
 
-    // The step is taken as four uniform quarters.
-    var media: array<Medium, 4>;
-    var seen: array<vec3f, 4>;
+    var media: array<Medium, STEP_PARTS>;
+    var seen: array<vec3f, STEP_PARTS>;
     var total = 0.0;
-    for (var k = 0; k < 4; k++) {
-      media[k] = mediumAt(stretch, start + ray.direction * quarter * (f32(k) + dither.towardsLight));
-      let depth = media[k].density * quarter;
-      let visible = out.transmittance * meanTransmittance(depth) * quarter;
+    for (var k = 0; k < STEP_PARTS; k++) {
+      media[k] = mediumAt(stretch, start + ray.direction * part * (f32(k) + dither.towardsLight));
+      let depth = media[k].density * part;
+      let visible = out.transmittance * meanTransmittance(depth) * part;
       // The floor gives even a black medium a light, for its neighbours to blend with.
       seen[k] = max(media[k].scattering, vec3f(1e-4 * media[k].density)) * visible;
       total += maxOf(seen[k]);
@@ -192,7 +202,7 @@ fn gatherLight(ray: ViewRay, hull: vec2f, pixel: vec2f, given: Dither) -> Gather
     var weight: vec3f;
     var chosen: Medium;
     var place: vec2f;
-    for (var k = 0; k < 4; k++) {
+    for (var k = 0; k < STEP_PARTS; k++) {
       let share = maxOf(seen[k]);
       if (left >= 0.0 && share > 0.0) {
         weight = seen[k] / share * total;
@@ -201,7 +211,7 @@ fn gatherLight(ray: ViewRay, hull: vec2f, pixel: vec2f, given: Dither) -> Gather
       }
       left -= share;
     }
-    let position = start + ray.direction * quarter * (place.x + drawFreeFlight(chosen.density * quarter, place.y));
+    let position = start + ray.direction * part * (place.x + drawFreeFlight(chosen.density * part, place.y));
     let g = chosen.forwards / max(dot(chosen.scattering, vec3f(1.0)), 1e-30);
     out.radiance += weight * lightScatteredAt(position, ray, pixel, g, stretch.anisotropy, dither);
     out.weight += weight;

@@ -69,6 +69,7 @@ fn variesOver(stretch: Stretch, index: u32) -> bool {
 
 fn mediumAt(stretch: Stretch, position: vec3f) -> Medium {
   var medium = stretch.constant;
+#if EXACT_MEDIA || BAKED_MEDIA
   for (var i = 0u; i < volumes.count; i++) {
     let local = intoVolume(i, vec4f(position, 1.0));
     if (!variesOver(stretch, i) || !isInVolume(i, local)) {
@@ -93,6 +94,7 @@ fn mediumAt(stretch: Stretch, position: vec3f) -> Medium {
     addMedium(&medium, i, baked.rgb, baked.a, emission);
 #endif
   }
+#endif
   return medium;
 }
 

@@ -105,10 +105,12 @@ export class Volumes implements Keyed {
   }
 
   /** After the opaque surfaces and the background. */
-  draw(target: VolumeTarget, lighting: ShaderFeature, quality: Job['quality']): void {
+  draw(target: VolumeTarget, lighting: ShaderFeature, quality: Job['quality'], forProbe = false): void {
     const { records, resources } = this.media!;
     const media = { records, resources: { ...resources, ...this.buffers.resources }, exact: this.exact };
-    drawVolumes(this.gpu, target, { ...media, lighting, quality: QUALITY[quality].volumes });
+    const { volumes } = QUALITY[quality];
+    const lightSide = forProbe ? volumes.probeLightSide : volumes.lightSide;
+    drawVolumes(this.gpu, target, { ...media, lighting, quality: { ...volumes, lightSide } });
   }
 
   destroy(): void {
