@@ -10,6 +10,7 @@ import { leaveBodiesToRoutes, logRequest } from './http/hooks.js';
 import { handleError, handleNoRoute } from './http/problems.js';
 import { refuseDuringOutages } from './http/redis-outage.js';
 import { SHARED_SCHEMAS } from './http/schemas.js';
+import { dropStalledUploads } from './http/stalled-uploads.js';
 import { createMetrics } from './metrics.js';
 import { assetRoutes } from './routes/assets.js';
 import { batchRoutes } from './routes/batches.js';
@@ -24,7 +25,7 @@ import { renderRoute } from './routes/render.js';
 
 const { version, description } = JSON.parse(fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 
-/** A large upload over a slow line takes long, but a client that sends nothing must not hold a connection for ever. */
+/** A large upload over a slow line takes long. One that stalls is dropped much sooner, by `dropStalledUploads`. */
 const REQUEST_TIMEOUT_MS = 3_600_000;
 
 async function describeApi(app: FastifyInstance, { settings }: ApiContext): Promise<void> {
@@ -60,6 +61,7 @@ export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
   app.setErrorHandler(handleError);
   app.setNotFoundHandler(handleNoRoute);
   leaveBodiesToRoutes(app);
+  dropStalledUploads(app, settings.uploadIdleSeconds);
   // Every part is streamed and counted by the routes, so the plugin's own limits are lifted.
   const limits = { fileSize: Infinity, parts: Infinity, fieldNameSize: 1024 };
   await app.register(multipart, { preservePath: true, isPartAFile: () => true, limits });

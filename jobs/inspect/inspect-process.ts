@@ -2,7 +2,7 @@
 import { WarmCache } from '../../renderer/cache/warm-cache.js';
 import { inspectModel } from '../../renderer/inspect/inspect-model.js';
 import { packError } from '../render/messages.js';
-import { taskFiles } from '../render/task-files.js';
+import { taskFiles, taskJob } from '../render/task-files.js';
 import type { InspectAnswer, InspectTask } from './inspector.js';
 
 const answer = (message: InspectAnswer): void => void process.send!(message, () => {});
@@ -10,9 +10,11 @@ const answer = (message: InspectAnswer): void => void process.send!(message, () 
 process.title = 'firstlight-inspect';
 process.on('message', (task: InspectTask) => {
   const context = { files: taskFiles(task), limits: task.limits, cache: new WarmCache(0) };
-  inspectModel(task.job, context).then(
-    (inspection) => answer({ inspection }),
-    (error: unknown) => answer({ error: packError(error) }),
-  );
+  taskJob(task.job, context.files, task.limits)
+    .then((job) => inspectModel(job, context))
+    .then(
+      (inspection) => answer({ inspection }),
+      (error: unknown) => answer({ error: packError(error) }),
+    );
 });
 process.on('disconnect', () => process.exit());

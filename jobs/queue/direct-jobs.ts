@@ -1,10 +1,13 @@
 // Jobs that a BullMQ client added itself, with a job document as their data. The first process to meet one gives it a
 // record under the same id, and from then on it is like any other.
+import { JobError } from '../../renderer/problems.js';
+import { failedJob } from '../documents/documents.js';
+import { jsonText } from '../documents/json-text.js';
+import type { NewJob } from '../records/job-store.js';
 import { isFinal } from '../records/record-types.js';
 import type { Backend } from '../service/backend.js';
 import type { StoredJob } from '../records/stored-job.js';
 import { outputFolder } from '../storage/storage.js';
-import { checkJob, checkOrFail } from './check-job.js';
 import { dequeue } from './end-jobs.js';
 import { isTicket, queuePriority, type QueueEntry } from './render-queue.js';
 
@@ -17,6 +20,17 @@ function isRetried(known: StoredJob, entry: QueueEntry, isHeld: boolean): boolea
   return entry.attemptsMade > (known.earlierRuns ?? 0) || (isHeld && known.reportedAtStalls === entry.stalledCounter);
 }
 
+/** There is nobody to refuse, so a faulty job becomes a failed record. */
+async function checkEntry({ documents }: Backend, { data }: QueueEntry): Promise<NewJob> {
+  try {
+    const text = jsonText(JSON.stringify(data ?? null));
+    return await documents.checkJob({ text, subject: 'The job', query: {}, files: new Map() });
+  } catch (error) {
+    if (error instanceof JobError) return failedJob(error);
+    throw error;
+  }
+}
+
 /**
  * The record of a producer's entry. A retried entry gets a new one, as does an id that the producer has used again.
  * @param isHeld The caller is the worker that has just taken the entry.
@@ -25,7 +39,7 @@ export async function adopt(backend: Backend, entry: QueueEntry, isHeld = false)
   const id = entry.id!;
   const known = await backend.jobs.read(id);
   if (known?.createdAt === entry.timestamp && !isRetried(known, entry, isHeld)) return known;
-  const { fields, assets } = await checkOrFail(() => checkJob(backend, entry.data));
+  const { fields, assets } = await checkEntry(backend, entry);
   const own = { id, direct: true, createdAt: entry.timestamp, earlierRuns: entry.attemptsMade };
   const creation = await backend.jobs.create([{ fields: { ...fields, ...own }, assets }], { replaces: known?.folder });
   if (known) await backend.storage.removeFolder(outputFolder(known.folder));

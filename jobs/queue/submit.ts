@@ -2,9 +2,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import { JobError } from '../../renderer/problems.js';
 import type { Backend } from '../service/backend.js';
 import { FORMAT } from '../service/format.js';
-import type { CreateOptions, NewJob } from '../records/job-store.js';
+import { missingAsset } from '../inputs/asset-references.js';
+import type { CreateOptions, NewBatch, NewJob } from '../records/job-store.js';
 import { ServiceError } from '../service/service-error.js';
-import { missingAsset } from './check-job.js';
 import { dequeue } from './end-jobs.js';
 
 const IDEMPOTENCY_SECONDS = 86_400;
@@ -19,7 +19,8 @@ const sha256 = (text: string): string => createHash('sha256').update(text).diges
 
 function idempotencyOf(scope: string, key: string | undefined, jobs: NewJob[]): CreateOptions['idempotency'] {
   if (key === undefined) return undefined;
-  const fingerprint = sha256(JSON.stringify(jobs.map(({ fields }) => fields.document ?? fields.error)));
+  const contents = jobs.map(({ fields }) => [fields.document ?? fields.error, fields.defaults, fields.sharedFiles]);
+  const fingerprint = sha256(JSON.stringify(contents));
   return { key: `${scope}:${sha256(key)}`, fingerprint, seconds: IDEMPOTENCY_SECONDS };
 }
 
@@ -65,13 +66,13 @@ export async function submitJob(backend: Backend, job: NewJob, idempotencyKey?: 
 
 export async function submitBatch(
   backend: Backend,
-  jobs: NewJob[],
-  webhook?: string,
+  { jobs, webhook, assets }: NewBatch,
   idempotencyKey?: string,
 ): Promise<Submission> {
   const batch = { id: randomUUID(), format: FORMAT, webhook };
   const earlier = await createRecords(backend, jobs, {
     batch,
+    batchAssets: assets,
     idempotency: idempotencyOf('batch', idempotencyKey, jobs),
   });
   if (earlier) return { id: earlier, repeated: true };

@@ -12,8 +12,16 @@ export interface NewJob {
   assets: string[];
 }
 
+export interface NewBatch {
+  jobs: NewJob[];
+  webhook?: string;
+  /** Hashes of the assets that its jobs share, which must outlive all of them. */
+  assets: string[];
+}
+
 export interface CreateOptions {
   batch?: { id: string; format: number; webhook?: string };
+  batchAssets?: string[];
   idempotency?: { key: string; fingerprint: string; seconds: number };
   /** Given for jobs that can still be turned away. */
   maxQueued?: number;

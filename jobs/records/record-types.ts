@@ -23,6 +23,15 @@ export interface JobFailure {
   pointer?: string;
 }
 
+/** Both may quote the job, whose keys can be of any length. */
+const LONGEST_FAILURE_TEXT = 2000;
+
+export const failureOf = ({ code, message, pointer }: JobFailure): JobFailure => ({
+  code,
+  message: message.slice(0, LONGEST_FAILURE_TEXT),
+  pointer: pointer?.slice(0, LONGEST_FAILURE_TEXT),
+});
+
 /** A job as clients see it. Times are ISO 8601, and timings milliseconds. */
 export interface JobRecord {
   id: string;

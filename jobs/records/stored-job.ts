@@ -16,8 +16,12 @@ export interface StoredJob {
   state: JobState;
   /** Under `outputs/` in storage. Not the id, which a BullMQ producer may choose freely. */
   folder: string;
-  /** The parsed job as JSON, or the `asset:` id of a large one. Dropped when the job ends. */
+  /** The job as JSON, or the `asset:` id of a large one. Dropped when the job ends. */
   document?: string;
+  /** In a batch: the `asset:` id of the defaults that `document` is merged over. */
+  defaults?: string;
+  /** In a batch: the `asset:` id of the list of files that any of its jobs may name. */
+  sharedFiles?: string;
   /** It was added straight to the queue. */
   direct?: boolean;
   /** For such a job, how often BullMQ had seen it end when this record was made. */

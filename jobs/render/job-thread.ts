@@ -1,10 +1,11 @@
 // The job thread: it owns the device, renders what it is given, and talks to nobody but its manager.
 import { parentPort, workerData } from 'node:worker_threads';
+import { DEFAULT_LIMITS } from '../../renderer/document/limits.js';
 import type { Output, Renderer, RendererOptions, RenderReport } from '../../renderer/render-types.js';
 import { createRenderer } from '../../renderer/renderer.js';
 import { packError, type Command, type Notice, type RenderTask } from './messages.js';
 import { SharedState } from './shared-state.js';
-import { taskFiles } from './task-files.js';
+import { taskFiles, taskJob } from './task-files.js';
 
 /** Storing one output overlaps rendering the next, but slow storage must not let frames pile up in memory. */
 const OUTPUTS_IN_FLIGHT = 2;
@@ -30,8 +31,10 @@ async function deliver(id: number, output: Output): Promise<void> {
   post({ type: 'output', id, output: { ...output, bytes: compact(output.bytes) } });
 }
 
-function render(renderer: Renderer, id: number, task: RenderTask): Promise<RenderReport> {
-  return renderer.render(task.job, taskFiles(task), {
+async function render(renderer: Renderer, id: number, task: RenderTask): Promise<RenderReport> {
+  const files = taskFiles(task);
+  const job = await taskJob(task.job, files, { ...DEFAULT_LIMITS, ...options.limits });
+  return renderer.render(job, files, {
     frames: task.frames,
     output: (output) => deliver(id, output),
     shouldStop: () => state.stopRequested,

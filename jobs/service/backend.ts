@@ -2,7 +2,8 @@ import type { Redis } from 'ioredis';
 import type { Logger } from 'pino';
 import { patiently, untilAborted } from '../async/abort.js';
 import { readOrCreate } from '../redis/read-or-create.js';
-import { FORMAT } from './format.js';
+import { Documents } from '../documents/documents.js';
+import { FORMAT, isReadableFormat } from './format.js';
 import { AddressGuard } from '../network/address-guard.js';
 import { RenderQueue } from '../queue/render-queue.js';
 import { BatchStore } from '../records/batch-store.js';
@@ -32,14 +33,18 @@ export interface Backend extends OpenRedis {
   storage: Storage;
   scratch: Scratch;
   assets: Assets;
+  documents: Documents;
   guard: AddressGuard;
   close(): Promise<void>;
 }
 
 async function checkFormat(redis: Redis): Promise<void> {
   const format = await readOrCreate(redis, KEYS.format, String(FORMAT));
-  if (Number(format) === FORMAT) return;
-  throw new StartError(`Redis holds records of format ${format}, and this version reads format ${FORMAT}.`);
+  if (!isReadableFormat(Number(format))) {
+    throw new StartError(`Redis holds records of format ${format}, and this version reads format ${FORMAT}.`);
+  }
+  // A full Redis refuses this, and the service must still start in order to empty it. The next start tries again.
+  if (Number(format) < FORMAT) await redis.set(KEYS.format, FORMAT).catch(() => {});
 }
 
 /** Throws `StartError` or the signal's reason. */
@@ -65,6 +70,8 @@ export async function openBackend(
     const scripts = new Scripts(redis);
     const [jobs, batches, fleet] = [new JobStore(redis, scripts), new BatchStore(redis), new Fleet(redis)];
     const assets = new Assets(storage, scratch, redis, scripts, options.renderer.limits);
+    const documents = new Documents(options, storage, scratch, assets);
+    undo.push(() => documents.close());
     const guard = new AddressGuard(options.allowHosts);
     const queue = new RenderQueue(redis);
     undo.push(() => queue.close());
@@ -83,6 +90,7 @@ export async function openBackend(
       storage,
       scratch,
       assets,
+      documents,
       guard,
       close,
     };

@@ -2,7 +2,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
 import type { Logger } from 'pino';
-import { FORMAT } from '../service/format.js';
+import { FORMAT, isReadableFormat } from '../service/format.js';
 import type { ServiceOptions } from '../service/service-options.js';
 import { StartError } from '../service/start-error.js';
 import { FolderStorage } from './folder-storage.js';
@@ -11,13 +11,13 @@ import type { Storage } from './storage.js';
 
 const MARKER = 'firstlight.json';
 
-/** Marks new storage with the format, and refuses storage of another. */
+/** Marks new or older storage with the present format, and refuses storage of a later one. */
 async function checkFormat(storage: Storage, scratchFolder: string): Promise<void> {
   const marker = await storage.read(MARKER);
   if (marker) {
     const { format } = (await json(marker)) as { format: unknown };
-    if (format !== FORMAT) throw new Error(`it has format ${format}, and this version reads format ${FORMAT}`);
-    return;
+    if (!isReadableFormat(format)) throw new Error(`it has format ${format}, and this version reads format ${FORMAT}`);
+    if (format === FORMAT) return;
   }
   const content = Buffer.from(`${JSON.stringify({ format: FORMAT })}\n`);
   await new Scratch(scratchFolder, 0).lend(content, (file) => storage.adopt(MARKER, file));

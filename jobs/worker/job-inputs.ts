@@ -1,14 +1,12 @@
-import { json } from 'node:stream/consumers';
 import type { Job } from '../../renderer/document/schema/job.js';
 import type { Warning } from '../../renderer/problems.js';
 import type { Backend } from '../service/backend.js';
 import { fileReferences } from '../inputs/file-references.js';
 import { mapLimited } from '../async/map-limited.js';
 import { downloadFiles, type Downloads } from '../network/download-files.js';
-import { assetsOf, missingAsset } from '../queue/check-job.js';
+import { assetsOf, missingAsset } from '../inputs/asset-references.js';
 import type { StoredJob } from '../records/stored-job.js';
 import type { TaskFile } from '../render/messages.js';
-import { hashOfAssetId } from '../storage/assets.js';
 import { assetKey } from '../storage/storage.js';
 import { failIfStrict } from '../inputs/strict.js';
 
@@ -23,14 +21,6 @@ export class JobInputs {
   private readonly downloading = new Map<string, Promise<Downloads<string>>>();
 
   constructor(private readonly backend: Backend) {}
-
-  async document({ document }: StoredJob): Promise<Job> {
-    const hash = hashOfAssetId(document!);
-    if (!hash) return JSON.parse(document!) as Job;
-    const content = await this.backend.storage.read(assetKey(hash));
-    if (!content) throw missingAsset(hash);
-    return (await json(content)) as Job;
-  }
 
   /** The paths stay valid until `signal` aborts. */
   async files(stored: StoredJob, job: Job, signal: AbortSignal): Promise<FetchedFiles> {

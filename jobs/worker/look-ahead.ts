@@ -47,7 +47,7 @@ export class LookAhead {
     this.fetched = id;
     await whileJobIsOpen(this.backend, id, this.shutdown, async ({ signal }) => {
       const stored = await this.backend.jobs.read(id);
-      if (stored?.document) await this.inputs.files(stored, await this.inputs.document(stored), signal);
+      if (stored?.document) await this.inputs.files(stored, await this.backend.documents.load(stored), signal);
     });
   }
 }

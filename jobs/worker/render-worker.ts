@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DelayedError, UnrecoverableError, WaitingChildrenError, WaitingError, Worker } from 'bullmq';
 import { patiently } from '../async/abort.js';
 import type { Backend } from '../service/backend.js';
-import { FORMAT } from '../service/format.js';
+import { FORMAT, isReadableFormat } from '../service/format.js';
 import { adopt } from '../queue/direct-jobs.js';
 import { isTicket, JOIN_PRIORITY, RENDER_QUEUE, type QueueEntry } from '../queue/render-queue.js';
 import { HEARTBEAT_MS } from '../records/fleet.js';
@@ -111,7 +111,8 @@ export class RenderWorker {
   private async run(entry: QueueEntry, process: RenderProcess): Promise<Outcome> {
     const { backend } = this.parts;
     const ticket = isTicket(entry.data) ? entry.data : undefined;
-    if (ticket && ticket.$firstlight !== FORMAT) throw new Error(`It has format ${ticket.$firstlight}, not ${FORMAT}.`);
+    if (ticket && !isReadableFormat(ticket.$firstlight))
+      throw new Error(`It has format ${ticket.$firstlight}, not ${FORMAT}.`);
     const stored = ticket ? await backend.jobs.read(ticket.id) : await adopt(backend, entry, true);
     if (!stored) return { next: 'done' };
 

@@ -3,8 +3,7 @@ import { DeviceError, JobError } from '../../renderer/problems.js';
 import { untilAborted } from '../async/abort.js';
 import type { Backend } from '../service/backend.js';
 import { mapLimited } from '../async/map-limited.js';
-import { failureOf } from '../queue/check-job.js';
-import type { JobFailure, JobProgress } from '../records/record-types.js';
+import { failureOf, type JobFailure, type JobProgress } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
 import { RenderCrashed, RenderDisplaced } from '../render/messages.js';
 import type { RenderProcess } from '../render/render-process.js';
@@ -38,7 +37,7 @@ const WORKER_LOST: JobFailure = { code: 'worker-lost', message: 'The worker died
 const partOf = ({ chunk }: Work): string => (chunk ? `frames-${chunk[0]}` : 'whole');
 
 export async function runJob(work: Work): Promise<Outcome> {
-  const { backend, stored, inputs } = work;
+  const { backend, stored } = work;
   const { maxAttempts } = backend.options;
   const part = partOf(work);
   const start = performance.now();
@@ -52,7 +51,7 @@ export async function runJob(work: Work): Promise<Outcome> {
       if (tries > maxAttempts) return fail(work, afterTries(WORKER_LOST, maxAttempts));
       backend.log.info({ jobId: stored.id, frames: work.chunk, attempt: tries }, 'job started');
 
-      const job = await untilAborted(inputs.document(stored), stopper.signal);
+      const job = await untilAborted(backend.documents.load(stored), stopper.signal);
       const remainingMs = job.timeoutSeconds * 1000 - (stored.spentMs ?? 0);
       timer = setTimeout(() => stopper.abort(timeoutError(job.timeoutSeconds)), Math.max(remainingMs, 0));
       const reporter = reporterFor(backend, stored, work.onProgress);

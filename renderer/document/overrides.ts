@@ -24,3 +24,17 @@ export function yieldingTo(base: Fields, winner: Fields): Fields {
     kept.camera = without(camera, (key) => contradicts(ownCamera, key as keyof NonNullable<Job['camera']>, camera));
   return kept;
 }
+
+/** Objects merge field by field. Anything else, lists included, replaces the default. */
+function merge(defaults: unknown, own: unknown): unknown {
+  if (!isRecord(defaults) || !isRecord(own)) return own;
+  const merged = Object.entries(own).map(([key, value]) => [
+    key,
+    Object.hasOwn(defaults, key) ? merge(defaults[key], value) : value,
+  ]);
+  return { ...defaults, ...Object.fromEntries(merged) };
+}
+
+/** An unparsed job of a batch, over the batch's defaults. It shares with them every part that it does not change. */
+export const withDefaults = (job: unknown, defaults: Fields): unknown =>
+  isRecord(job) ? merge(yieldingTo(defaults, job), job) : job;

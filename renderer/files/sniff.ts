@@ -10,6 +10,8 @@ export type FileKind = ModelFormat | 'glb' | 'zip' | 'job';
 /** Top-level names that a glTF has and a job has not. */
 const GLTF_KEYS = new Set(['asset', 'accessors', 'buffers', 'bufferViews', 'meshes', 'nodes', 'scenes']);
 
+export const isGltfKey = (key: string): boolean => GLTF_KEYS.has(key);
+
 /** Scans rather than parses: the answer is nearly always in the first line, and broken JSON still gets one. */
 function hasGltfKey(text: string): boolean {
   const { createScanner } = createRequire(import.meta.url)('jsonc-parser') as typeof Jsonc;

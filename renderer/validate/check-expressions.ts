@@ -64,6 +64,9 @@ function checkTotalSize(sources: GraphSource[]): void {
   }
 }
 
+/** The textures with which each material or volume last passed. The jobs of a batch share those of its defaults. */
+const passed = new WeakMap<object, Job['textures']>();
+
 /** Throws `JobError` for the first mistake in the expressions of a job's materials and volumes. */
 export function checkExpressions(job: Job): void {
   for (const name of Object.keys(job.textures)) checkName(name, pointerTo(['textures', name]));
@@ -73,6 +76,10 @@ export function checkExpressions(job: Job): void {
   const volumes = job.volumes.map((volume, index) => sourceOf(volume, pointerTo(['volumes', index]), VOLUME_TYPES));
   checkTotalSize([...materials, ...volumes]);
   const [onSurfaces, inVolumes] = [materialScope(job.textures), volumeScope(job.textures)];
-  for (const source of materials) compile(source, onSurfaces);
-  for (const source of volumes) compile(source, inVolumes);
+  function check(entry: object, source: GraphSource, scope: Scope): void {
+    if (passed.get(entry) !== job.textures) compile(source, scope);
+    passed.set(entry, job.textures);
+  }
+  Object.values(job.materials).forEach((material, i) => check(material, materials[i], onSurfaces));
+  job.volumes.forEach((volume, i) => check(volume, volumes[i], inVolumes));
 }

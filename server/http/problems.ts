@@ -33,6 +33,7 @@ const CODES_BY_STATUS: Record<number, string[]> = {
   403: ['forbidden'],
   404: ['not-found', 'no-preview'],
   405: ['method-not-allowed'],
+  408: ['upload-stalled'],
   409: ['cancelled', 'superseded'],
   415: ['unsupported-format'],
   416: ['invalid-range'],
@@ -77,6 +78,8 @@ export function handleNoRoute({ method, url, server }: FastifyRequest, reply: Fa
 }
 
 export function handleError(error: FastifyError, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  // A stalled upload is answered first, and its handler fails afterwards.
+  if (reply.sent) return reply;
   if (error instanceof ServiceError && error.cause) request.log.error({ err: error }, 'storage failed');
   if (error instanceof JobError || error instanceof ServiceError || error instanceof HttpProblem)
     return sendProblem(reply, error);

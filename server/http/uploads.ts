@@ -1,30 +1,26 @@
 import type { FastifyRequest } from 'fastify';
+import type { Submitted } from '../../jobs/documents/job-document.js';
 import { FileBudget } from '../../jobs/inputs/file-budget.js';
 import { assetId, type Asset } from '../../jobs/storage/assets.js';
-import { parseJsonText } from '../../renderer/document/text.js';
 import { JobError } from '../../renderer/problems.js';
 import type { ApiContext } from '../api-context.js';
 import { checkSize, collect, type Chunks } from './body-stream.js';
 import { HttpProblem } from './problems.js';
+import type { ReceiveJson } from './request-json.js';
 
-/** What a request's body held. Its files are in storage already. */
-export interface Upload {
-  document: unknown;
-  /** Asset ids by the names that a job may use. */
-  files: Map<string, string>;
+interface Form extends Omit<Submitted, 'mayBeModel'> {
+  /** Of its files. */
   hashes: Set<string>;
 }
 
-interface Form extends Upload {
-  /** One name for each file. */
-  filenames: string[];
-}
-
+/** A form's plain fields are held in memory. Anything larger belongs in its JSON part. */
+const MOST_FIELD_BYTES = 4 * 1024 ** 2;
 /** Tells a file that came with no file name from a job field such as `camera.fov`. */
 const FILE_NAME = /\.(glb|gltf|zip|bin|png|jpe?g|webp|avif|ktx2|hdr|exr|ply|bvox|raw)$/i;
 
-export const collectJson = (chunks: Chunks, { settings }: ApiContext): Promise<Buffer> =>
-  collect(chunks, (size) => checkSize(size, settings.maxJobBytes, 'jobBytes', 'the JSON'));
+/** Query parameters as job fields. One that is given twice is a list. */
+export const queryFields = ({ query }: FastifyRequest): Record<string, string> =>
+  Object.fromEntries(Object.entries(query as object).map(([name, value]) => [name, String(value)]));
 
 /** Refuses a body by its declared length, before any of it is read. */
 export function checkDeclaredSize({ headers }: FastifyRequest, limit: number, name: string): void {
@@ -79,28 +75,35 @@ function nameFiles(parts: FilePart[]): Pick<Form, 'files' | 'filenames'> {
   return { files, filenames: [...new Set(parts.map((part) => (hasOwnName(part) ? part.name : part.field)))] };
 }
 
-/** Streams each file of a form into storage. Its other fields join the request's query parameters. */
-export async function readForm(request: FastifyRequest, context: ApiContext, documentField?: string): Promise<Form> {
-  const { backend, settings } = context;
+/** Streams each file of a form into storage. Its plain fields act as query parameters, and the real ones win. */
+export async function readForm(
+  request: FastifyRequest,
+  { backend, settings }: ApiContext,
+  json?: { field: string; receive: ReceiveJson },
+): Promise<Form> {
   checkDeclaredSize(request, settings.maxTotalFileBytes, 'totalFileBytes');
   const budget = new FileBudget(settings);
   const parts: FilePart[] = [];
-  let document: unknown;
+  const fields = new Map<string, string>();
+  let fieldBytes = 0;
+  let text: Form['text'];
   for await (const { field, filename, content } of partsOf(request)) {
     const chunks = counted(content, budget);
-    if (field === documentField) {
-      document = parseJsonText(await collectJson(chunks, context), `The "${field}" part`, settings.renderer.limits);
-      continue;
-    }
-    budget.addFile();
-    if (filename || FILE_NAME.test(field)) {
+    // The first JSON part is free, but a form cannot hold any number of them.
+    if (field !== json?.field || text) budget.addFile();
+    if (field === json?.field) text = await json.receive(chunks);
+    else if (filename || FILE_NAME.test(field)) {
       const name = filename || field;
       parts.push({ field, name, asset: await backend.assets.put(chunks, name) });
     } else {
-      const value = String(await collectJson(chunks, context));
+      const most = Math.min(MOST_FIELD_BYTES, settings.maxJobBytes);
+      const value = await collect(chunks, (size) => checkSize(fieldBytes + size, most, 'jobBytes', 'the plain fields'));
+      fieldBytes += value.length;
       // A browser sends an empty part for each input that was left blank.
-      if (value !== '') request.query = { [field]: value, ...(request.query as object) };
+      if (value.length > 0 && !fields.has(field)) fields.set(field, String(value));
     }
   }
-  return { document, ...nameFiles(parts), hashes: new Set(parts.map((part) => part.asset.hash)) };
+  const query = { ...Object.fromEntries(fields), ...queryFields(request) };
+  const hashes = new Set(parts.map((part) => part.asset.hash));
+  return { text, subject: `The "${json?.field}" part`, query, ...nameFiles(parts), hashes };
 }

@@ -77,8 +77,7 @@ export function batchRoutes(app: FastifyInstance, context: ApiContext): void {
 
   app.post('/v1/batches', { schema: create, ...shape.checkedByHandler }, async (request, reply) => {
     const key = idempotencyKey(request);
-    const { jobs, webhook } = await readBatchRequest(request, context);
-    const { id, repeated } = await submitBatch(backend, jobs, webhook, key);
+    const { id, repeated } = await submitBatch(backend, await readBatchRequest(request, context), key);
     const seconds = preferredWait(request, reply);
     const batch = await awaitBatch(id, waitSignal(reply, closing, seconds));
     if (repeated) reply.header('idempotent-replayed', 'true');

@@ -3,7 +3,7 @@ import { mapLimited } from '../../jobs/async/map-limited.js';
 import { fileReferences } from '../../jobs/inputs/file-references.js';
 import { Inspector } from '../../jobs/inspect/inspector.js';
 import { downloadFiles } from '../../jobs/network/download-files.js';
-import { assetsOf, missingAsset } from '../../jobs/queue/check-job.js';
+import { assetsOf, missingAsset } from '../../jobs/inputs/asset-references.js';
 import type { TaskFile } from '../../jobs/render/messages.js';
 import { timeoutError } from '../../jobs/render/timeout.js';
 import type { Backend } from '../../jobs/service/backend.js';
@@ -11,7 +11,6 @@ import { ServiceError } from '../../jobs/service/service-error.js';
 import { assetKey } from '../../jobs/storage/storage.js';
 import type { Job } from '../../renderer/document/schema/job.js';
 import type { Warning } from '../../renderer/problems.js';
-import { parseJob } from '../../renderer/validate/parse-job.js';
 import type { ApiContext } from '../api-context.js';
 import { inspectionSchema } from '../http/inspection-schema.js';
 import { readJobRequest } from '../http/job-request.js';
@@ -61,7 +60,7 @@ export function inspectRoute(app: FastifyInstance, context: ApiContext): void {
   app.addHook('onClose', async () => inspector.close());
 
   app.post('/v1/inspect', { schema, ...checkedByHandler }, async (request, reply) => {
-    const job = await parseJob((await readJobRequest(request, context)).document, settings.renderer);
+    const job = await backend.documents.load((await readJobRequest(request, context)).checked.fields);
     const signal = waitSignal(reply, closing);
     try {
       const { files, warnings } = await fetchFiles(backend, job, signal);

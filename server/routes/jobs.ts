@@ -1,5 +1,4 @@
 import type { FastifyInstance } from 'fastify';
-import { checkJob } from '../../jobs/queue/check-job.js';
 import { cancelJobs } from '../../jobs/queue/end-jobs.js';
 import { submitJob } from '../../jobs/queue/submit.js';
 import { JOB_STATES, jobUrl, type JobState } from '../../jobs/records/record-types.js';
@@ -59,8 +58,7 @@ export function jobRoutes(app: FastifyInstance, context: ApiContext): void {
 
   app.post('/v1/jobs', { schema: create, ...shape.checkedByHandler }, async (request, reply) => {
     const key = idempotencyKey(request);
-    const { document, hashes } = await readJobRequest(request, context);
-    const checked = await checkJob(backend, document, new Set(hashes));
+    const { checked, hashes } = await readJobRequest(request, context);
     const [{ id, repeated }] = await Promise.all([submitJob(backend, checked, key), backend.assets.sync(hashes)]);
     const seconds = preferredWait(request, reply);
     const job = await awaitJob(backend, id, waitSignal(reply, closing, seconds));

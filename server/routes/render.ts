@@ -1,5 +1,4 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { checkJob } from '../../jobs/queue/check-job.js';
 import { cancelJobs } from '../../jobs/queue/end-jobs.js';
 import { submitJob } from '../../jobs/queue/submit.js';
 import { isFinal, jobUrl } from '../../jobs/records/record-types.js';
@@ -54,8 +53,8 @@ export function renderRoute(app: FastifyInstance, context: ApiContext): void {
 
   app.post('/v1/render', { schema, ...checkedByHandler }, async (request, reply) => {
     const key = idempotencyKey(request);
-    const { document, hashes } = await readJobRequest(request, context);
-    const { id, repeated } = await submitJob(backend, await checkJob(backend, document, new Set(hashes)), key);
+    const { checked, hashes } = await readJobRequest(request, context);
+    const { id, repeated } = await submitJob(backend, checked, key);
     const job = await awaitJob(backend, id, waitSignal(reply, closing));
     // Nothing has been promised until now, so the upload is flushed to the disk off the clock.
     const flush = (): void => void backend.assets.sync(hashes).catch(() => {});

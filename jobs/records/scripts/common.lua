@@ -66,6 +66,7 @@ local function countTowardsBatch(batch)
   local hash = key('batch', batch)
   if call('HINCRBY', hash, 'open', -1) > 0 then return end
   call('HSET', hash, 'finishedAt', now)
+  unpinAll(batch)
   call('ZADD', key('finished-batches'), now, batch)
   if call('HEXISTS', hash, 'webhook') == 1 then call('SADD', key('webhooks-due'), 'batch:' .. batch) end
   publish('changes', { type = 'batch', id = batch })

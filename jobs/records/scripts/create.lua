@@ -29,12 +29,16 @@ if request.maxQueued then
       if call('EXISTS', key('asset-gone', hash)) == 1 then return cjson.encode({ result = 'asset-gone', id = hash }) end
     end
   end
+  for _, hash in ipairs(request.batchAssets or {}) do
+    if call('EXISTS', key('asset-gone', hash)) == 1 then return cjson.encode({ result = 'asset-gone', id = hash }) end
+  end
   if waiting > request.maxQueued then return cjson.encode({ result = 'full' }) end
 end
 
 if batch then
   setFields(key('batch', batch.id), batch.fields)
   call('HSET', key('batch', batch.id), 'createdAt', now, 'total', #jobs, 'open', #jobs)
+  pin(batch.id, request.batchAssets)
 end
 
 local superseded = {}
