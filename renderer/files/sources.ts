@@ -75,18 +75,23 @@ async function findOnDisk(file: string): Promise<string | undefined> {
   return (await isFile(respelled)) ? respelled : undefined;
 }
 
-/** Any file of this machine, with relative names starting at `folder`. For the command line, never for a service. */
-export function diskFiles(folder: string): JobFiles {
+const readEntry = async (file: string): Promise<TableEntry> => entryOfBytes(await fs.readFile(file));
+
+/**
+ * Any file of this machine, with relative names starting at `folder`. For the command line, never for a service.
+ * @param entryOf Opens a file that has been found, by its absolute path.
+ */
+export function diskFiles(folder: string, entryOf = readEntry): JobFiles {
   async function firstOf(names: string[]): Promise<JobFile | undefined> {
     for (const name of new Set(names)) {
       const wanted = path.resolve(folder, name);
       const found = await findOnDisk(wanted);
       if (!found) continue;
-      const bytes = await fs.readFile(found).catch((error: NodeJS.ErrnoException) => {
+      const entry = await entryOf(found).catch((error: NodeJS.ErrnoException) => {
         throw new JobError('unreadable-file', `The file "${name}" cannot be read (${error.code}).`);
       });
       const trueName = found === wanted ? name : path.isAbsolute(name) ? found : path.relative(folder, found);
-      return { name: trueName, ...entryOfBytes(bytes) };
+      return { name: trueName, ...entry };
     }
     return undefined;
   }

@@ -63,9 +63,11 @@ export class Destination {
   readonly saved: SavedOutput[] = [];
   /** The first output for a file waits here until it is known whether more follow. */
   private held: Output | undefined;
+  /** Throws for a path that must not be written. */
+  protect?: (file: string) => Promise<void>;
 
   constructor(
-    private readonly out: string,
+    readonly out: string,
     /** Undefined for a folder. */
     readonly format: Job['format'] | undefined,
   ) {}
@@ -97,6 +99,7 @@ export class Destination {
     if (this.saved.some((saved) => saved.path === file)) {
       throw new Error(`Two outputs would be called ${JSON.stringify(file)}. Give -o a folder.`);
     }
+    await this.protect?.(file);
     await writeWhole(file, bytes);
     this.saved.push({ ...info, path: file, bytes: bytes.length });
   }

@@ -9,6 +9,7 @@ import { Destination, formatOfPath } from './destination.js';
 import { interruption } from './interruption.js';
 import { LocalRecord } from './local-record.js';
 import { settingOptions } from './setting-options.js';
+import { staleFrameWarnings } from './stale-frames.js';
 import { clearProgress, say, showProgress } from './terminal.js';
 
 const options: Option[] = [
@@ -26,6 +27,7 @@ async function renderInput(
 ): Promise<RenderReport> {
   const { applyFlags, parseJobArguments } = await import('./job-flags.js');
   const { readJobInput } = await import('./job-input.js');
+  const { filesReadBy, InputFiles } = await import('./input-files.js');
   const { respell } = await import('../../renderer/document/spelling.js');
   const { parseJob } = await import('../../renderer/validate/parse-job.js');
   const { positionals, fields } = parseJobArguments(words, options);
@@ -39,6 +41,13 @@ async function renderInput(
 
   const { document, folder } = await readJobInput(positionals[0], settings.renderer.limits);
   const job = await parseJob(applyFlags(document, { ...fields, ...(format && { format }) }), settings.renderer);
+  const inputs = new InputFiles(async function* () {
+    const files = await filesReadBy({ document: job, folder }, settings.renderer.limits);
+    for (const file of [positionals[0], ...files]) yield { file, reader: 'the job' };
+  });
+  destination.protect = (file) => inputs.protect(file);
+  // This finds the inputs while the device starts. The answer matters only when the file is about to be written.
+  if (format) inputs.protect(destination.out).catch(() => {});
   record.start();
   const report = await renderer.render(job, {
     folder,
@@ -50,6 +59,7 @@ async function renderInput(
     },
   });
   await destination.finish();
+  report.warnings.push(...(await staleFrameWarnings(destination.saved)));
   if (job.webhook) report.warnings.push({ code: 'webhook-ignored', message: 'Only the service calls webhooks.' });
   return report;
 }

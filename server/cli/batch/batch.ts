@@ -9,7 +9,7 @@ import { ServiceClient } from './client.js';
 import { listItems, type Item } from './items.js';
 import { Journal } from './journal.js';
 import { startLocalService, type BatchService } from './local-service.js';
-import { runItem, type BatchRun, type ItemResult } from './run-item.js';
+import { inputsOf, runItem, type BatchRun, type ItemResult } from './run-item.js';
 
 const DEFAULT_JOBS = 8;
 
@@ -82,6 +82,7 @@ async function run(words: string[]): Promise<boolean> {
     limits: settings.renderer.limits,
     force: given.force === 'true',
     journal: new Journal(given.output),
+    inputs: inputsOf(items, flags, settings.renderer.limits),
     client: () => (connected ??= connect()),
   };
 

@@ -9,13 +9,15 @@ export interface Item {
   name: string;
   /** Where it came from, for messages. */
   source: string;
+  /** The file that it came from. */
+  file: string;
   /** A faulty item throws only here, so that it fails alone. */
   read(): Promise<JobInput>;
 }
 
 const stemOf = (file: string): string => path.parse(file).name;
 const isModel = (file: string): boolean => /\.(glb|gltf|zip)$/i.test(file);
-const fileItem = (file: string, name: string): Item => ({ name, source: file, read: () => readJobInput(file) });
+const fileItem = (file: string, name: string): Item => ({ name, source: file, file, read: () => readJobInput(file) });
 
 /** Links to folders are not followed, since they can form a circle. */
 async function filesUnder(folder: string): Promise<string[]> {
@@ -46,9 +48,14 @@ function lineItem(file: string, line: string, number: number): Item {
           .replace(/[^\p{L}\p{N} ._-]/gu, '_')
           .slice(0, 60)}`
       : '';
-    return { name: name + label, source, read: async () => ({ document, folder: path.resolve(path.dirname(file)) }) };
+    return {
+      name: name + label,
+      source,
+      file,
+      read: async () => ({ document, folder: path.resolve(path.dirname(file)) }),
+    };
   } catch (error) {
-    return { name, source, read: () => Promise.reject(error) };
+    return { name, source, file, read: () => Promise.reject(error) };
   }
 }
 

@@ -3,7 +3,9 @@ import type { Limits } from '../../../renderer/document/limits.js';
 import { contentHash } from '../../../renderer/files/sources.js';
 import { JobError, type Warning } from '../../../renderer/problems.js';
 import { writeWhole } from '../destination.js';
+import { filesReadBy, InputFiles } from '../input-files.js';
 import { applyFlags } from '../job-flags.js';
+import { staleFrameWarnings } from '../stale-frames.js';
 import { problemOf, type Problem } from '../terminal.js';
 import type { ServiceClient } from './client.js';
 import type { Item } from './items.js';
@@ -17,6 +19,7 @@ export interface BatchRun {
   limits: Limits;
   force: boolean;
   journal: Journal;
+  inputs: InputFiles;
   /** Called only once there is something to render. */
   client(): Promise<ServiceClient>;
 }
@@ -29,6 +32,22 @@ export interface ItemResult {
   warnings: Warning[];
   error: Problem | null;
 }
+
+/** Everything that any job of the batch reads, whether or not that job has had its turn. */
+export const inputsOf = (items: Item[], flags: BatchRun['flags'], limits: Limits): InputFiles =>
+  new InputFiles(async function* () {
+    for (const { source: reader, file, read } of items) {
+      yield { file, reader };
+      try {
+        const { document, folder } = await read();
+        const files = await filesReadBy({ document: applyFlags(document, flags), folder }, limits);
+        for (const one of files) yield { file: one, reader };
+      } catch (error) {
+        // The item reports its own fault in its turn.
+        if (!(error instanceof JobError)) throw error;
+      }
+    }
+  });
 
 /** Files are uploaded and outputs fetched one by one: the batch's other jobs keep the line busy. */
 async function renderItem(
@@ -47,18 +66,18 @@ async function renderItem(
   if (state !== 'succeeded')
     return { state: 'failed', warnings, error: error ?? { code: state, message: `The job was ${state}.` } };
 
-  run.journal.forget(name);
-  const saved = [];
-  for (const output of outputs) {
-    // The name is another machine's word, so it gets no say in the folder.
+  const saved = outputs.map((output) => {
+    // The name comes from another machine, so it must not choose the folder.
     const own = path.basename(output.name);
     const file =
       outputs.length === 1 ? path.join(run.folder, name + path.extname(own)) : path.join(run.folder, name, own);
-    await writeWhole(file, await client.download(id, output.name));
-    saved.push({ ...output, url: undefined, path: file });
-  }
+    return { ...output, url: undefined, path: file };
+  });
+  for (const output of saved) await run.inputs.protect(output.path);
+  run.journal.forget(name);
+  for (const output of saved) await writeWhole(output.path, await client.download(id, output.name));
   run.journal.add(name, fingerprint, saved);
-  return { state, warnings, outputs: saved };
+  return { state, warnings: [...warnings, ...(await staleFrameWarnings(saved))], outputs: saved };
 }
 
 /** A fault of the item is its result. Anything else, such as a full disk or a lost service, is thrown. */
