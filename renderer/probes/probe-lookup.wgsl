@@ -11,7 +11,7 @@ fn octahedralUv(direction: vec3f) -> vec2f {
 }
 
 // An area is its inner corner and size in the layer's coordinates, and the layer.
-fn sampleArea(area: vec4f, uv: vec2f) -> vec4f {
+fn readArea(area: vec4f, uv: vec2f) -> vec4f {
   return textureSampleLevel(probeAtlas, bilinear, area.xy + uv * area.z, u32(area.w), 0.0);
 }
 
@@ -34,12 +34,12 @@ fn panoramaDirection(direction: vec3f) -> vec3f {
 fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {
   let uv = octahedralUv(panoramaDirection(direction));
   let level = roughnessLevel(roughness);
-  return mix(sampleArea(world.areas[level.finer], uv), sampleArea(world.areas[level.finer + 1u], uv), level.blend).rgb * world.scale;
+  return mix(readArea(world.areas[level.finer], uv), readArea(world.areas[level.finer + 1u], uv), level.blend).rgb * world.scale;
 }
 
 // The cosine-weighted mean radiance: what a white matte surface reads. The roughest level is that very lobe.
 fn worldIrradiance(normal: vec3f) -> vec3f {
-  return sampleArea(world.areas[u32(LAST_LEVEL)], octahedralUv(panoramaDirection(normal))).rgb * world.scale;
+  return readArea(world.areas[u32(LAST_LEVEL)], octahedralUv(panoramaDirection(normal))).rgb * world.scale;
 }
 #else
 fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {
@@ -97,8 +97,8 @@ fn sampleProbe(index: u32, first: u32, local: vec3f, ray: vec3f, roughness: f32)
   let nearness = clamp(length(ray) / max(length(end), 1e-9), 0.25, 2.0);
   let level = roughnessLevel(min(roughness * mix(sqrt(nearness), 1.0, roughness), 1.0));
   let uv = octahedralUv(end);
-  let finer = sampleArea(probes[index].areas[first + level.finer], uv);
-  return mix(finer, sampleArea(probes[index].areas[first + level.finer + 1u], uv), level.blend);
+  let finer = readArea(probes[index].areas[first + level.finer], uv);
+  return mix(finer, readArea(probes[index].areas[first + level.finer + 1u], uv), level.blend);
 }
 
 // Smaller probes come first in each cell, and each takes its share of what those before it left.
