@@ -7,9 +7,11 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compileKernel, isKernelSource, kernelInputs } from './kernels.js';
 import { bundleEntryPoint, ENTRY_POINTS } from './bundle.js';
+import { importingVendored, vendoredFiles } from './vendor.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = path.join(root, 'dist');
+const vendor = path.join(dist, 'vendor');
 
 const filesUnder = (folder) =>
   fs.existsSync(folder)
@@ -20,22 +22,11 @@ const filesUnder = (folder) =>
     : [];
 const modifiedAt = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-// TypeBox ships as hundreds of modules, which take 0.4 s to import in each process and thread. As one file, it takes 15 ms.
-const typebox = path.join(dist, 'vendor', 'typebox.js');
-
-async function bundleTypebox(format) {
-  const { build } = await import('esbuild');
-  const licence = fs.readFileSync(path.join(root, 'node_modules', 'typebox', 'license'), 'utf8');
-  const options = { entryPoints: ['typebox'], absWorkingDir: root, bundle: true, minify: true, format };
-  return (await build({ ...options, banner: { js: `/*\n${licence}*/` }, write: false })).outputFiles[0].text;
-}
-
 async function transpile(source, target) {
   const { transform } = await import('esbuild');
   const options = { loader: 'ts', target: 'node20', format: 'esm', sourcefile: path.relative(root, source) };
   const { code } = await transform(fs.readFileSync(source, 'utf8'), options);
-  const bundled = path.relative(path.dirname(target), typebox).replaceAll(path.sep, '/');
-  return code.replaceAll('from "typebox";', `from "${bundled}";`);
+  return importingVendored(code, target, vendor);
 }
 
 function write(target, content) {
@@ -59,13 +50,12 @@ async function buildFile(source, target) {
 }
 
 const scriptChangedAt = Math.max(
-  ...['build.js', 'bundle.js'].map((name) => modifiedAt(path.join(root, 'scripts', name))),
+  ...['build.js', 'bundle.js', 'vendor.js'].map((name) => modifiedAt(path.join(root, 'scripts', name))),
 );
 const isFresh = (target, source) => modifiedAt(target) > Math.max(modifiedAt(source), scriptChangedAt);
 
-if (!isFresh(typebox, path.join(root, 'package-lock.json'))) {
-  write(typebox.replace(/js$/, 'cjs'), await bundleTypebox('cjs'));
-  write(typebox, await bundleTypebox('esm'));
+if (!isFresh(path.join(vendor, 'typebox.js'), path.join(root, 'package-lock.json'))) {
+  for await (const [name, code] of vendoredFiles(root)) write(path.join(vendor, name), code);
 }
 
 function report(error) {
@@ -108,7 +98,10 @@ const modules = FOLDERS.flatMap((folder) => filesUnder(path.join(root, folder)))
 const newest = modules.reduce((a, b) => (modifiedAt(a) > modifiedAt(b) ? a : b));
 for (const [index, target] of bundles.entries()) {
   if (process.exitCode || isFresh(target, newest)) continue;
-  await bundleEntryPoint(root, ENTRY_POINTS[index]).then((code) => write(target, code), report);
+  await bundleEntryPoint(root, ENTRY_POINTS[index]).then(
+    (code) => write(target, importingVendored(code, target, vendor)),
+    report,
+  );
 }
 
 // What the renderer keeps on disk holds only for the code that made it.

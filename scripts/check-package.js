@@ -36,6 +36,18 @@ async function assertSphere(png) {
   assert.ok(pixels[centre] > 32, 'the sphere is lit');
 }
 
+/** Every picture that the packaged manual shows is in the package too. */
+function checkPictures(folder) {
+  const pages = ['README.md', ...fs.readdirSync(path.join(folder, 'docs')).map((name) => `docs/${name}`)];
+  for (const page of pages.filter((name) => name.endsWith('.md'))) {
+    const text = fs.readFileSync(path.join(folder, page), 'utf8');
+    for (const [, linked, tagged] of text.matchAll(/!\[[^\]]*\]\(([^)\s]+)|<img [^>]*src="([^"]+)"/g)) {
+      const picture = path.join(folder, path.dirname(page), linked ?? tagged);
+      assert.ok(fs.existsSync(picture), `${page} shows ${linked ?? tagged}, which is not in the package`);
+    }
+  }
+}
+
 async function checkCommands(cwd) {
   const options = { cwd, bin: path.join(cwd, 'node_modules', '.bin', 'firstlight') };
   fs.accessSync(options.bin, fs.constants.X_OK);
@@ -72,7 +84,19 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   const cwd = fs.mkdtempSync(path.join(os.tmpdir(), 'firstlight-package-'));
   try {
     fs.writeFileSync(path.join(cwd, 'package.json'), '{"private": true, "type": "module"}');
-    run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', sources[name](cwd)], { cwd });
+    run(
+      'npm',
+      [
+        'install',
+        '--no-audit',
+        '--no-fund',
+        '--prefer-offline',
+        ...(name === 'pack' ? ['--engine-strict'] : []),
+        sources[name](cwd),
+      ],
+      { cwd },
+    );
+    checkPictures(path.join(cwd, 'node_modules', 'firstlight'));
     await checkCommands(cwd);
     await checkLibrary(cwd);
     console.log(`Installed by ${name}: render, serve, the library, its types and the schema work.`);
