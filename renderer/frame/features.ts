@@ -142,6 +142,7 @@ export class Features {
       quality: QUALITY[scene.job.quality].indirect,
       world: () => combineFeatures(samplers(gpu), probes.worldFeature()),
       lamps: () => lights.sampling,
+      sky: scale(this.world.light.mean, this.world.strength),
     };
     const volumes = this.volumes && volumeBoxes.reduce(unionBox);
     return indirect.picture(moment, { ...settings, volumes, worldShadow: scene.job.world.shadow });

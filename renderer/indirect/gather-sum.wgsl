@@ -7,6 +7,9 @@ const GATHER_SKY_ROUGHNESS = 0.3;
 // A cell may be this share of a ray's length wide.
 const CELL_PER_DISTANCE = 0.12;
 
+// What is within about this many texels counts as close by.
+const NEAR_TEXELS = 10.0;
+
 fn brightness(color: vec3f) -> f32 {
   return color.r + color.g + color.b;
 }
@@ -36,6 +39,7 @@ fn work(thread: u32) {
         radiance = unaimedEmission(hit, ray.direction, scatterDensity(point.normal, ray.direction));
         radiance = (radiance + diffuseAlbedo(hit) * cached.total) * hit.transmittance;
         point.bounced += radiance;
+        point.occlusion += 1.0 / (1.0 + square(hit.distance / (NEAR_TEXELS * point.footprint + 1e-30)));
         point.nearness += point.footprint / (hit.distance + point.footprint);
       } else {
         let share = wholeSky * brightness(hit.transmittance) / 3.0;

@@ -22,6 +22,7 @@ export const GATHER_POINT = struct('GatherPoint', {
   sky: 'f32',
   lean: 'vec3f',
   energy: 'f32',
+  occlusion: 'f32',
 });
 
 const STRATA = 4;
@@ -34,10 +35,9 @@ const SUM = kernel(['gather-sum', 'gather-point'], [GATHER_POINT, COUNTS]);
 const STORE = kernel(['gather-store', 'layer', 'layer-store'], [GATHER_POINT]);
 
 const MOST_MIRRORS = 8;
-const FILTER_STEPS = [1, 2, 4, 8, 16, 1];
 /** After one round: the filter's radius as a share of the distance to what a point sees, and its least in texels. */
-const RADIUS_SHARE = Number(process.env.RS ?? 0.4);
-const LEAST_RADIUS = Number(process.env.LR ?? 2.5);
+const RADIUS_SHARE = Number(process.env.RS ?? 0.8);
+const LEAST_RADIUS = Number(process.env.LR ?? 6);
 
 export interface Gathering {
   wavefront: Wavefront;
@@ -97,7 +97,7 @@ export class DiffuseGather {
       count: width * height,
       size: [width, height],
     });
-    filterLayer(gpu, texture, FILTER_STEPS, true);
+    filterLayer(gpu, texture, this.gathering.sources.sky, true);
     return { texture, mapping: [width, height, 0, 0] };
   }
 

@@ -21,7 +21,7 @@ const PATHS = kernel(['cache-paths', 'cache-lookup', 'camera-rays', 'lamps'], [V
 /** Vertices of a path. The solver adds the bounces beyond. */
 const DEPTH = 5;
 const PATHS_PER_ROUND = 2 ** 16;
-const SAMPLES_PER_CELL = 32;
+const SAMPLES_PER_CELL = Number(process.env.SPC ?? 32);
 
 async function tracePaths(
   wavefront: Wavefront,

@@ -1,3 +1,4 @@
+import type { Vec3 } from '../math/vector.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Resources } from '../gpu/program.js';
 import type { ShaderBuilder } from '../gpu/shader-builder.js';
@@ -11,6 +12,8 @@ export interface Sources {
   /** `sampleLight` and `emittedAlong`. */
   lamps(): ShaderFeature;
   emitters: Emitters;
+  /** The world's mean radiance. */
+  sky: Vec3;
 }
 
 /** A kernel from shader files of this folder, named after the first. */

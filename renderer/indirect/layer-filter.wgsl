@@ -1,12 +1,15 @@
-// One step of an à-trous filter (Dammertz et al. 2010). Light spreads along a surface as far as its texels allow, which
-// follows from how far away the light came from (Ward et al. 1988) and never from the noisy light itself.
+// One step of an à-trous filter (Dammertz et al. 2010). Light spreads along a surface no further than a share of the
+// distance that it came from (Ward et al. 1988), and only across differences that noise explains (Schied et al. 2017).
 @bind(pass) var layerIn: texture_2d_array<u32>;
-// x is the step in texels, and y is 1 if gaps are to be filled.
-@bind(pass) var<uniform> filtering: vec4f;
+@bind(pass) var<uniform> filtering: Filtering;
+
+fn radianceOf(light: LayerLight) -> vec3f {
+  return light.bounced + filtering.sky * (light.sky / max(light.wholeSky, 0.1));
+}
 
 fn work(thread: u32) {
   let at = vec2i(vec2u(thread % wave.size.x, thread / wave.size.x));
-  let step = filtering.x;
+  let step = filtering.step;
   var guide = layerGuide(layerIn, at);
   var light = layerLight(layerIn, at);
   var reach = layerReach(layerIn, at);
@@ -15,6 +18,10 @@ fn work(thread: u32) {
     var sum = light;
     var inverseRadius = reach.inverseRadius;
     var total = 1.0;
+    var occlusion = reach.occlusion;
+    var variance = square(reach.noise);
+    var scatter = 0.0;
+    let own = radianceOf(light);
     for (var i = 0; i < 8; i++) {
       let side = vec2i((i + i / 4) % 3, (i + i / 4) / 3) - 1;
       let tap = at + side * i32(step);
@@ -27,16 +34,28 @@ fn work(thread: u32) {
       let lifted = abs(dot(offset, other.normal + guide.normal)) / (0.5 + 0.08 * step);
       let turned = other.normal - guide.normal;
       let spread = span * max(reach.inverseRadius, theirs.inverseRadius);
-      let falloff = spread * spread + lifted * lifted + dot(turned, turned) / square(min(reach.turn, theirs.turn) + 0.004);
+      var falloff = spread * spread + lifted * lifted + dot(turned, turned) / square(min(reach.turn, theirs.turn) + 0.004);
+      let arriving = layerLight(layerIn, inside);
+      let change = radianceOf(arriving) - own;
+      if (filtering.first == 0u) {
+        falloff += square((theirs.occlusion - reach.occlusion) / filtering.occlusionTolerance);
+        falloff += dot(change, change) / (filtering.noiseTolerance * (square(reach.noise) + square(theirs.noise)) + 1e-5 * dot(own, own) + 1e-36);
+      }
       let tent = select(0.25, 0.5, side.x * side.y == 0);
       let weight = select(0.0, tent * exp(-falloff), theirs.footprint > 0.0 && all(tap == inside));
-      sum = addLight(sum, layerLight(layerIn, inside), weight);
+      sum = addLight(sum, arriving, weight);
+      occlusion += theirs.occlusion * weight;
+      variance += square(theirs.noise * weight);
+      scatter += dot(change, change) * weight;
       inverseRadius += theirs.inverseRadius * weight;
       total += weight;
     }
     light = addLight(LayerLight(), sum, 1.0 / total);
     reach.inverseRadius = inverseRadius / total;
-  } else if (!isTraced(guide) && filtering.y > 0.0) {
+    reach.occlusion = occlusion / total;
+    // The first step measures the noise, and later ones follow what averaging does to it.
+    reach.noise = sqrt(select(variance, scatter / 2.0, filtering.first != 0u)) / total;
+  } else if (!isTraced(guide) && filtering.fillsGaps != 0u) {
     // A wire against the sky falls between the texels, and must find some light near it.
     for (var i = 0; i < 9; i++) {
       let tap = clamp(at + (vec2i(i % 3, i / 3) - 1) * i32(step), vec2i(0), vec2i(wave.size) - 1);

@@ -1,3 +1,5 @@
+import { struct } from '../gpu/struct.js';
+import type { Vec3 } from '../math/vector.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Size } from '../view/view.js';
 import { kernel } from './kernels.js';
@@ -10,7 +12,19 @@ export interface Layer {
   mapping: number[];
 }
 
-const FILTER = kernel(['layer-filter', 'layer', 'layer-store']);
+const FILTERING = struct('Filtering', {
+  /** The world's mean radiance, which weighs a layer's share of the sky against its bounced light. */
+  sky: 'vec3f',
+  /** In texels. */
+  step: 'f32',
+  first: 'u32',
+  fillsGaps: 'u32',
+  occlusionTolerance: 'f32',
+  noiseTolerance: 'f32',
+});
+const FILTER = kernel(['layer-filter', 'layer', 'layer-store'], [FILTERING]);
+/** Two textures take turns, so their number is even. The last step hides the grid of the wide ones. */
+const STEPS = [1, 2, 4, 8, 16, 1];
 
 export const layerTexture = (gpu: Gpu, label: string, { width, height }: Size): GPUTexture =>
   gpu.scratch.get(label, {
@@ -25,12 +39,13 @@ export const emptyLayer = (gpu: Gpu): Layer => ({
   mapping: [0, 0, 0, 0],
 });
 
-/** Filters a layer in place. The number of steps must be even, since two textures take turns. */
-export function filterLayer(gpu: Gpu, texture: GPUTexture, steps: number[], fillGaps = false): void {
+/** Filters a layer in place. */
+export function filterLayer(gpu: Gpu, texture: GPUTexture, sky: Vec3, fillsGaps = false): void {
   const { width, height } = texture;
   let [layerIn, layerOut] = [texture, layerTexture(gpu, 'half-filtered layer', texture)];
-  for (const step of steps) {
-    const filtering = gpu.uniforms(Float32Array.of(step, Number(fillGaps), 0, 0).buffer);
+  for (const [index, step] of STEPS.entries()) {
+    const tolerances = { occlusionTolerance: Number(process.env.OT ?? 0.06), noiseTolerance: Number(process.env.NT ?? 16) };
+    const filtering = gpu.uniforms(FILTERING.pack({ ...tolerances, sky, step, first: Number(index === 0), fillsGaps: Number(fillsGaps) }));
     dispatch(gpu, FILTER({ layerIn, layerOut, filtering }), { count: width * height, size: [width, height] });
     [layerIn, layerOut] = [layerOut, layerIn];
   }

@@ -23,6 +23,10 @@ struct LayerReach {
   turn: f32,
   // The size of a texel in the scene. Zero marks a copy that fills a gap.
   footprint: f32,
+  // How much of what the texel sees is close by, from 0 to 1. It is alike along a crease, and changes across it.
+  occlusion: f32,
+  // The standard deviation of its light.
+  noise: f32,
 }
 
 fn packNormal(n: vec3f) -> u32 {
@@ -30,10 +34,15 @@ fn packNormal(n: vec3f) -> u32 {
   return bits.x | (bits.y << 10u) | (bits.z << 20u);
 }
 
+fn unpackNormal(word: u32) -> vec3f {
+  return vec3f(bitcast<vec3i>(vec3u(word) << vec3u(22u, 12u, 2u)) >> vec3u(22u)) / 511.0;
+}
+
+const STEEPEST_GRADIENT = 4.0;
+
 fn layerGuide(layer: texture_2d_array<u32>, at: vec2i) -> LayerGuide {
   let texel = textureLoad(layer, at, 0, 0);
-  let normal = bitcast<vec3i>(vec3u(texel.w) << vec3u(22u, 12u, 2u)) >> vec3u(22u);
-  return LayerGuide(bitcast<vec3f>(texel.xyz), vec3f(normal) / 511.0);
+  return LayerGuide(bitcast<vec3f>(texel.xyz), unpackNormal(texel.w));
 }
 
 fn isTraced(guide: LayerGuide) -> bool {
@@ -43,14 +52,14 @@ fn isTraced(guide: LayerGuide) -> bool {
 fn layerLight(layer: texture_2d_array<u32>, at: vec2i) -> LayerLight {
   let value = bitcast<vec4f>(textureLoad(layer, at, 1, 0));
   let more = textureLoad(layer, at, 2, 0);
-  let halves = vec4f(unpack2x16float(more.x), unpack2x16float(more.y));
-  return LayerLight(value.rgb, value.a, halves.w, halves.xyz);
+  return LayerLight(value.rgb, value.a, unpack2x16float(more.y).x, unpackNormal(more.x) * STEEPEST_GRADIENT);
 }
 
 fn layerReach(layer: texture_2d_array<u32>, at: vec2i) -> LayerReach {
   let more = textureLoad(layer, at, 2, 0);
   let halves = unpack2x16float(more.z);
-  return LayerReach(halves.x, halves.y, bitcast<f32>(more.w));
+  // The footprint and the noise can have any magnitude, so each is the upper bits of a float.
+  return LayerReach(halves.x, f32(more.w & 255u) / 255.0, bitcast<f32>(more.w & 0xffffff00u), halves.y, bitcast<f32>(more.y & 0xffff0000u));
 }
 
 fn addLight(sum: LayerLight, light: LayerLight, weight: f32) -> LayerLight {

@@ -76,7 +76,6 @@ const STORE = kernel(['specular-store', 'layer', 'layer-store'], SHARED);
 
 /** Faint reflections are traced in one round of this many. */
 const FAINT_EVERY = 4;
-const FILTER_STEPS = [1, 2, 4, 8, 16, 1];
 
 export interface SpecularRequest extends Pick<StructValue<typeof FIELDS>, 'background' | 'limits' | 'blur'> {
   kind: SpecularKind;
@@ -148,6 +147,6 @@ export async function traceSpecular(
     }
     dispatch(gpu, bound(STORE), wave);
   }
-  filterLayer(gpu, texture, FILTER_STEPS);
+  filterLayer(gpu, texture, sources.sky);
   return { texture, mapping: [picture.width, picture.height, -pixelOffset[0], -pixelOffset[1]] };
 }
