@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 const OPTIONS = '-O3 --noAssert --runtime stub --enable simd,threads'.split(' ');
 const MEMORY = '--importMemory --sharedMemory --initialMemory 1 --maximumMemory 65536'.split(' ');
 /** These warn of SIMD values between modules, and of addresses in 64-bit memory. Neither applies. */
-const QUIET = ['--disableWarning', '112,201'];
+const QUIET = ['112', '201'].flatMap((code) => ['--disableWarning', code]);
 
 export const isKernelSource = (file) => path.basename(path.dirname(file)) === 'kernel';
 

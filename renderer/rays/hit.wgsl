@@ -27,7 +27,10 @@ struct Hit {
   roughness: f32,
   ior: f32,
   specular: f32,
+  clearcoat: f32,
+  clearcoatRoughness: f32,
   transmission: f32,
+  dispersion: f32,
   // The surface bounds a volume, and is not a thin sheet.
   solid: bool,
   // Of that volume, for each unit of length.
@@ -68,5 +71,8 @@ fn hitAt(index: u32) -> Hit {
   hit.emission = bitcast<vec3f>(glow.xyz);
   hit.ior = bitcast<f32>(glow.w);
   hit.absorption = bitcast<vec3f>(inside.xyz);
+  hit.clearcoat = unpack4x8unorm(inside.w).x;
+  hit.clearcoatRoughness = unpack4x8unorm(inside.w).y;
+  hit.dispersion = unpack2x16float(inside.w).y;
   return hit;
 }

@@ -1,24 +1,38 @@
 // Traces on the CPU, for a software adapter: the rays are read back, and the hits are sent to the device.
 import type { WarmCache } from '../cache/warm-cache.js';
 import type { Gpu } from '../gpu/gpu.js';
+import { struct } from '../gpu/struct.js';
 import type { Kernel } from './kernel.js';
 import { HIT_BYTES, RAY_BYTES } from './layout.js';
 import { readBuffer, warmBuffer, writeShared } from './ray-buffers.js';
 import type { Tracer } from './tracer.js';
 import type { Trees } from './trees.js';
 
+/** `Call` in kernel/trace.ts. */
+const CALL = struct('Call', {
+  rays: 'u32',
+  hits: 'u32',
+  keys: 'u32',
+  flattened: 'u32',
+  instanced: 'u32',
+  values: 'u32',
+  varies: 'u32',
+  resuming: 'u32',
+  spread: 'f32',
+});
+
 export function kernelTracer(gpu: Gpu, cache: WarmCache, kernel: Kernel, trees: Trees): Tracer {
   return async (call) => {
     const { count, materialCount, resuming } = call;
-    const sizes = [count * RAY_BYTES, count * HIT_BYTES, count * 4, count * 4, materialCount * 4];
+    const sizes = [count * RAY_BYTES, count * HIT_BYTES, count * 4, count * 4, materialCount * 4, CALL.bytes];
     const blocks = sizes.map((bytes) => kernel.allocate(bytes));
-    const [rays, hits, keys, queue, ends] = blocks;
+    const [rays, hits, keys, queue, ends, packed] = blocks;
     try {
       await readBuffer(gpu, cache, call.rays, kernel.bytes(rays, count * RAY_BYTES));
       if (resuming) await readBuffer(gpu, cache, call.hits, kernel.bytes(hits, count * HIT_BYTES));
-      const scene = [trees.geometry.address, trees.trees.address];
-      const settings = [call.values, call.varies, Number(resuming), call.spread];
-      kernel.trace(count, [...scene, rays, hits, keys, ...trees.roots, ...settings]);
+      const fields = { ...call, rays, hits, keys, flattened: trees.roots[0], instanced: trees.roots[1] };
+      kernel.bytes(packed, CALL.bytes).set(new Uint8Array(CALL.pack({ ...fields, resuming: Number(resuming) })));
+      kernel.trace(count, [trees.geometry.address, trees.trees.address, packed]);
       writeShared(gpu, call.hits, kernel.bytes(hits, count * HIT_BYTES));
 
       kernel.functions.sortByMaterial(keys, count, ends, materialCount, queue);

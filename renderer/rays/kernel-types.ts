@@ -27,7 +27,7 @@ export interface KernelFunctions {
     members: number,
     inWorld: boolean,
   ): number;
-  traceRays(scratch: number, first: number, end: number, ...call: number[]): void;
+  traceRays(scratch: number, first: number, end: number, call: number): void;
   sortByMaterial(keys: number, count: number, ends: number, materials: number, queue: number): void;
 }
 

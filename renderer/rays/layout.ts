@@ -107,4 +107,4 @@ export const PACKET_BYTES = 240;
 /** The builder keeps trees shallow enough that two levels of them fit a stack of this many links. */
 export const STACK_LINKS = 192;
 /** Memory that each thread of the kernel needs for itself. */
-export const SCRATCH_BYTES = 16384;
+export const SCRATCH_BYTES = 65536;

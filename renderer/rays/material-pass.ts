@@ -21,6 +21,8 @@ const EVALUATION = struct('Evaluation', {
   hitValues: 'u32',
   /** How much the textures' transform enlarges a footprint. */
   uvScale: 'f32',
+  /** 0 if the cones are too wide to show bumps. */
+  narrow: 'u32',
 });
 const CODE = [wgsl(import.meta.url, '../shading/surface-point.wgsl'), wgsl(import.meta.url, 'material-pass.wgsl')];
 
@@ -42,6 +44,7 @@ function uvScaleOf({ textures }: Material): number {
 
 export function evaluateMaterials(source: MaterialPassSource, call: TraceCall, queue: HitQueue | undefined): void {
   const { gpu, materials } = source;
+  const narrow = call.varies === L.VARIES_NARROW;
   const placeOf = (material: number): number => call.values + (material * L.VALUES_BYTES) / 16;
   const dispatches = materials.flatMap((entry, index) => {
     const colored = source.colored.has(entry.material);
@@ -49,7 +52,7 @@ export function evaluateMaterials(source: MaterialPassSource, call: TraceCall, q
     const count = (queue?.ends[index + 1] ?? call.count) - first;
     if (count === 0 || !(colored || entry.flags & call.varies)) return [];
 
-    const material = call.varies === L.VARIES_WIDE ? entry.wide : entry.narrow;
+    const material = narrow ? entry.narrow : entry.wide;
     const binding = source.bindings.bindingOf(material);
     const customSlots = binding.graph?.geometryAttributes.length ?? 0;
     const secondUvs = Object.values(material.textures).some(({ uvSet }) => uvSet === 1);
@@ -70,7 +73,7 @@ export function evaluateMaterials(source: MaterialPassSource, call: TraceCall, q
     const resources = {
       ...binding.resources,
       view: gpu.uniforms(VIEW.pack({})),
-      evaluation: gpu.uniforms(EVALUATION.pack({ first, count, ...places, uvScale: uvScaleOf(material) })),
+      evaluation: gpu.uniforms(EVALUATION.pack({ first, count, ...places, narrow: Number(narrow), uvScale: uvScaleOf(material) })),
       rays: call.rays,
       rayHits: call.hits,
       hitQueue: queue?.buffer,

@@ -85,7 +85,10 @@ fn storeValues(place: u32, m: MaterialInputs) {
     pack2x16unorm(vec2f(transmission, 0.0)) | flags,
   );
   rayHits[place + 1u] = bitcast<vec4u>(vec4f(emission, m.ior));
-  rayHits[place + 2u] = bitcast<vec4u>(vec4f(select(vec3f(0.0), absorption, m.attenuationDistance > 0.0), 0.0));
+  rayHits[place + 2u] = vec4u(
+    bitcast<vec3u>(select(vec3f(0.0), absorption, m.attenuationDistance > 0.0)),
+    pack4x8unorm(vec4f(m.clearcoat, m.clearcoatRoughness, 0.0, 0.0)) | pack2x16float(vec2f(0.0, m.dispersion)),
+  );
 }
 
 @compute @workgroup_size(64)
@@ -135,7 +138,7 @@ fn computeMain(@builtin(global_invocation_id) id: vec3u) {
 #endif
   rayHits[3u * index].w = state;
 #if NORMAL_MAP || GRAPH
-  let normal = select(hit.normal, m.normal, dot(m.normal, hit.faceNormal) > 0.0);
+  let normal = select(hit.normal, m.normal, evaluation.narrow != 0u && dot(m.normal, hit.faceNormal) > 0.0);
   rayHits[3u * index + 1u] = vec4u(normals.xy, pack2x16snorm(normal.xy), pack2x16snorm(vec2f(normal.z, 0.0)));
 #endif
 }

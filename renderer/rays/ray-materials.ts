@@ -26,7 +26,7 @@ export interface RayMaterial {
 }
 
 const WIDE_SLOTS = ['baseColor', 'metallicRoughness', 'emission', 'specularGlossiness', 'transmission'];
-const NARROW_SLOTS = [...WIDE_SLOTS, 'normal', 'specular', 'thickness'];
+const NARROW_SLOTS = [...WIDE_SLOTS, 'normal', 'specular', 'thickness', 'clearcoat', 'clearcoatRoughness'];
 const LARGEST_ALPHA_SIDE = 2048;
 const MEAN_SIDE = 32;
 

@@ -11,7 +11,6 @@ import type { InstanceTable } from '../gpu-scene/instance-table.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
-import type { Scene } from '../scene/scene.js';
 import { GeometryBlock, isTraced } from './geometry-block.js';
 import { packHitValues } from './hit-values.js';
 import { kernelTracer } from './kernel-tracer.js';
@@ -51,8 +50,7 @@ export class RayScene {
   ) {}
 
   /** Builds on first use, refits what has moved, and does nothing if nothing has changed. `surfaces` is up to date. */
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars
-  async update(surfaces: GpuScene, _scene?: Scene): Promise<void> {
+  async update(surfaces: GpuScene): Promise<void> {
     const { gpu, context } = this;
     const { table } = surfaces;
     if (table !== this.table) {

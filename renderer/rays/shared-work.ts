@@ -1,7 +1,7 @@
 // One call's rays, which threads take in chunks. Each ray has its own record, so who takes which does not matter.
 import type { KernelFunctions } from './kernel-types.js';
 
-const CHUNK_RAYS = 512;
+const CHUNK_RAYS = 1024;
 // Counters of chunks, and whether one has thrown.
 const UNCLAIMED = 0;
 const UNFINISHED = 1;
@@ -9,12 +9,12 @@ const FAILED = 2;
 
 export class SharedWork {
   private readonly counters: Int32Array;
-  /** The number of rays, the geometry and tree blocks, then the other arguments of `traceRays`. */
+  /** The number of rays, and the addresses of the geometry block, the tree block and the call. */
   private readonly call: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(256)) {
+  constructor(readonly buffer = new SharedArrayBuffer(48)) {
     this.counters = new Int32Array(buffer, 0, 4);
-    this.call = new Float64Array(buffer, 16, 12);
+    this.call = new Float64Array(buffer, 16, 4);
   }
 
   post(count: number, call: number[]): void {
@@ -34,10 +34,10 @@ export class SharedWork {
   help(kernel: KernelFunctions, scratch: number): void {
     for (let left; (left = Atomics.load(this.counters, UNCLAIMED)) > 0;) {
       if (Atomics.compareExchange(this.counters, UNCLAIMED, left, left - 1) !== left) continue;
-      const [count, geometry, trees, ...call] = this.call;
+      const [count, geometry, trees, call] = this.call;
       try {
         kernel.useScene(geometry, trees);
-        kernel.traceRays(scratch, (left - 1) * CHUNK_RAYS, Math.min(left * CHUNK_RAYS, count), ...call);
+        kernel.traceRays(scratch, (left - 1) * CHUNK_RAYS, Math.min(left * CHUNK_RAYS, count), call);
       } catch {
         Atomics.store(this.counters, FAILED, 1);
       }

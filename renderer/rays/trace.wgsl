@@ -1,4 +1,4 @@
-// Turns rays into hit records. kernel/trace.ts does the same.
+// Turns rays into hit records. kernel/trace.ts and kernel/record.ts do the same.
 @bind(pass) var<uniform> tracing: Tracing;
 @bind(pass) var<storage> rays: array<Ray>;
 

@@ -1,4 +1,4 @@
-// Takes one ray through a tree, nearest child first. kernel/traverse.ts does the same, and gives the reasons.
+// Takes one ray through a tree, nearest child first. The kernel does the same, and its files give the reasons.
 @bind(pass) var<storage> rayTrees: array<vec4u>;
 
 const IN_WORLD = 0xffffffffu;

@@ -7,7 +7,7 @@ import { stageOf } from './evaluator.js';
 import { loadContext } from './gltf.js';
 
 const VECTORS = ['transmittance', 'faceNormal', 'normal', 'baseColor', 'emission', 'absorption'];
-const NUMBERS = 'found distance instance triangle front unlit metallic roughness ior specular transmission solid'.split(
+const NUMBERS = 'found distance instance triangle front unlit metallic roughness ior specular clearcoat dispersion transmission solid'.split(
   ' ',
 );
 const VALUES = [

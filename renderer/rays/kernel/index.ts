@@ -3,4 +3,5 @@
 export { boundInstances, boundTriangles, buildTopology, leafCount } from './build';
 export { fitTree } from './fit';
 export { useScene } from './scene';
-export { sortByMaterial, traceRays } from './trace';
+export { sortByMaterial } from './sort';
+export { traceRays } from './trace';
