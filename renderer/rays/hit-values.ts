@@ -1,4 +1,4 @@
-import { toHalf } from '../math/half.js';
+import { halfFromFloat } from '../math/half.js';
 import type { Material } from '../scene/material.js';
 import { VALUES_BYTES } from './layout.js';
 
@@ -26,8 +26,10 @@ export function packHitValues(materials: Material[]): Uint8Array {
     );
     new Uint16Array(packed, at).set([...fractions.map(fraction), flags]);
     new Float32Array(packed, at + 16).set([...(unlit ? baseColor : values.emission), values.ior, ...absorption]);
-    new Uint8Array(packed, at + 44).set([values.clearcoat, values.clearcoatRoughness].map((share) => Math.round(share * 255)));
-    new Uint16Array(packed, at + 46)[0] = toHalf(values.dispersion);
+    new Uint8Array(packed, at + 44).set(
+      [values.clearcoat, values.clearcoatRoughness].map((share) => Math.round(share * 255)),
+    );
+    new Uint16Array(packed, at + 46)[0] = halfFromFloat(values.dispersion);
   });
   return new Uint8Array(packed);
 }

@@ -5,6 +5,7 @@
 export const RAY_SHADOW = 1;
 export const RAY_THROUGH_GLASS = 2;
 export const RAY_CULL_BACK = 4;
+export const RAY_NEAREST = 8;
 
 export const RAY_ORIGIN = 0;
 export const RAY_REACH = 12;

@@ -73,7 +73,9 @@ export function evaluateMaterials(source: MaterialPassSource, call: TraceCall, q
     const resources = {
       ...binding.resources,
       view: gpu.uniforms(VIEW.pack({})),
-      evaluation: gpu.uniforms(EVALUATION.pack({ first, count, ...places, narrow: Number(narrow), uvScale: uvScaleOf(material) })),
+      evaluation: gpu.uniforms(
+        EVALUATION.pack({ first, count, ...places, narrow: Number(narrow), uvScale: uvScaleOf(material) }),
+      ),
       rays: call.rays,
       rayHits: call.hits,
       hitQueue: queue?.buffer,

@@ -2,12 +2,12 @@ import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import * as layout from './layout.js';
 
-export { RAY_BYTES, RAY_CULL_BACK, RAY_SHADOW, RAY_THROUGH_GLASS } from './layout.js';
+export { RAY_BYTES, RAY_CULL_BACK, RAY_NEAREST, RAY_SHADOW, RAY_THROUGH_GLASS } from './layout.js';
 
 /** The most rays that one call may trace. */
 export const MOST_RAYS = 2 ** 19;
 
-const RAY_FLAGS = ['RAY_SHADOW', 'RAY_THROUGH_GLASS', 'RAY_CULL_BACK'];
+const RAY_FLAGS = ['RAY_SHADOW', 'RAY_THROUGH_GLASS', 'RAY_CULL_BACK', 'RAY_NEAREST'];
 
 const constants = (wanted: (name: string) => boolean): string =>
   Object.entries(layout)

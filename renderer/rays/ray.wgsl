@@ -4,7 +4,7 @@ struct Ray {
   reach: f32,
   // Of unit length.
   direction: vec3f,
-  // RAY_SHADOW asks only whether anything that casts shadows is within reach.
+  // RAY_SHADOW asks only whether anything that casts shadows is within reach. With RAY_NEAREST it gives a whole hit.
   // RAY_THROUGH_GLASS passes straight through transmissive surfaces, and gathers their tint.
   // RAY_CULL_BACK ignores the backs of one-sided materials, as the camera does.
   // The upper 16 bits seed the choice at blended surfaces, which are hit with the probability of their alpha.

@@ -10,7 +10,6 @@ struct Search {
   start: f32,
   nearest: f32,
   tinting: bool,
-  lastGlass: f32,
   metGlass: bool,
   transmittance: vec3f,
   over: bool,
@@ -73,9 +72,9 @@ fn consider(packet: u32, lane: u32, owner: u32, distance: f32, weights: vec3f, f
   }
   if ((applies & GLASS) != 0u) {
     search.metGlass = true;
-    if (search.tinting && abs(distance - search.lastGlass) > distance * 1e-6) {
-      search.transmittance *= vectorAt(batch + BATCH_TINT).xyz;
-      search.lastGlass = distance;
+    if (search.tinting) {
+      let tint = vectorAt(batch + BATCH_TINT).xyz;
+      search.transmittance *= select(tint, sqrt(tint), any(weights == vec3f(0.0)));
     }
     return;
   }
@@ -92,7 +91,7 @@ fn consider(packet: u32, lane: u32, owner: u32, distance: f32, weights: vec3f, f
   search.weights = weights;
   search.front = front;
   search.inWorld = owner == IN_WORLD;
-  search.over = (search.flags & RAY_SHADOW) != 0u && (kind & COMPUTED_ALPHA) == 0u;
+  search.over = (search.flags & (RAY_SHADOW | RAY_NEAREST)) == RAY_SHADOW && (kind & COMPUTED_ALPHA) == 0u;
 }
 
 // Where one corner of each triangle lies, seen along the ray.
@@ -103,6 +102,10 @@ fn shearedCorners(corners: u32, ray: LocalRay) -> mat2x4f {
     fma(vec4f(-ray.shear.x), along, lanesAt(at.x) - ray.origin[ray.axes.x]),
     fma(vec4f(-ray.shear.y), along, lanesAt(at.y) - ray.origin[ray.axes.y]),
   );
+}
+
+fn edgeOf(left: vec4f, right: vec4f) -> vec4f {
+  return select(left - right, vec4f(0.0), left == right);
 }
 
 fn testPacket(packet: u32, ray: LocalRay) {
@@ -122,7 +125,7 @@ fn testPacket(packet: u32, ray: LocalRay) {
   let facing = normals * ray.direction;
   let distances = (lanesAt(planes + 48u) - normals * ray.origin) / facing;
   let met = (above != below) & (facing != vec4f(0.0)) & (distances * SHORTENED > vec4f(search.start));
-  let edges = transpose(left - right);
+  let edges = transpose(mat3x4f(edgeOf(left[0], right[0]), edgeOf(left[1], right[1]), edgeOf(left[2], right[2])));
   for (var lane = 0u; lane < 4u && !search.over; lane++) {
     if (met[lane] && distances[lane] <= search.nearest) {
       consider(packet, lane, ray.owner, distances[lane], edges[lane] / dot(edges[lane], vec3f(1.0)), facing[lane] < 0.0);

@@ -7,9 +7,10 @@ import { stageOf } from './evaluator.js';
 import { loadContext } from './gltf.js';
 
 const VECTORS = ['transmittance', 'faceNormal', 'normal', 'baseColor', 'emission', 'absorption'];
-const NUMBERS = 'found distance instance triangle front unlit metallic roughness ior specular clearcoat dispersion transmission solid'.split(
-  ' ',
-);
+const NUMBERS =
+  'found distance instance triangle front unlit metallic roughness ior specular clearcoat dispersion transmission solid'.split(
+    ' ',
+  );
 const VALUES = [
   ...NUMBERS.map((name) => `f32(hit.${name})`),
   ...VECTORS.flatMap((name) => [...'xyz'].map((axis) => `hit.${name}.${axis}`)),

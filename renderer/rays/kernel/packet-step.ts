@@ -3,7 +3,7 @@ import * as L from '../layout';
 import { isCovered } from './alpha';
 import { batchOf } from './scene';
 import { emptyStack, flagsOf, IN_WORLD, Search, SHORTENED, STACK, TO_DISTANCES, WIDENED } from './search';
-import { scale, vector, x, y, z } from './vector';
+import { scale, vector, x, xyz, y, z } from './vector';
 
 /** How far four corners lie to one side of the ray, once it is sheared onto its longest axis. */
 function sheared(across: v128, origin: v128, along: v128, shear: v128): v128 {
@@ -69,11 +69,10 @@ function consider(search: Search, lane: usize, distance: f32, edges: v128, front
   if (kind & (L.MASKED | L.BLENDED) && !isCovered(batch, instance, triangle, weights, flags >>> 16)) return false;
   if (applies & L.GLASS) {
     search.metGlass = true;
-    // A ray through an edge meets both of its triangles.
-    if (search.tinting && abs(distance - search.lastGlass) > distance * 1e-6) {
-      search.transmittance = f32x4.mul(search.transmittance, v128.load(batch, L.BATCH_TINT));
-      search.lastGlass = distance;
-    }
+    // A ray through an edge meets both of its triangles, so each gives half.
+    const tint = xyz(v128.load(batch, L.BATCH_TINT));
+    const onEdge = x(edges) === 0 || y(edges) === 0 || z(edges) === 0;
+    if (search.tinting) search.transmittance = f32x4.mul(search.transmittance, onEdge ? f32x4.sqrt(tint) : tint);
     return false;
   }
   if (search.tinting) return false;
@@ -88,7 +87,7 @@ function consider(search: Search, lane: usize, distance: f32, edges: v128, front
   search.weights = weights;
   search.front = front;
   search.inWorld = search.owner === IN_WORLD;
-  search.blocked = (flags & L.RAY_SHADOW) !== 0 && !(kind & L.COMPUTED_ALPHA);
+  search.blocked = (flags & (L.RAY_SHADOW | L.RAY_NEAREST)) === L.RAY_SHADOW && !(kind & L.COMPUTED_ALPHA);
   return true;
 }
 
@@ -126,7 +125,8 @@ export function testPlanes(search: Search, trees: usize): void {
       load<f32>(values, offsetof<Search>('edgesB')),
       load<f32>(values, offsetof<Search>('edgesC')),
     );
-    if (consider(search, packet + lane * 4, distance, edges, ((i32x4.bitmask(facing) >> lane) & 1) !== 0)) nearer = true;
+    if (consider(search, packet + lane * 4, distance, edges, ((i32x4.bitmask(facing) >> lane) & 1) !== 0))
+      nearer = true;
   }
   if (search.blocked) emptyStack(search);
   else if (nearer) cullStack(search);

@@ -52,7 +52,6 @@ export class Search {
   lane: usize;
   instance: u32;
   triangle: u32;
-  lastGlass: f32;
   front: bool;
   inWorld: bool;
   metGlass: bool;

@@ -73,7 +73,7 @@ function stepOther(search: Search, call: Call): bool {
   else if (link !== <u32>L.LINK_NONE) enterInstance(search, link >> 2);
   else if (search.metGlass && !search.tinting && !search.blocked) {
     search.tinting = true;
-    search.start = search.lastGlass = 0;
+    search.start = 0;
     search.transmittance = f32x4.splat(1);
     stackRoots(search, call);
   } else {
