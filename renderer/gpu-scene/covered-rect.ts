@@ -39,9 +39,11 @@ function coveredSpan(view: View, table: InstanceTable, instances: Uint32Array): 
   const axes = [view.right, view.down, view.forward].map((axis) => planeThrough(view.origin, axis));
   const positionsOf = (instance: number): Float32Array => table.batches[table.batchOf[instance]].geometry.positions;
   const vertices = (): number => instances.reduce((sum, instance) => sum + positionsOf(instance).length / 3, 0);
+  // A point reaches beyond its vertex, and only its box allows for that.
+  const anyPoints = table.batches.some(({ geometry }) => geometry.topology === 'points');
   if (instances.length > BOXES_TO_PROJECT) {
     include(span, view, axes, boxCorners(table.boundsOf(instances)).flat());
-  } else if (vertices() > view.width * view.height * VERTICES_PER_PIXEL) {
+  } else if (anyPoints || vertices() > view.width * view.height * VERTICES_PER_PIXEL) {
     for (const instance of instances) include(span, view, axes, boxCorners(table.boundsOf([instance])).flat());
   } else {
     for (const instance of instances) {

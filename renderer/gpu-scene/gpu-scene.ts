@@ -10,13 +10,15 @@ import type { Scene } from '../scene/scene.js';
 import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
 import { cameraView, viewPlanes, type View } from '../view/view.js';
 import { appearanceKeys, type Keyed, type Region } from './cache-keys.js';
+import { layeredPieces } from './depth-layers.js';
 import { INSTANCE, InstanceTable, type Batch } from './instance-table.js';
+import { warnOfUnsizedPoints } from './lines-and-points.js';
 import { Materials } from './materials.js';
 import { MeshBuffers } from './mesh-buffers.js';
 import { createMeshPass, type DrawOptions, type MeshPass } from './mesh-pass.js';
 
 export class GpuScene implements Keyed {
-  table = new InstanceTable([]);
+  table = new InstanceTable([], []);
   readonly materials: Materials;
   private readonly meshes: MeshBuffers;
   private readonly buffers: BufferSet;
@@ -25,7 +27,7 @@ export class GpuScene implements Keyed {
 
   constructor(
     private readonly gpu: Gpu,
-    context: LoadContext,
+    private readonly context: LoadContext,
   ) {
     this.materials = new Materials(gpu, context);
     this.meshes = new MeshBuffers(gpu, context.cache);
@@ -54,9 +56,11 @@ export class GpuScene implements Keyed {
   async update(scene: Scene, cameras: Camera[]): Promise<void> {
     if (scene.meshes.revision !== this.revision) {
       this.revision = scene.meshes.revision;
-      this.table = new InstanceTable(scene.meshes.nodes);
+      const { nodes } = scene.meshes;
+      this.table = new InstanceTable(nodes, await layeredPieces(nodes, this.context.cache));
       this.selections = new Map();
       this.checkInstanceCount();
+      warnOfUnsizedPoints(nodes, this.context.warn);
       this.buffers.set('instances', this.table.packed);
     }
     const views = cameras.map((camera) => cameraView(camera, scene.job, this.bounds));

@@ -6,14 +6,24 @@ import { normalize, scale, type Vec3 } from '../math/vector.js';
 import type { Geometry } from '../scene/geometry.js';
 import type { Material } from '../scene/material.js';
 import { TRANSFORM_FLOATS, type MeshNode } from '../scene/nodes.js';
+import { closingRadius, CORNER_REACH } from './lines-and-points.js';
 
 /** The rows are those of `worldFromObject`. */
-export const INSTANCE = struct('Instance', { rows: ['vec4f', 3], node: 'u32', element: 'u32' });
+export const INSTANCE = struct('Instance', { rows: ['vec4f', 3], node: 'u32', element: 'u32', pointRadius: 'f32' });
 const INSTANCE_WORDS = INSTANCE.bytes / 4;
 
-/** Instances that one call can draw. They lie together in the table. */
-export interface Batch {
+/** A node, or some of its triangles, with its place among the surfaces that share its planes. */
+export interface Piece {
+  node: number;
   geometry: Geometry;
+  /** Of two surfaces in one plane, the one with the higher layer shows. */
+  depthLayer: number;
+  /** Within a layer, its front faces show over others' back faces. */
+  frontFirst: boolean;
+}
+
+/** Instances that one call can draw. They lie together in the table. */
+export interface Batch extends Omit<Piece, 'node'> {
   material: Material;
   /** Their transforms turn the winding over. */
   mirrored: boolean;
@@ -22,7 +32,7 @@ export interface Batch {
   count: number;
 }
 
-function isMirrored(m: Float32Array, at: number): boolean {
+export function isMirrored(m: Float32Array, at: number): boolean {
   const determinant =
     m[at] * (m[at + 5] * m[at + 10] - m[at + 6] * m[at + 9]) -
     m[at + 1] * (m[at + 4] * m[at + 10] - m[at + 6] * m[at + 8]) +
@@ -46,8 +56,11 @@ export class InstanceTable {
   private readonly floats: Float32Array;
   private readonly words: Uint32Array;
 
-  constructor(readonly nodes: readonly MeshNode[]) {
-    this.count = nodes.reduce((sum, node) => sum + node.transforms.length / TRANSFORM_FLOATS, 0);
+  constructor(
+    readonly nodes: readonly MeshNode[],
+    pieces: readonly Piece[],
+  ) {
+    this.count = pieces.reduce((sum, { node }) => sum + nodes[node].transforms.length / TRANSFORM_FLOATS, 0);
     this.packed = new ArrayBuffer(this.count * INSTANCE.bytes);
     this.floats = new Float32Array(this.packed);
     this.words = new Uint32Array(this.packed);
@@ -56,11 +69,18 @@ export class InstanceTable {
     this.batchOf = new Uint32Array(this.count);
     this.all = new Uint32Array(this.count).map((_, index) => index);
 
-    const groups = new Map<string, number[]>();
-    nodes.forEach(({ geometry, material, castsShadow }, index) => {
-      const key = `${identityOf(geometry)} ${identityOf(material)} ${castsShadow}`;
-      if (!groups.get(key)?.push(index)) groups.set(key, [index]);
-    });
+    const groups = new Map<string, Piece[]>();
+    for (const piece of pieces) {
+      const { material, castsShadow } = nodes[piece.node];
+      const key = [
+        identityOf(piece.geometry),
+        identityOf(material),
+        castsShadow,
+        piece.depthLayer,
+        piece.frontFirst,
+      ].join();
+      if (!groups.get(key)?.push(piece)) groups.set(key, [piece]);
+    }
     for (const group of groups.values()) for (const mirrored of [false, true]) this.addBatch(group, mirrored);
     this.bounds = this.boundsOf(this.all);
   }
@@ -152,15 +172,16 @@ export class InstanceTable {
     return `${instances.length}:${low}:${high}`;
   }
 
-  private addBatch(group: number[], mirrored: boolean): void {
-    const { geometry, material, castsShadow } = this.nodes[group[0]];
+  private addBatch(group: Piece[], mirrored: boolean): void {
+    const { geometry, depthLayer, frontFirst } = group[0];
+    const { material, castsShadow } = this.nodes[group[0].node];
     const last = this.batches.at(-1);
     const first = last ? last.first + last.count : 0;
     const center = boxCenter(geometry.bounds);
     const half = scale(boxSize(geometry.bounds), 0.5);
     let instance = first;
-    for (const node of group) {
-      const { transforms } = this.nodes[node];
+    for (const { node } of group) {
+      const { transforms, pointSize } = this.nodes[node];
       for (let from = 0; from < transforms.length; from += TRANSFORM_FLOATS) {
         if (isMirrored(transforms, from) !== mirrored) continue;
         const to = instance * INSTANCE_WORDS;
@@ -168,11 +189,28 @@ export class InstanceTable {
         this.words[to + INSTANCE.offsets.node] = node;
         this.words[to + INSTANCE.offsets.element] = from / TRANSFORM_FLOATS;
         this.batchOf[instance] = this.batches.length;
-        this.measure(instance++, center, half);
+        this.measure(instance, center, half);
+        if (geometry.topology === 'points') this.sizePoints(instance, geometry, pointSize);
+        instance++;
       }
     }
     if (instance > first)
-      this.batches.push({ geometry, material, mirrored, castsShadow, first, count: instance - first });
+      this.batches.push({
+        geometry,
+        material,
+        mirrored,
+        castsShadow,
+        depthLayer,
+        frontFirst,
+        first,
+        count: instance - first,
+      });
+  }
+
+  private sizePoints(instance: number, geometry: Geometry, diameter?: number): void {
+    const radius = diameter === undefined ? closingRadius(geometry) * this.scales[instance] : diameter / 2;
+    this.floats[instance * INSTANCE_WORDS + INSTANCE.offsets.pointRadius] = radius;
+    for (let axis = 3; axis < 6; axis++) this.boxes[instance * 6 + axis] += radius * CORNER_REACH;
   }
 
   private measure(instance: number, center: number[], half: number[]): void {

@@ -2,6 +2,7 @@ import type { WarmCache } from '../cache/warm-cache.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { boxSize } from '../math/box.js';
 import type { Geometry } from '../scene/geometry.js';
+import { atCorners, cornerCount, cornerIndices } from './lines-and-points.js';
 import { loadSimplifier, simplify, type Simplifier } from './simplify.js';
 import type { StreamName } from './vertex-layout.js';
 
@@ -28,7 +29,8 @@ const canSimplify = (geometry: Geometry): boolean =>
 function geometryBytes(geometry: Geometry): number {
   const arrays = Object.values(geometry).filter((value) => ArrayBuffer.isView(value));
   // The indices count twice, for their coarser levels.
-  return arrays.reduce((sum, array) => sum + array.byteLength, geometry.indices.byteLength);
+  const bytes = arrays.reduce((sum, array) => sum + array.byteLength, geometry.indices.byteLength);
+  return bytes * (cornerCount(geometry) || 1);
 }
 
 /**
@@ -78,11 +80,19 @@ export class MeshBuffers {
 
   /** @param name Equal for equal values of this geometry. */
   vertices(geometry: Geometry, name: string, values: () => Float32Array): GPUBuffer {
-    return this.upload(geometry, name, values, GPUBufferUsage.VERTEX).buffer;
+    const drawn = (): Float32Array => (cornerCount(geometry) > 0 ? atCorners(geometry, values()) : values());
+    return this.upload(geometry, name, drawn, GPUBufferUsage.VERTEX).buffer;
+  }
+
+  /** For each corner of a line, the position of the line's other end. */
+  otherEnds(geometry: Geometry): GPUBuffer {
+    const values = (): Float32Array => atCorners(geometry, geometry.positions, true);
+    return this.upload(geometry, 'other ends', values, GPUBufferUsage.VERTEX).buffer;
   }
 
   indices(geometry: Geometry, level: number): IndexBuffer {
     const values = (): Uint32Array => {
+      if (cornerCount(geometry) > 0) return cornerIndices(geometry);
       if (level === 0) return geometry.indices;
       if (geometry.details) return geometry.details[level - 1].indices;
       return simplify(this.simplifier!, geometry, Math.max(...boxSize(geometry.bounds)) / 2 ** level);

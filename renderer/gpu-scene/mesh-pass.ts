@@ -50,13 +50,15 @@ export const SHAPE_ONLY = shaderFeature('shape only', { code: [] });
 /** What is set on a pass before a batch is drawn. */
 interface BatchState {
   program: Program;
-  pipeline: GPURenderPipeline;
+  /** Two, where front and back faces differ in their depth bias. */
+  pipelines: GPURenderPipeline[];
   passGroup: GPUBindGroup;
   drawGroup?: GPUBindGroup;
   vertexBuffers: GPUBuffer[];
 }
 
-const TOPOLOGIES = { triangles: 'triangle-list', lines: 'line-list', points: 'point-list' } as const;
+/** One step of depth bias: several times what rounding does to floats, and to vertices at 1/256 of a pixel. */
+const BIAS_STEP = { ulps: 128, pixels: 1 / 96 };
 /** Pixels by which a shape's own coarser levels may stray in the picture. */
 const INVISIBLE_ERROR = 0.08;
 /** A level of detail costs about as much to make as this many draws of the whole mesh. */
@@ -95,10 +97,10 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
     const instances = gpu.stream.push(joinInstances(draws, visible.length), 4);
     pass.setVertexBuffer(0, instances.buffer, instances.offset, instances.size);
     let last: BatchState | undefined;
+    let lastPipeline: GPURenderPipeline | undefined;
     let firstInstance = 0;
     for (const { batch, level, instances } of draws) {
       const state = stateOf(batch);
-      if (state.pipeline !== last?.pipeline) pass.setPipeline(state.pipeline);
       if (state.program !== last?.program) {
         pass.setBindGroup(0, state.passGroup);
         pass.setBindGroup(1, viewGroupOf(uniforms.buffer)(state.program), [uniforms.offset]);
@@ -109,7 +111,10 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
       });
       const indices = meshes.indices(batch.geometry, level);
       pass.setIndexBuffer(indices.buffer, 'uint32');
-      if (indices.count > 0) pass.drawIndexed(indices.count, instances.length, 0, 0, firstInstance);
+      for (const pipeline of indices.count > 0 ? state.pipelines : []) {
+        if (pipeline !== lastPipeline) pass.setPipeline((lastPipeline = pipeline));
+        pass.drawIndexed(indices.count, instances.length, 0, 0, firstInstance);
+      }
       gpu.counters.drawCalls++;
       gpu.counters.trianglesDrawn += Math.floor(indices.count / 3) * instances.length;
       firstInstance += instances.length;
@@ -118,7 +123,7 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
   };
 }
 
-interface Shading extends Pick<BatchState, 'program' | 'pipeline'> {
+interface Shading extends Pick<BatchState, 'program' | 'pipelines'> {
   material?: MaterialBinding;
   layout: ReturnType<typeof vertexLayout>;
 }
@@ -153,16 +158,33 @@ export function shadingOf(
     });
   const [material, program] = whole ? materials.fit(batch.material, general, programOf) : [undefined, programOf()];
 
-  const cullMode = options.cullMode ?? (batch.material.doubleSided ? 'none' : 'back');
-  const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';
-  const pipeline = program.renderPipeline({
-    targets,
-    sampleCount,
-    buffers: layout.buffers,
-    primitive: { topology: TOPOLOGIES[geometry.topology], cullMode, frontFace },
-    depthStencil: { format: DEPTH_FORMAT, depthCompare: 'greater-equal', depthWriteEnabled: !options.blended },
+  const pipelines = sidesOf(batch, options).map(({ cullMode, bias }) => {
+    const frontFace = batch.mirrored && !(depthOnly && cullMode === 'none') ? 'cw' : 'ccw';
+    return program.renderPipeline({
+      targets,
+      sampleCount,
+      buffers: layout.buffers,
+      primitive: { topology: layout.topology, cullMode, frontFace },
+      depthStencil: {
+        format: DEPTH_FORMAT,
+        depthCompare: 'greater-equal',
+        depthWriteEnabled: !options.blended,
+        ...(bias > 0 && { depthBias: bias * BIAS_STEP.ulps, depthBiasSlopeScale: bias * BIAS_STEP.pixels }),
+      },
+    });
   });
-  return { program, pipeline, material, layout };
+  return { program, pipelines, material, layout };
+}
+
+/** Which faces to draw, with how many steps of depth bias. Passes that pick their own faces or detail need none. */
+function sidesOf(batch: Batch, options: DrawOptions): { cullMode: GPUCullMode; bias: number }[] {
+  const { geometry, material, depthLayer, frontFirst } = batch;
+  if (geometry.topology !== 'triangles') return [{ cullMode: 'none', bias: 0 }];
+  const cullMode = options.cullMode ?? (material.doubleSided ? 'none' : 'back');
+  if (options.cullMode ?? options.coarse) return [{ cullMode, bias: 0 }];
+  if (!frontFirst) return [{ cullMode, bias: 2 * depthLayer }];
+  const front = { cullMode: 'back', bias: 2 * depthLayer + 1 } as const;
+  return material.doubleSided ? [front, { cullMode: 'front', bias: 2 * depthLayer }] : [front];
 }
 
 function batchState(
@@ -173,16 +195,17 @@ function batchState(
 ): BatchState {
   const { meshes } = source;
   const { geometry } = batch;
-  const { program, pipeline, material, layout } = shadingOf(source, batch, options);
+  const { program, pipelines, material, layout } = shadingOf(source, batch, options);
   const custom = material?.graph?.geometryAttributes ?? [];
   const vertexBuffers = layout.streams.map((name) => meshes.stream(geometry, name));
+  if (layout.otherEnds) vertexBuffers.push(meshes.otherEnds(geometry));
   if (custom.length > 0) {
     const values = (): Float32Array => interleave(custom.map((name) => material!.graph!.vertexValues(geometry, name)));
     vertexBuffers.push(meshes.vertices(geometry, JSON.stringify(custom), values));
   }
   return {
     program,
-    pipeline,
+    pipelines,
     passGroup: passGroupOf(program),
     drawGroup: material?.groupFor(program),
     vertexBuffers,

@@ -20,6 +20,12 @@ struct Vertex {
 #if COLORS
   @location(next) color: vec4f,
 #endif
+#if LINE_CORNERS
+  @location(next) otherEnd: vec3f,
+#endif
+#if LINE_CORNERS || POINT_CORNERS
+  @builtin(vertex_index) corner: u32,
+#endif
   @location(next) custom$N: vec4f,
 }
 
@@ -57,9 +63,24 @@ struct Varyings {
 @vertex
 fn vertexMain(in: Vertex) -> Varyings {
   let rows = instances[in.instance].rows;
-  let position = vec4f(in.position, 1.0) * mat3x4f(rows[0], rows[1], rows[2]);
+  var position = vec4f(in.position, 1.0) * mat3x4f(rows[0], rows[1], rows[2]);
+#if LINE_CORNERS
+  let otherEnd = vec4f(in.otherEnd, 1.0) * mat3x4f(rows[0], rows[1], rows[2]);
+  position = visibleEnd(position, otherEnd);
+#endif
+#if POINT_CORNERS
+  let reach = pointCorner(position, instances[in.instance].pointRadius, in.corner);
+  position += reach;
+#endif
   var out: Varyings;
   out.pixel = view.clipFromWorld * vec4f(position, 1.0);
+#if POINT_CORNERS
+  // As far as a ball would stand out, so that a face through the point does not cut it in half.
+  out.pixel = drawnNearer(out.pixel, length(reach) / pixelSizeAt(position));
+#endif
+#if LINE_CORNERS
+  out.pixel = lineCorner(out.pixel, view.clipFromWorld * vec4f(otherEnd, 1.0), in.corner);
+#endif
 #if !DEPTH_ONLY
   out.position = position;
   // Mesa corrects a centroid's perspective with the centre's w. Dividing by a 1 that it cannot fold away undoes that.

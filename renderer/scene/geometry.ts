@@ -20,7 +20,7 @@ export interface Geometry {
   /** Always present; strips, fans and loops are expanded to lists. */
   indices: Uint32Array;
   positions: Float32Array;
-  /** Absent: triangles are shaded flat, and lines and points are unlit. */
+  /** Absent: triangles are shaded flat, lines as if they faced the camera, and points are unlit. */
   normals?: Float32Array;
   /** xyzw. Absent: derived for each pixel from the texture coordinates. */
   tangents?: Float32Array;

@@ -23,6 +23,8 @@ export interface MeshNode {
   /** `worldFromObject` of each instance: the matrix's top three rows, one after another. */
   transforms: Float32Array;
   castsShadow: boolean;
+  /** The diameter of points, in metres. Without it they are sized by their spacing. */
+  pointSize?: number;
   /** `object.*` */
   attributes: Attributes;
   /** `instancer.*` values that all instances share. */

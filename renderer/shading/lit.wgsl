@@ -60,10 +60,15 @@ fn shade(in: Varyings, frontFacing: bool) -> Fragment {
 #if UNLIT && !GRAPH
   let radiance = m.baseColor * view.unlitGain;
 #endif
-#if UNLIT && GRAPH || !UNLIT && !TRIANGLES && !NORMALS
+#if UNLIT && GRAPH || !UNLIT && !TRIANGLES && !LINES && !NORMALS
   let radiance = m.baseColor * view.unlitGain + m.emission;
 #endif
-#if !UNLIT && TRIANGLES || !UNLIT && NORMALS
+#if !UNLIT && LINES && !NORMALS
+  // Such a line faces the camera, and would mirror whatever is behind that. It is lit as a matte thread instead.
+  m.metallic = 0.0;
+  m.specular = 0.0;
+#endif
+#if !UNLIT && TRIANGLES || !UNLIT && LINES || !UNLIT && NORMALS
   let layers = stackLayers(point, m);
   var radiance = m.emission + directLight(layers, point, mat2x3f(dpdx(in.position), dpdy(in.position)));
 #if CLEARCOAT

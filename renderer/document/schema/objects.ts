@@ -12,6 +12,13 @@ export const modelChoices = {
   variant: Optional(nameOrIndex({ description: "Which of the model's material variants." })),
   clip: Optional(nameOrIndex({ description: "Which of the model's clips plays; the first by default." })),
   upAxis: Optional(oneOf(['x', 'y', 'z'], { description: "The model's axis that points up, whatever its file says." })),
+  lines: Optional(Type.Boolean({ description: "False leaves the model's line primitives out." })),
+  pointSize: Optional(
+    Type.Number({
+      exclusiveMinimum: 0,
+      description: "The diameter of the model's points in metres. By default, by their spacing.",
+    }),
+  ),
   repair: Optional(
     Type.Boolean({ description: 'False turns off every guess at what the model was meant to be. True by default.' }),
   ),

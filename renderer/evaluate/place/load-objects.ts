@@ -26,6 +26,14 @@ export async function loadModelFile(
   return loadModel(name, context, pointerTo(path), options);
 }
 
+const withoutLines = (model: Model): Model => ({
+  ...model,
+  nodes: model.nodes.map((node) => ({
+    ...node,
+    primitives: node.primitives.filter(({ geometry }) => geometry.topology !== 'lines'),
+  })),
+});
+
 /** Refuses a `material` field that names neither a material of the job nor one of `model`. */
 export function checkMaterialName(job: Job, name: string | undefined, model: Model | undefined, path: Path): void {
   if (name === undefined || Object.hasOwn(job.materials, name)) return;
@@ -70,10 +78,12 @@ export async function loadObjects(job: Job, context: LoadContext, names: UniqueN
   let lights = job.lights.length;
   for (const [i, { model: file, shape, material }] of job.objects.entries()) {
     const options = { upAxis: modelField(job, i, 'upAxis'), repair: modelField(job, i, 'repair') };
-    const key = JSON.stringify([file, options]);
+    const lines = modelField(job, i, 'lines') ?? true;
+    const key = JSON.stringify([file, options, lines]);
     if (file !== undefined && !byFile.has(key)) {
       const path = isShorthand(job, i) ? ['model'] : ['objects', i, 'model'];
-      byFile.set(key, await loadModelFile(file, context, path, options));
+      const whole = await loadModelFile(file, context, path, options);
+      byFile.set(key, lines ? whole : withoutLines(whole));
     }
     const model = byFile.get(key);
     checkMaterialName(job, material, model, ['objects', i, 'material']);

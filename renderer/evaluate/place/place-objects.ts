@@ -10,7 +10,7 @@ import type { LayerFilter } from '../pose/layer-filter.js';
 import { modelLightNode } from '../pose/light-nodes.js';
 import type { MaterialLibrary } from '../pose/material-library.js';
 import type { Part, Pose, Poser } from '../pose/poser.js';
-import type { State } from '../pose/state.js';
+import { modelField, type State } from '../pose/state.js';
 import { firstId, Slots } from './slots.js';
 
 export const isSameLight = (a: LightNode, b: LightNode): boolean => isSame(a, b, 2);
@@ -19,6 +19,7 @@ export const isSameMesh = (a: MeshNode, b: MeshNode): boolean =>
   a.geometry === b.geometry &&
   a.material === b.material &&
   a.castsShadow === b.castsShadow &&
+  a.pointSize === b.pointSize &&
   a.particles === b.particles &&
   isSame(a.transforms, b.transforms, 1) &&
   isSame(a.attributes, b.attributes, 2);
@@ -85,7 +86,7 @@ export class ObjectPlacer {
       if (pose === placed.pose && !restyled) continue;
       if (pose !== placed.pose) placed.transforms = [];
       placed.pose = pose;
-      this.placeMeshes(object, pose, materials, layer);
+      this.placeMeshes(object, pose, materials, layer, modelField(state.job, object, 'pointSize'));
       if (pose.model?.lights.length) this.placeLights(object, pose, pose.model, layer);
     }
   }
@@ -95,6 +96,7 @@ export class ObjectPlacer {
     { parts, model, settings }: Pose,
     materials: MaterialLibrary,
     layer: LayerFilter,
+    pointSize?: number,
   ): void {
     const placed = this.placed[object];
     for (let slot = 0; slot < parts.length; slot++) {
@@ -112,6 +114,7 @@ export class ObjectPlacer {
         material: materialOf(part, model, materials, layer),
         transforms: (placed.transforms[slot] ??= partTransforms(part, this.scene.origin)),
         castsShadow: settings.shadow,
+        pointSize,
         attributes: part.attributes,
         instancerAttributes: part.attributes,
         instanceAttributes: part.instances?.attributes,
