@@ -35,22 +35,22 @@ const NODE_BYTES = 600;
 
 const bytesOfReferences = (list: Reference[]): number => list.reduce((sum, { uri }) => sum + uri.length, NODE_BYTES);
 
-async function linkedReferences(format: ModelFormat, file: JobFile): Promise<Reference[]> {
-  return (await readerOf(format)).linkedReferences?.(await file.read(), file.name) ?? [];
+async function linkedReferences(format: ModelFormat, file: JobFile, limits: Limits): Promise<Reference[]> {
+  return (await readerOf(format)).linkedReferences?.(await file.read(), file.name, limits) ?? [];
 }
 
 async function unpack(file: JobFile, limits: Limits): Promise<Unpacked> {
   const bytes = await file.read();
   const format = sniffModel(bytes, file.name);
   if (format !== 'zip') {
-    const opened = (await readerOf(format)).open(bytes, file.name, limits);
+    const opened = await (await readerOf(format)).open(bytes, file.name, limits);
     return { format, name: file.name, opened, bytes: bytes.length, warnings: [] };
   }
   const { openZippedModel } = await import('./zipped-model.js');
   const zip = await openZippedModel(file, bytes, limits);
   const inner = await unpack(zip.file, limits);
   const { linked } = await openLinked(zip.files, zip.file, inner.opened.references, (one) =>
-    linkedReferences(inner.format, one),
+    linkedReferences(inner.format, one, limits),
   );
   return { ...inner, bytes: bytes.length + inner.bytes, zipped: linked, warnings: zip.warnings };
 }
@@ -60,8 +60,8 @@ export async function companionsOf(file: JobFile, files: JobFiles, limits: Limit
   const bytes = await file.read();
   const format = sniffModel(bytes, JSON.stringify(file.name));
   if (format === 'zip') return [];
-  const { references } = (await readerOf(format)).open(bytes, file.name, limits);
-  const { all } = await openLinked(files, file, references, (one) => linkedReferences(format, one));
+  const { references } = await (await readerOf(format)).open(bytes, file.name, limits);
+  const { all } = await openLinked(files, file, references, (one) => linkedReferences(format, one, limits));
   return all.filter((found) => found !== undefined);
 }
 
@@ -78,7 +78,7 @@ async function loadCached(file: JobFile, { files, limits, cache }: LoadContext, 
     bytes: (it) => bytesOfReferences(it.references),
   });
   const { linked, all } = await openLinked(files, file, references, (one) =>
-    cache.get(`linked-references:${format}:${one.hash}:${one.name}`, () => linkedReferences(format, one), {
+    cache.get(`linked-references:${format}:${one.hash}:${one.name}`, () => linkedReferences(format, one, limits), {
       bytes: bytesOfReferences,
     }),
   );

@@ -3,7 +3,6 @@
 // reader here.
 import type { Limits } from '../document/limits.js';
 import type { ModelFormat } from '../files/model-formats.js';
-import { JobError } from '../problems.js';
 import type { Model } from '../scene/model.js';
 import type { ModelSource } from './model-source.js';
 
@@ -37,16 +36,20 @@ export interface OpenedModel {
 
 export interface ModelReader {
   /** Does only as much as finding the references takes. Throws `JobError`. */
-  open(bytes: Uint8Array, name: string, limits: Limits): OpenedModel;
+  open(bytes: Uint8Array, name: string, limits: Limits): OpenedModel | Promise<OpenedModel>;
   /** Those of a file whose own reference has `hasReferences`. */
-  linkedReferences?(bytes: Uint8Array, name: string): Reference[];
+  linkedReferences?(bytes: Uint8Array, name: string, limits: Limits): Reference[] | Promise<Reference[]>;
 }
 
-const READERS: Partial<Record<ModelFormat, () => Promise<{ reader: ModelReader }>>> = {
+const READERS: Record<ModelFormat, () => Promise<{ reader: ModelReader }>> = {
   gltf: () => import('./gltf/read-gltf.js'),
+  fbx: () => import('./three/read-fbx.js'),
+  usd: () => import('./three/read-usd.js'),
+  dae: () => import('./three/read-dae.js'),
+  obj: () => import('./obj/read-obj.js'),
+  '3mf': () => import('./3mf/read-3mf.js'),
+  ply: () => import('./ply/read-ply.js'),
+  stl: () => import('./stl/read-stl.js'),
 };
 
-export async function readerOf(format: ModelFormat): Promise<ModelReader> {
-  if (!READERS[format]) throw new JobError('unsupported-format', `${format.toUpperCase()} is not supported.`);
-  return (await READERS[format]()).reader;
-}
+export const readerOf = async (format: ModelFormat): Promise<ModelReader> => (await READERS[format]()).reader;

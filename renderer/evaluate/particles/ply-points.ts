@@ -1,7 +1,7 @@
 import { linearFromSrgb } from '../../math/color.js';
 import type { VertexAttribute } from '../../scene/geometry.js';
 import type { ParticleField, PointColumns } from './particle-columns.js';
-import { invalidPly, type PlyPlace } from './ply-header.js';
+import { invalidPly, type PlyPlace } from '../../import/ply/ply-header.js';
 import type { PlyColumn, PlyVertices } from './read-ply.js';
 
 const axes = (prefix: string, letters = 'xyz'): string[] => [...letters].map((letter) => prefix + letter);

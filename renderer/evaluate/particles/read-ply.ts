@@ -1,6 +1,12 @@
 import { checkLimit, type Limits } from '../../document/limits.js';
-import { openPlyBody, type PlyBody } from './ply-body.js';
-import { invalidPly, readPlyHeader, type PlyElement, type PlyPlace, type PlyType } from './ply-header.js';
+import { openPlyBody, type PlyBody } from '../../import/ply/ply-body.js';
+import {
+  invalidPly,
+  readPlyHeader,
+  type PlyElement,
+  type PlyPlace,
+  type PlyType,
+} from '../../import/ply/ply-header.js';
 
 export interface PlyColumn {
   type: PlyType;

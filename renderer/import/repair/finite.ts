@@ -5,7 +5,7 @@ import type { ModelSource } from '../model-source.js';
 import { allFinite, CORNERS, vectorAt } from './vertices.js';
 
 /** Whether the three floats at `at` can be normalised in float32. */
-function isDirection(values: Float32Array, at: number): boolean {
+export function isDirection(values: Float32Array, at: number): boolean {
   const squared = values[at] ** 2 + values[at + 1] ** 2 + values[at + 2] ** 2;
   return squared > 1e-12 && squared < 1e12;
 }

@@ -47,16 +47,19 @@ export interface PlyHeader {
   end: number;
   /** How many lines the header takes. */
   lines: number;
+  comments: string[];
 }
 
 /** Which file is being read, for messages. */
 export interface PlyPlace {
   name: string;
-  pointer: string;
+  pointer?: string;
+  /** Of its errors. By default, that of a file of particles. */
+  code?: string;
 }
 
-export const invalidPly = ({ name, pointer }: PlyPlace, fault: string): JobError =>
-  new JobError('invalid-particles', `The PLY file "${name}" ${fault}.`, pointer);
+export const invalidPly = ({ name, pointer, code = 'invalid-particles' }: PlyPlace, fault: string): JobError =>
+  new JobError(code, `The PLY file "${name}" ${fault}.`, pointer);
 
 function parseProperty(words: string[]): PlyProperty | undefined {
   const isList = words[0] === 'list';
@@ -93,5 +96,6 @@ export function readPlyHeader(bytes: Uint8Array, place: PlyPlace): PlyHeader {
     } else throw invalidPly(place, `cannot be read at line ${index + 1}: ${JSON.stringify(line.slice(0, 60))}`);
   }
   if (!format) throw invalidPly(place, 'has no "format" line');
-  return { format, elements, end: last.index + last[0].length, lines: texts.length };
+  const comments = texts.flatMap((line) => /^\s*comment\s+(.*\S)/.exec(line)?.[1] ?? []);
+  return { format, elements, end: last.index + last[0].length, lines: texts.length, comments };
 }
