@@ -5,6 +5,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import sharp from 'sharp';
+import { isModelName } from '#renderer/files/model-formats.js';
 import { parseJob } from '#renderer/validate/parse-job.js';
 import { diskFiles } from '#renderer/files/sources.js';
 import { JobError } from '#renderer/problems.js';
@@ -68,7 +69,7 @@ async function writeSheet(cells) {
   await sharp({ create }).composite(layers).toFile(path.join(out, 'sheet.png'));
 }
 
-const all = (await fs.readdir(folder, { recursive: true })).filter((name) => /\.(glb|gltf|zip)$/i.test(name)).sort();
+const all = (await fs.readdir(folder, { recursive: true })).filter(isModelName).sort();
 const chosen = all.filter((model) => new RegExp(options.only).test(model));
 if (chosen.length === 0) {
   console.error(`No models were found in ${folder}.`);

@@ -12,7 +12,7 @@ import { AddressGuard } from './address-guard.js';
 import { decodedBody } from './content-encoding.js';
 import { guardedGet } from './guarded-request.js';
 import { isTransientNetworkError, isTransientStatus, TransientError, withRetries } from './retry.js';
-import { SidecarFinder } from './sidecar-uris.js';
+import { SidecarFinder, type Sidecar } from './sidecar-uris.js';
 
 export interface DownloadOptions extends FileBudgetLimits {
   allowHosts: string[];
@@ -27,6 +27,9 @@ export interface Downloads<T> {
 
 /** Consumes a download and returns what stands for it. It is called again for each retry. */
 export type Keep<T> = (content: AsyncIterable<Uint8Array>, subject: string) => Promise<T>;
+
+/** A sidecar with the name that the renderer will ask for it by. */
+type NamedSidecar = Sidecar & Pick<FileReference, 'name' | 'pointer'>;
 
 const AT_ONCE = 6;
 
@@ -44,11 +47,11 @@ function checkStatus({ statusCode = 0, headers }: IncomingMessage): void {
 
 /** The name under which the renderer looks for what the file `name` calls `uri`. */
 function sidecarName(name: string, uri: string): string {
-  if (isWebUrl(name)) return new URL(uri, name).href;
+  if (isWebUrl(name)) return URL.canParse(uri, name) ? new URL(uri, name).href : uri;
   return isWebUrl(uri) ? uri : posix.join(posix.dirname(name), pathsOfUri(uri)[0]);
 }
 
-/** Fetches a job's URLs, and the buffers and images that a glTF among them refers to. Throws `JobError`. */
+/** Fetches a job's URLs, and the files that a model among them names, directly or through an MTL or a layer. Throws `JobError`. */
 export async function downloadFiles<T>(
   references: FileReference[],
   options: Omit<DownloadOptions, 'allowHosts'> & { guard: AddressGuard; signal: AbortSignal },
@@ -64,7 +67,7 @@ export async function downloadFiles<T>(
 
   async function* contentOf(
     reference: FileReference,
-    finder: SidecarFinder,
+    finder: SidecarFinder | undefined,
     origin: { url: string },
   ): AsyncGenerator<Uint8Array> {
     const { target, pointer } = reference;
@@ -79,7 +82,7 @@ export async function downloadFiles<T>(
       for await (const chunk of decodedBody(response)) {
         checkSize((size += chunk.length));
         budget.addBytes(chunk.length);
-        finder.see(chunk);
+        finder?.see(chunk);
         yield chunk;
       }
     } catch (error) {
@@ -96,39 +99,51 @@ export async function downloadFiles<T>(
   }
 
   /** Returns the file's sidecars. */
-  async function download(reference: FileReference): Promise<FileReference[]> {
+  async function download(reference: FileReference, sidecar?: Sidecar): Promise<NamedSidecar[]> {
     const { name, target, pointer } = reference;
-    budget.addFile();
     const origin = { url: target };
     const finder = await withRetries(async () => {
-      const finder = new SidecarFinder();
+      const finder = !sidecar || sidecar.hasReferences ? new SidecarFinder(sidecar?.format) : undefined;
       downloads.files.push([name, await keep(contentOf(reference, finder, origin), shown(target))]);
       return finder;
     }, signal).catch((error) => {
       if (!(error instanceof TransientError)) throw error;
       throw Object.assign(downloadFailed(reference, error.message), { cause: error });
     });
-    return finder
-      .uris()
-      .filter((uri) => URL.canParse(uri, origin.url))
-      .map((uri) => ({ name: sidecarName(name, uri), target: new URL(uri, origin.url).href, pointer }))
-      .filter((sidecar) => isWebUrl(sidecar.target));
+    const sidecars = (await finder?.sidecars(name, origin.url, limits)) ?? [];
+    return sidecars.map((one) => ({ ...one, name: sidecarName(name, one.uri), pointer }));
   }
 
   /**
    * The renderer decides whether the model can do without a sidecar that does not exist. One that exists but is out of
    * reach fails the job, since the picture would be wrong.
    */
-  function warnIfMissing(error: unknown): void {
-    if (!(error instanceof JobError) || error.code === 'limit-exceeded' || error.cause instanceof TransientError)
-      throw error;
-    downloads.warnings.push({ code: error.code, message: error.message });
+  async function downloadSidecar(sidecar: NamedSidecar): Promise<NamedSidecar[]> {
+    budget.addFile();
+    let first: JobError | undefined;
+    for (const target of sidecar.urls) {
+      try {
+        return await download({ name: sidecar.name, target, pointer: sidecar.pointer }, sidecar);
+      } catch (error) {
+        if (!(error instanceof JobError) || error.code === 'limit-exceeded' || error.cause instanceof TransientError)
+          throw error;
+        first ??= error;
+      }
+    }
+    if (first && !sidecar.isOptional) downloads.warnings.push({ code: first.code, message: first.message });
+    return [];
   }
 
   try {
-    const sidecars = new Map((await mapLimited(references, AT_ONCE, download)).flat().map((one) => [one.name, one]));
-    for (const { name } of references) sidecars.delete(name);
-    await mapLimited([...sidecars.values()], AT_ONCE, (sidecar) => download(sidecar).catch(warnIfMissing));
+    const asked = new Set(references.map(({ name }) => name));
+    let found = await mapLimited(references, AT_ONCE, (reference) => {
+      budget.addFile();
+      return download(reference);
+    });
+    while (found.length > 0) {
+      const sidecars = found.flat().filter(({ name }) => !asked.has(name) && asked.add(name));
+      found = await mapLimited(sidecars, AT_ONCE, downloadSidecar);
+    }
     return downloads;
   } finally {
     stopper.abort();

@@ -18,12 +18,8 @@ export type ImageFormat = keyof typeof IMAGE_SIGNATURES;
 /** What people send by mistake. */
 const OTHER_SIGNATURES: [RegExp, string][] = [
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer (run "git lfs pull" to fetch the real file)'],
-  [/^(Kaydara FBX Binary|; FBX)/, 'an FBX file'],
   [/^BLENDER/, 'a Blender file'],
-  [/^(PXR-USDC|#usda)/, 'a USD file'],
   [/^ISO-10303-21/, 'a STEP file'],
-  [/^ply\s/, 'a PLY file'],
-  [/^solid\s/, 'an STL file'],
   [/^(b3dm|i3dm|pnts|cmpt)/, 'a 3D Tiles tile'],
   [/^DRACO/, 'a bare Draco file'],
   [/^\x1f\x8b/, 'a gzip archive'],
@@ -36,10 +32,8 @@ const OTHER_SIGNATURES: [RegExp, string][] = [
   [/^\xabKTX 11/, 'a KTX 1 image'],
   [/^v\/1\x01/, 'an OpenEXR image'],
   [/^#\?(RADIANCE|RGBE)/, 'a Radiance image'],
-  [/<COLLADA/, 'a COLLADA file'],
   [/<!doctype html|<html/i, 'an HTML page (perhaps a download page, saved in place of the file)'],
   [/<svg/, 'an SVG image'],
-  [/^(mtllib |v +-?[\d.]+(e-?\d+)? +-?[\d.])/m, 'a Wavefront OBJ file'],
 ];
 /* eslint-enable no-control-regex */
 

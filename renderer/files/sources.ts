@@ -3,7 +3,7 @@ import fs from 'node:fs/promises';
 import path, { posix } from 'node:path';
 import { JobError } from '../problems.js';
 import type { JobFile, JobFiles } from './job-files.js';
-import { cleanPath, foldName, isWebUrl, pathsOfUri, tailsOfPath } from './uri-paths.js';
+import { cleanPath, foldName, inTextureFolders, isWebUrl, pathsOfUri, tailsOfPath } from './uri-paths.js';
 
 export type TableEntry = Omit<JobFile, 'name'>;
 
@@ -31,8 +31,9 @@ export function tableFiles(entries: ReadonlyMap<string, TableEntry>): JobFiles {
     const folder = posix.dirname(cleanPath(from));
     const paths = pathsOfUri(uri);
     const tails = paths.flatMap(tailsOfPath);
-    // Bare names come last: a form upload drops the folders of its files.
-    return [...[...paths, ...tails].map((relative) => posix.join(folder, relative)), uri, ...tails];
+    // Bare names are tried too, since a form upload drops the folders of its files.
+    const beside = (relative: string): string => posix.join(folder, relative);
+    return [...[...paths, ...tails].map(beside), uri, ...tails, ...inTextureFolders(paths[0]).map(beside)];
   }
 
   return {
@@ -102,7 +103,7 @@ export function diskFiles(folder: string, entryOf = readEntry): JobFiles {
       const paths = pathsOfUri(uri);
       const beside = (name: string): string =>
         path.isAbsolute(name) ? name : path.join(path.dirname(from.name), name);
-      return firstOf([...paths, ...paths.flatMap(tailsOfPath)].map(beside));
+      return firstOf([...paths, ...paths.flatMap(tailsOfPath), ...inTextureFolders(paths[0])].map(beside));
     },
   };
 }

@@ -24,6 +24,10 @@ export function pathsOfUri(uri: string): string[] {
   return [...new Set(readings.map(cleanPath))];
 }
 
+/** The folders where stores and exporters keep a model's images, when the model names them by some other path. */
+export const inTextureFolders = (path: string): string[] =>
+  ['textures', '../textures'].map((folder) => posix.join(folder, posix.basename(path)));
+
 /** A path's last few parts, longest first: what is left of it once the model has left its author's machine. */
 export function tailsOfPath(path: string): string[] {
   const parts = path.split('/').filter((part) => part !== '' && part !== '..');

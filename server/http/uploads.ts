@@ -2,6 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import type { Submitted } from '../../jobs/documents/job-document.js';
 import { FileBudget } from '../../jobs/inputs/file-budget.js';
 import { assetId, type Asset } from '../../jobs/storage/assets.js';
+import { isModelName } from '../../renderer/files/model-formats.js';
 import { JobError } from '../../renderer/problems.js';
 import type { ApiContext } from '../api-context.js';
 import { checkSize, collect, type Chunks } from './body-stream.js';
@@ -16,7 +17,7 @@ interface Form extends Omit<Submitted, 'mayBeModel'> {
 /** A form's plain fields are held in memory. Anything larger belongs in its JSON part. */
 const MOST_FIELD_BYTES = 4 * 1024 ** 2;
 /** Tells a file that came with no file name from a job field such as `camera.fov`. */
-const FILE_NAME = /\.(glb|gltf|zip|bin|png|jpe?g|webp|avif|ktx2|hdr|exr|ply|bvox|raw)$/i;
+const FILE_NAME = /\.(bin|mtl|png|jpe?g|webp|avif|ktx2|tga|bmp|tiff?|hdr|exr|bvox|raw)$/i;
 
 /** Query parameters as job fields. One that is given twice is a list. */
 export const queryFields = ({ query }: FastifyRequest): Record<string, string> =>
@@ -92,7 +93,7 @@ export async function readForm(
     // The first JSON part is free, but a form cannot hold any number of them.
     if (field !== json?.field || text) budget.addFile();
     if (field === json?.field) text = await json.receive(chunks);
-    else if (filename || FILE_NAME.test(field)) {
+    else if (filename || FILE_NAME.test(field) || isModelName(field)) {
       const name = filename || field;
       parts.push({ field, name, asset: await backend.assets.put(chunks, name) });
     } else {

@@ -43,7 +43,12 @@ const picture = {
 };
 
 const content = {
-  model: Optional(file({ description: 'A .glb, .gltf or .zip. Short for one entry of "objects".' })),
+  model: Optional(
+    file({
+      description:
+        'A glTF, FBX, USD, DAE, OBJ, 3MF, PLY or STL file, or a zip of one. Short for one entry of "objects".',
+    }),
+  ),
   ...modelChoices,
   ...objectChoices,
   objects: Type.Array(object, { default: [] }),

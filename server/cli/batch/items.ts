@@ -2,6 +2,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { isRecord } from '../../../renderer/document/schema-node.js';
 import { decodeTextStrictly, parseJsonText } from '../../../renderer/document/text.js';
+import { formatOfName, isModelName } from '../../../renderer/files/model-formats.js';
 import { isJobFile, readInputFile, readJobInput, type JobInput } from '../job-input.js';
 
 export interface Item {
@@ -16,7 +17,6 @@ export interface Item {
 }
 
 const stemOf = (file: string): string => path.parse(file).name;
-const isModel = (file: string): boolean => /\.(glb|gltf|zip)$/i.test(file);
 const fileItem = (file: string, name: string): Item => ({ name, source: file, file, read: () => readJobInput(file) });
 
 /** Links to folders are not followed, since they can form a circle. */
@@ -33,7 +33,13 @@ async function filesUnder(folder: string): Promise<string[]> {
 async function folderItems(folder: string): Promise<Item[]> {
   const files = await filesUnder(folder);
   // Beside models, a .json file is more often a catalogue than a job.
-  const chosen = files.filter(files.some(isModel) ? isModel : isJobFile);
+  // A PLY beside jobs, though, is more often their particles than a model.
+  const models = files.filter(isModelName);
+  const holdsJobs =
+    models.length === 0 || (files.some(isJobFile) && models.every((file) => formatOfName(file) === 'ply'));
+  // Where a model is there in several formats, its glTF or zip gets the plain name, and the others a number.
+  const comesLast = (file: string): number => Number((formatOfName(file) ?? 'gltf') !== 'gltf');
+  const chosen = holdsJobs ? files.filter(isJobFile) : models.sort((a, b) => comesLast(a) - comesLast(b));
   return chosen.map((file) => fileItem(file, path.join(path.relative(folder, path.dirname(file)), stemOf(file))));
 }
 
@@ -42,7 +48,8 @@ function lineItem(file: string, line: string, number: number): Item {
   const name = String(number).padStart(4, '0');
   try {
     const document = parseJsonText(line, 'The line');
-    const model = isRecord(document) && typeof document.model === 'string' && isModel(document.model) && document.model;
+    const model =
+      isRecord(document) && typeof document.model === 'string' && isModelName(document.model) && document.model;
     const label = model
       ? `-${stemOf(model)
           .replace(/[^\p{L}\p{N} ._-]/gu, '_')
