@@ -1,7 +1,7 @@
 // Beside `views`, a job's `camera` holds what they have in common.
 import type { Job } from './schema/job.js';
 
-export const CAMERA_DEFAULTS = { azimuth: 35, elevation: 20, fov: 30, zoom: 1 };
+export const CAMERA_DEFAULTS = { azimuth: 35, elevation: 20, fov: 30, zoom: 1, margin: 0.06 };
 
 type Settings = NonNullable<Job['camera']>;
 type Field = keyof Settings;
@@ -20,7 +20,7 @@ export const RIVAL_FIELDS: readonly [Field, Field[]][] = [
 export const FOREIGN_FIELDS: Record<NonNullable<Settings['projection']>, Field[]> = {
   perspective: ['height'],
   orthographic: ['fov', 'fStop', 'focusDistance'],
-  equirectangular: ['fov', 'height', 'intrinsics', 'zoom', 'fStop', 'focusDistance'],
+  equirectangular: ['fov', 'height', 'intrinsics', 'zoom', 'margin', 'fStop', 'focusDistance'],
 };
 
 export function contradicts(view: Settings, field: Field, shared: Settings): boolean {

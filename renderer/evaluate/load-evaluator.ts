@@ -8,9 +8,10 @@ import { hasTimeline } from './animation/moments.js';
 import { stillness, type Motion } from './animation/timeline.js';
 import type { SceneEvaluator } from './evaluator-types.js';
 import { AutoFraming } from './framing/auto-framing.js';
+import { fitObjects } from './framing/fit-objects.js';
+import { findClearImages } from './framing/invisible.js';
 import { sceneOrigin } from './framing/scene-bounds.js';
 import { checkLayers, warnOfUnusedMaterials } from './place/check-names.js';
-import { fitObjects } from './place/fit-objects.js';
 import { loadObjects } from './place/load-objects.js';
 import { Poser } from './pose/poser.js';
 import { UniqueNames, type Rig } from './pose/rig.js';
@@ -70,7 +71,8 @@ export async function loadEvaluator(
   const names = new UniqueNames();
   const { rigs, models, clips } = await loadObjects(job, context, names);
   const rest: State = { job, models, placed: { lights: {}, cameras: {} } };
-  fitObjects(rest, rigs);
+  await findClearImages(Object.values(models), context);
+  fitObjects(rest, rigs, context.warn);
   const moves = hasMotion(job) || (clips.size > 0 && hasTimeline(job));
   const motion = moves
     ? await (await import('./load-motion.js')).loadMotion(rest, rigs, clips, context, options.traitsFolder)
@@ -78,7 +80,7 @@ export async function loadEvaluator(
 
   const poser = new Poser(rigs);
   const scene = new Scene(motion.start.job);
-  const framing = new AutoFraming(motion, poser, scene);
+  const framing = new AutoFraming(motion, poser, scene, context.warn);
   try {
     await loadParticleSystems(scene, motion, framing, rigs, names, context);
     scene.origin = sceneOrigin(motion.start, poser, framing.particles);

@@ -77,6 +77,7 @@ export class LoadedEvaluator implements SceneEvaluator {
 
     scene.time = time;
     scene.frame = frame;
+    scene.subject = once(() => this.framing.outline(state, hasTimeline(job) ? time : undefined));
     scene.objects = once(() => sceneObjects(state, this.poser, this.framing.particles));
     scene.job = carry ? { ...job, world: { ...job.world, rotation: job.world.rotation + angle } } : job;
     const scopes = [job.world.attributes, job.attributes, job.layers?.[layerIndex].attributes];

@@ -67,6 +67,8 @@ export class Scene {
   attributes: Attributes = {};
   /** Where `ground` lies, in scene space. It holds still across a sequence. */
   groundHeight = 0;
+  /** The outermost points of what the picture is of, without strays and backdrops: xyz triples in scene space. */
+  subject = (): Float64Array => new Float64Array();
   time = 0;
   frame = 0;
   /** Of every mesh that any moment or layer can show, in the order of `meshes`, with repeats. */

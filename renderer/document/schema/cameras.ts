@@ -15,12 +15,19 @@ export const camera = fields({
   azimuth: Optional(Type.Number({ description: 'Degrees from +Z towards +X, framed to fit.' })),
   elevation: Optional(Type.Number({ minimum: -90, maximum: 90, description: 'Degrees above the horizon.' })),
   distance: Optional(
-    Type.Union([Type.Number({ exclusiveMinimum: 0 }), oneOf(['sphere'])], {
+    Type.Union([Type.Number({ exclusiveMinimum: 0 }), oneOf(['shared', 'sphere'])], {
       description:
-        'Metres from the target. "sphere" fits the scene\'s bounding sphere, so all directions share one scale.',
+        'Metres from the target. Two words keep one scale: "shared" fits all the views that say so, and "sphere" fits any direction.',
     }),
   ),
   zoom: Optional(positive('Scales a framed picture: 1 fits the scene.')),
+  margin: Optional(
+    Type.Number({
+      minimum: 0,
+      maximum: 0.49,
+      description: 'The share of a framed picture left clear on each side. 0.06 by default.',
+    }),
+  ),
   projection: Optional(oneOf(['perspective', 'orthographic', 'equirectangular'])),
   fov: Optional(Type.Number({ exclusiveMinimum: 0, exclusiveMaximum: 180, description: 'Vertical, in degrees.' })),
   height: Optional(positive('Metres that an orthographic picture spans vertically.')),

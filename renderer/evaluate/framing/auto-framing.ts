@@ -2,14 +2,17 @@ import { CAMERA_DEFAULTS } from '../../document/views.js';
 import { boxCenter } from '../../math/box.js';
 import { once } from '../../math/once.js';
 import type { Vec3 } from '../../math/vector.js';
+import type { Warn } from '../../problems.js';
 import type { Scene } from '../../scene/scene.js';
 import { hasTimeline, sequenceOf } from '../animation/moments.js';
 import type { Motion, Timeline } from '../animation/timeline.js';
 import type { ParticlePlacer } from '../place/place-particles.js';
-import { Poser } from '../pose/poser.js';
-import { camerasOf } from '../pose/state.js';
+import { Poser, type Pose } from '../pose/poser.js';
+import { camerasOf, type State } from '../pose/state.js';
 import { ViewCamera } from './cameras.js';
+import { widestOf } from './framing.js';
 import { emitterTimes, SceneBounds } from './scene-bounds.js';
+import { Subject } from './subject.js';
 import { visibleSide } from './visible-side.js';
 
 /** A still keeps the framing of its sequence unless that leaves it smaller than this in the picture. */
@@ -21,12 +24,16 @@ const LEAST_FILL = 0.7;
  */
 export class AutoFraming {
   readonly particles: ParticlePlacer[] = [];
-  /** The scene through all of its motion. */
-  readonly whole = once(() => this.boundsOfSequence());
+  /** The subject through all of its motion. */
+  readonly whole = once(() => {
+    this.poser.rigs.forEach((_, object) => this.subject.warnOfGuesses(object));
+    return this.boundsOfSequence();
+  });
+  private readonly subject: Subject;
   private readonly timelines: Timeline[] = [];
   /** Framed on the objects as they start. Measuring plays traits, which may look at a camera, which needs a measure. */
   private readonly provisional: ViewCamera[];
-  private readonly opening = once(() => new SceneBounds().add(this.motion.start, this.poser, this.scene.origin));
+  private readonly opening = once(() => this.newBounds().add(this.motion.start, this.poser));
   private readonly center = once((): Vec3 =>
     this.opening().points.length > 0 ? boxCenter(this.opening().bounds) : [0, 0, 0],
   );
@@ -34,7 +41,7 @@ export class AutoFraming {
     const { start } = this.motion;
     const { azimuth, elevation } = CAMERA_DEFAULTS;
     return visibleSide(
-      this.poser.rigs.flatMap((_, object) => this.poser.poseIn(start, object).parts),
+      this.poser.rigs.flatMap((_, object) => this.subject.partsOf(start, object, this.poser.poseIn(start, object))),
       { azimuth, elevation },
     );
   });
@@ -43,7 +50,14 @@ export class AutoFraming {
     private readonly motion: Motion,
     private readonly poser: Poser,
     private readonly scene: Pick<Scene, 'origin'>,
+    warn: Warn,
   ) {
+    const firstPoses: Pose[] = [];
+    this.subject = new Subject(
+      motion.start,
+      (object) => (firstPoses[object] ??= poser.poseIn(motion.start, object)),
+      warn,
+    );
     this.provisional = this.camerasFor(this.opening);
   }
 
@@ -66,22 +80,36 @@ export class AutoFraming {
     );
   }
 
+  /** The outermost points of the subject at one moment, in scene space. Particles count only if nothing else does. */
+  outline(state: State, time: number | undefined): Float64Array {
+    const bounds = this.newBounds().add(state, this.poser);
+    if (bounds.points.length === 0) for (const placer of this.particles) bounds.addParticles(placer, state, time);
+    return bounds.points.map((value, index) => value - this.scene.origin[index % 3]);
+  }
+
   close(): void {
     for (const timeline of this.timelines.splice(0)) timeline.close();
   }
 
+  private newBounds(): SceneBounds {
+    return new SceneBounds(this.subject, this.scene.origin);
+  }
+
   private camerasFor(sceneBounds: () => SceneBounds): ViewCamera[] {
     const { start } = this.motion;
-    return camerasOf(start.job).map((_, view) => {
+    const shared = once(() => widestOf(cameras.flatMap((camera) => camera.sharedNeed() ?? [])));
+    const framed = { cloud: () => sceneBounds().points, side: this.side, shared };
+    const cameras: ViewCamera[] = camerasOf(start.job).map((_, view) => {
       const own = this.motion.sweepOf(view);
       const sweep = own === 'none' && start.job.turntable !== undefined ? 'azimuth' : own;
-      return new ViewCamera(view, start, this.poser.rigs, () => sceneBounds().points, sweep, this.side);
+      return new ViewCamera(view, start, this.poser.rigs, sweep, framed);
     });
+    return cameras;
   }
 
   private boundsOfStill(time: number | undefined): SceneBounds {
     const state = this.play().at(time ?? 0);
-    const sceneBounds = new SceneBounds().add(state, this.poser, this.scene.origin);
+    const sceneBounds = this.newBounds().add(state, this.poser);
     for (const placer of this.particles) sceneBounds.addParticles(placer, state, time);
     return sceneBounds;
   }
@@ -91,8 +119,8 @@ export class AutoFraming {
     if (!hasTimeline(start.job)) return this.boundsOfStill(undefined);
     const timeline = this.play();
     const poser = varies ? new Poser(this.poser.rigs, true) : this.poser;
-    const sceneBounds = new SceneBounds();
-    for (const time of landmarks) sceneBounds.add(timeline.at(time), poser, this.scene.origin);
+    const sceneBounds = this.newBounds();
+    for (const time of landmarks) sceneBounds.add(timeline.at(time), poser);
     for (const placer of this.particles) {
       const moving = varies && placer.system.animated ? landmarks.filter((_, i) => i % 8 === 0) : [];
       const times = new Set([...emitterTimes(start.job.particles[placer.index]), ...moving].sort((a, b) => a - b));

@@ -91,22 +91,27 @@ function orbitOrientation({
   return up ? lookAlong([0, 0, 0], transformDirection(orientation, [0, 0, -1]), up) : orientation;
 }
 
+/** What all the views frame. Each is worked out only if a camera asks for it. */
+interface Framed {
+  /** The points to fit. */
+  cloud(): Float64Array;
+  /** Where to look from if the job does not say. */
+  side(): Side;
+  /** The framing of the views whose distance is "shared". */
+  shared(): Framing;
+}
+
 /** The camera of one view, in the job's world space. What it fits to the scene, it fits once, as it is at the start. */
 export class ViewCamera {
   private readonly mount?: Mount;
   private fitted?: Framing;
 
-  /**
-   * @param cloud The points to fit, which a camera that the job has placed never asks for.
-   * @param side Where to look from if the job does not say.
-   */
   constructor(
     private readonly view: number,
     private readonly start: State,
     private readonly rigs: readonly Rig[],
-    private readonly cloud: () => Float64Array,
     private readonly sweep: FramingRequest['sweep'],
-    private readonly side: () => Side,
+    private readonly framed: Framed,
   ) {
     const { name } = camerasOf(start.job)[view];
     if (name === undefined) return;
@@ -131,6 +136,11 @@ export class ViewCamera {
     const { job } = this.start;
     const lens = lensOf({ ...camerasOf(job)[this.view], zoom: 1 }, job, undefined, () => this.framing().height);
     return filledBy(cloud, { worldFromCamera: this.frameIn(this.start), ...lens }, job);
+  }
+
+  /** What this view needs of a framing that it shares with others, if it does. */
+  sharedNeed(): Framing | undefined {
+    return camerasOf(this.start.job)[this.view].distance === 'shared' ? this.fit() : undefined;
   }
 
   /** The point that it is aimed at, or turns about. */
@@ -168,7 +178,7 @@ export class ViewCamera {
   private orientation(settings: CameraSettings): Mat4 {
     if (settings.rotation) return compose([0, 0, 0], settings.rotation);
     const isFree = settings.azimuth === undefined && settings.elevation === undefined && this.sweep === 'none';
-    return orbitOrientation(isFree ? { ...settings, ...this.side() } : settings);
+    return orbitOrientation(isFree ? { ...settings, ...this.framed.side() } : settings);
   }
 
   private aimed(position: Vec3, target: Vec3, up: Vec3 | undefined): Mat4 {
@@ -181,20 +191,27 @@ export class ViewCamera {
   }
 
   private framing(): Framing {
+    const isShared = camerasOf(this.start.job)[this.view].distance === 'shared';
+    return isShared ? { ...this.framed.shared(), pivot: this.fit().pivot } : this.fit();
+  }
+
+  private fit(): Framing {
     if (this.fitted) return this.fitted;
     const { job } = this.start;
     const settings = camerasOf(job)[this.view];
-    const cloud = this.cloud();
+    const cloud = this.framed.cloud();
     const { projection, fx, fy, cx, cy } = lensOf({ ...settings, zoom: 1 }, job, this.ownCamera(this.start), () => 1);
     // The scene is centred on the principal point, and so must fit on that point's shorter side.
     const half = (center: number, side: number): number => Math.max(Math.min(center, side - center), side / 8);
     const window: [number, number] = [half(cx, job.width) / fx, half(cy, job.height) / fy];
-    const sweep = settings.distance === undefined ? this.sweep : 'any';
-    const request = { orthographic: projection === 'orthographic', window, sweep };
-    const { position, rotation, up } = settings;
+    const { position, rotation, up, margin = CAMERA_DEFAULTS.margin } = settings;
+    const isShared = settings.distance === 'shared';
+    const sweep = settings.distance === undefined || isShared ? this.sweep : 'any';
+    const request = { orthographic: projection === 'orthographic', window, margin, sweep };
     if (!position && !this.mount) {
       const orientation = this.orientation(settings);
-      return (this.fitted = frame(cloud, { ...request, orientation, target: settings.target }));
+      const center = isShared && cloud.length > 0 ? boxCenter(boxOfPositions(cloud)) : undefined;
+      return (this.fitted = frame(cloud, { ...request, orientation, target: settings.target ?? center }));
     }
     // A camera that stands where it is told needs only a point to turn about and, if orthographic, a size.
     const bounds = boxOfPositions(cloud);

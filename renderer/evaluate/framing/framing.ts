@@ -6,9 +6,6 @@ import { dot, subtract, type Vec3 } from '../../math/vector.js';
 import type { Camera } from '../../scene/camera.js';
 import type { Sweep } from '../animation/timeline.js';
 
-/** The share of the picture's width or height that a framed scene takes. */
-export const FILL = 0.88;
-
 /** Where a framed camera stands. It stays valid as the camera turns about the pivot. */
 export interface Framing {
   pivot: Vec3;
@@ -23,6 +20,8 @@ export interface FramingRequest {
   orthographic: boolean;
   /** Half of the picture's width and height: as tangents, or for an orthographic camera in any one unit. */
   window: [number, number];
+  /** The share of the picture's width or height that stays clear on each side. */
+  margin: number;
   /** Must be in the middle of the picture. */
   target?: Vec3;
   /** Which way the camera will turn about the pivot, keeping everything in view. */
@@ -84,7 +83,7 @@ function frameSphere(cloud: Float64Array, pivot: Vec3, request: FramingRequest, 
 /** @param cloud Packed xyz triples. With none, the camera frames a unit sphere. */
 export function frame(cloud: Float64Array, request: FramingRequest): Framing {
   const { orientation, orthographic, target, sweep } = request;
-  const window = request.window.map((half) => half * FILL);
+  const window = request.window.map((half) => half * (1 - 2 * request.margin));
   const bounds = boxOfPositions(cloud);
   const pivot = target ?? (cloud.length > 0 ? boxCenter(bounds) : [0, 0, 0]);
   if (sweep === 'any') return frameSphere(cloud, pivot, request, Math.min(...window));
@@ -112,6 +111,14 @@ export function frame(cloud: Float64Array, request: FramingRequest): Framing {
   });
   return { pivot, offset: [x, y, distance], height: 2 * request.window[1] * needed || size };
 }
+
+/** The framing that holds what each of these does. They are about one pivot, and all aim at it. */
+export const widestOf = (framings: Framing[]): Framing =>
+  framings.reduce((a, b) => ({
+    pivot: a.pivot,
+    offset: [0, 0, Math.max(a.offset[2], b.offset[2])],
+    height: Math.max(a.height, b.height),
+  }));
 
 /** How much of the picture's width or height the points take, whichever is more; 0 if any is out of view. */
 export function filledBy(cloud: Float64Array, camera: Camera, size: { width: number; height: number }): number {

@@ -12,6 +12,7 @@ import { isCollapsed, PointCloud } from '../pose/outline.js';
 import type { Part, Poser } from '../pose/poser.js';
 import { shapeGeometry } from '../pose/shapes.js';
 import type { State } from '../pose/state.js';
+import type { Subject } from './subject.js';
 
 const ZERO: Vec3 = [0, 0, 0];
 /** Points that the first look at a scene may cost. Each later moment gets an eighth of it. */
@@ -54,14 +55,19 @@ export function emitterTimes({ emitter }: ParticleSettings): number[] {
 }
 
 const wasSeen = (part: Part, before: Part | undefined): boolean =>
-  !!before?.visible && before.geometry === part.geometry && isSame(before.worldFromGeometry, part.worldFromGeometry, 1);
+  before?.geometry === part.geometry && isSame(before.worldFromGeometry, part.worldFromGeometry, 1);
 
-/** The outermost points of the scene, in the job's world, over any number of moments. */
+/** The outermost points of the subject, in the job's world, over any number of moments. */
 export class SceneBounds {
   private readonly solids = new PointCloud();
   private readonly effects = new PointCloud();
   private readonly seen: Part[][] = [];
   private merged?: Float64Array;
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly origin: Vec3,
+  ) {}
 
   get points(): Float64Array {
     if (this.merged) return this.merged;
@@ -80,14 +86,15 @@ export class SceneBounds {
     return [this.solids.lowest, this.effects.lowest].find(Number.isFinite) ?? 0;
   }
 
-  add(state: State, poser: Poser, origin: Vec3): this {
+  add(state: State, poser: Poser): this {
+    const { origin } = this;
     const fresh: Part[] = [];
     const isFirst = this.seen.length === 0;
     for (let object = 0; object < poser.rigs.length; object++) {
-      const [before, { parts }] = [this.seen[object], poser.poseIn(state, object)];
+      const [before, parts] = [this.seen[object], this.subject.partsOf(state, object, poser.poseIn(state, object))];
       if (parts === before) continue;
       this.seen[object] = parts;
-      for (const [i, part] of parts.entries()) if (part.visible && !wasSeen(part, before?.[i])) fresh.push(part);
+      for (const [i, part] of parts.entries()) if (!wasSeen(part, before?.[i])) fresh.push(part);
     }
     const budget = (isFirst ? POINT_BUDGET : POINT_BUDGET / 8) / fresh.length;
     for (const part of fresh) {
