@@ -1,5 +1,5 @@
 // For each texel of a small copy of the view: the share of the world's light that arrives, for a matte surface (x) and
-// for a reflection (y), with the depth that it was measured at (z).
+// for a reflection (y), with the depth that it was measured at (z) and the weight of the reflection's share (w).
 @bind(pass) var<storage> skyMaps: array<SkyMap>;
 @bind(pass) var<uniform> sky: Sky;
 @bind(pass) var skyAtlas: texture_depth_2d;
@@ -57,11 +57,12 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
       }
     }
   }
-  return vec4f(vec2f(sum.x / sum.y), 1.0, 0.0);
+  return vec4f(vec2f(sum.x / sum.y), 1.0, 1.0);
 }
 #else
 @bind(pass) var normals: texture_2d<f32>;
 @bind(pass) var depths: texture_depth_2d;
+@bind(pass) var<uniform> subset: Subset;
 
 // In texels of a map: clears the surface itself, and its level of detail.
 const SKY_LIFT = 1.6;
@@ -75,19 +76,20 @@ fn hiddenOnScreen(position: vec3f, thickness: f32) -> bool {
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  let depth = textureLoad(depths, vec2u(in.pixel.xy), 0);
+  let pixel = floor(in.pixel.xy - subset.corner) * subset.stride + subset.phase + 0.5;
+  let depth = textureLoad(depths, vec2u(min(pixel, view.size - 0.5)), 0);
   if (depth == 0.0) {
-    return vec4f(1.0, 1.0, NOTHING_THERE, 0.0);
+    return vec4f(1.0, 1.0, NOTHING_THERE, 1.0);
   }
-  let position = positionAt(in.pixel.xy, depth);
-  let normal = unit(textureLoad(normals, vec2u(in.pixel.xy), 0).xyz * 2.0 - 1.0);
-  let mirror = reflect(viewRay(in.pixel.xy).direction, normal);
+  let position = positionAt(pixel, depth);
+  let normal = unit(textureLoad(normals, vec2u(min(pixel, view.size - 0.5)), 0).xyz * 2.0 - 1.0);
+  let mirror = reflect(viewRay(pixel).direction, normal);
   let pixelSize = pixelSizeAt(position);
   let noise = sampleNoise(in.pixel.xy);
 
   // Lit and total weight, for both lobes.
   var sums = vec4f(0.0);
-  for (var i = 0u; i < sky.count; i++) {
+  for (var i = subset.first; i < subset.end; i++) {
     let toLight = skyMaps[i].toLight;
     let cosine = dot(normal, toLight);
     if (cosine > 0.0) {
@@ -109,7 +111,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   }
   let matte = select(1.0, sums.x / sums.y, sums.y > 0.0);
   // A lobe that few directions fall in leans on the wider measure.
-  let doubt = 0.25 / f32(sky.count);
-  return vec4f(matte, (sums.z + matte * doubt) / (sums.w + doubt), depthOf(position) * occlusionDepthScale.x, 0.0);
+  let doubt = 0.25 / f32(sky.count) / (subset.stride.x * subset.stride.y);
+  return vec4f(matte, (sums.z + matte * doubt) / (sums.w + doubt), depthOf(position) * occlusionDepthScale.x, sums.w + doubt);
 }
 #endif

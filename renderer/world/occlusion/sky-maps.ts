@@ -80,6 +80,10 @@ function loadDirections({ cache, disk }: LoadContext, { light }: World, count: n
 export class SkyMaps implements Keyed {
   /** Whether lookups are jittered, and so need a wider blur. */
   soft = false;
+  /** How many maps are in use. */
+  count = 0;
+  /** Whether they show nothing, as with one convex mesh or unlit materials alone. */
+  empty = false;
   /** Changes when the maps in use do. */
   cacheKey = '';
   private readonly atlas: DepthAtlas;
@@ -117,13 +121,12 @@ export class SkyMaps implements Keyed {
     this.soft = surfaces.table.batches.some(
       ({ material }) => !material.textures.baseColor && surfaceKind(material) === 'opaque',
     );
-    const blockersOf = blockerLists(casters, side, job.ground);
+    const matters = job.ground || surfaces.table.batches.some(({ material }) => !material.unlit);
+    const blockersOf = matters ? blockerLists(casters, side, job.ground) : () => new Uint32Array();
     const crowding = Math.sqrt(Math.max(blockersOf([0, 1, 0]).length / INSTANCES_FOR_ALL_DIRECTIONS, 1));
-    const across = Math.max(
-      Math.round((job.ground || this.soft ? effort.acrossIfPlain : effort.across) / crowding),
-      FEWEST_ACROSS,
-    );
-    const count = across * across;
+    const wanted = job.ground || this.soft ? effort.acrossIfPlain : effort.across;
+    const across = Math.max(Math.round(wanted / crowding), FEWEST_ACROSS);
+    const count = (this.count = across * across);
     // The atlas holds several rounds at once, which all the views of a moment can then share.
     const held = Math.min(rounds, Math.floor(MOST_MAPS / count));
     const first = (round - (round % held)) * count;
@@ -138,6 +141,7 @@ export class SkyMaps implements Keyed {
       const square = { x: (index % columns) * side, y: Math.floor(index / columns) * side, side };
       return { square, view, casters: blockers, cacheKey: `${Object.values(view)} ${keyOf(blockers)}` };
     });
+    this.empty = tiles.every(({ casters }) => casters.length === 0);
     await this.atlas.draw(surfaces, columns * side, tiles);
     const own = Array.from({ length: count }, (_, index) => (round % held) * count + index);
     const total = own.reduce((sum, index) => sum + luminance(directions[index].weight), 0);
@@ -159,7 +163,7 @@ export class SkyMaps implements Keyed {
   }
 }
 
-/** Glass blocks little and is dear to draw, so it counts only where it would otherwise float above the ground. */
+/** Glass blocks little and is costly to draw, so it counts only where it would otherwise float above the ground. */
 const blocksSky = (material: Material, withGlass: boolean): boolean =>
   withGlass || surfaceKind(material) !== 'transmissive';
 
