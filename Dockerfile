@@ -15,7 +15,7 @@ FROM ${BASE}
 # NVIDIA's Vulkan driver, which its container toolkit mounts, needs libegl1 and libxext6.
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-      libvulkan1 mesa-vulkan-drivers libegl1 libxext6 redis-server tini fontconfig fonts-dejavu-core \
+      libvulkan1 mesa-vulkan-drivers libegl1 libxext6 redis-server ffmpeg tini fontconfig fonts-dejavu-core \
  && rm -rf /var/lib/apt/lists/* \
  && useradd --uid 10001 --create-home firstlight \
  && install -d -o firstlight -g firstlight /data \

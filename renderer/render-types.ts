@@ -48,6 +48,10 @@ export interface OutputInfo {
   frame?: number;
   view?: number;
   layer?: string;
+  /** With `variants`: the name of the one that it shows. */
+  variant?: string;
+  /** With `maxBytes`: the quality at which it fitted. */
+  imageQuality?: number;
   camera?: CameraRecord;
   /** With the `objectId` pass: names by id. */
   objects?: Record<number, string>;
@@ -68,8 +72,8 @@ export interface RenderHooks {
   /** Receives a small PNG of the picture so far, a few times a second at most, in renders of several steps. */
   preview?(png: Uint8Array): void;
   /**
-   * Renders only these frames of a sequence, as numbered stills even if the job asks for an animated WebP.
-   * The caller then joins them with `muxAnimatedWebp`.
+   * Renders only these frames of a sequence, as numbered stills even if the job asks for an animation or a video.
+   * The caller then joins them with `joinFrames`.
    */
   frames?: number[];
 }

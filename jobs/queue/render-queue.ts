@@ -5,6 +5,7 @@ import type { StoredJob } from '../records/stored-job.js';
 
 export const RENDER_QUEUE = 'render';
 export const BATCH_QUEUE = 'batches';
+const JOBS_IN_A_FLOW = 250;
 
 /** What the service itself queues: a reference to a record. Any other data is taken as a job document. */
 export interface Ticket {
@@ -53,7 +54,14 @@ export class RenderQueue {
     await this.queue.add('job', ticketFor(id), optionsFor(id, queuePriority(priority)));
   }
 
+  /** BullMQ builds a flow in one turn of the event loop, so a large batch becomes several. */
   async addBatch(id: string, jobs: Queued[]): Promise<void> {
+    for (let first = 0; first < Math.max(jobs.length, 1); first += JOBS_IN_A_FLOW) {
+      await this.addFlow(id, first === 0 ? id : `${id}-${first}`, jobs.slice(first, first + JOBS_IN_A_FLOW));
+    }
+  }
+
+  private async addFlow(batchId: string, flowId: string, jobs: Queued[]): Promise<void> {
     const children = jobs.map((job) => ({
       name: 'job',
       queueName: RENDER_QUEUE,
@@ -64,8 +72,8 @@ export class RenderQueue {
     await this.flows.add({
       name: 'batch',
       queueName: BATCH_QUEUE,
-      data: ticketFor(id),
-      opts: optionsFor(id),
+      data: ticketFor(batchId),
+      opts: optionsFor(flowId),
       children,
     });
   }

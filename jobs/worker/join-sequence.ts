@@ -1,6 +1,5 @@
 import { buffer } from 'node:stream/consumers';
-import { streamAnimatedWebp } from '../../renderer/codecs/encode/animated-webp.js';
-import { sequenceOf } from '../../renderer/evaluate/animation/moments.js';
+import { animationName, isAnimation, joinFrames } from '../../renderer/frame/animations.js';
 import { newCounters } from '../../renderer/gpu/counters.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import type { StoredOutput } from '../records/record-types.js';
@@ -30,7 +29,7 @@ export function mergeReports(reports: RenderReport[]): RenderReport {
   return { timings, stats, warnings: [...warnings.values()] };
 }
 
-async function storeAnimation(attempt: Attempt, name: string, stills: StoredOutput[]): Promise<StoredOutput> {
+async function storeAnimation(attempt: Attempt, stills: StoredOutput[]): Promise<StoredOutput> {
   const { backend, stored, job, signal } = attempt;
   async function* readStills(): AsyncGenerator<Uint8Array> {
     for (const still of stills) {
@@ -40,9 +39,9 @@ async function storeAnimation(attempt: Attempt, name: string, stills: StoredOutp
       yield await buffer(content);
     }
   }
-  await storeFile(attempt, name, streamAnimatedWebp(readStills, sequenceOf(job)!.fps));
-  const bytes = (await backend.storage.size(outputKey(stored.folder, name)))!;
-  return { ...stills[0], name, bytes, frame: undefined };
+  const { info, content } = await joinFrames(job, stills[0], readStills);
+  await storeFile(attempt, info.name, content);
+  return { ...info, bytes: (await backend.storage.size(outputKey(stored.folder, info.name)))! };
 }
 
 /** Makes one result of a sequence whose frames are all finished. `spent` lists stills that it no longer needs. */
@@ -50,17 +49,17 @@ export async function joinSequence(attempt: Attempt): Promise<Result & { spent: 
   const { backend, stored, job } = attempt;
   const [frames, reports] = await Promise.all([backend.jobs.frames(stored.id), backend.jobs.parts(stored.id)]);
   const all = [...new Map([...frames.values()].flat().map((output) => [output.name, output])).values()];
-  const isAnimated = job.format === 'webp' && (job.frames?.animated ?? true);
+  const isAnimated = isAnimation(job);
   const isStill = (output: StoredOutput): boolean =>
     isAnimated && output.kind === 'color' && output.frame !== undefined;
 
   const films = new Map<string, StoredOutput[]>();
   for (const still of all.filter(isStill)) {
-    const name = still.name.replace(/-\d+\.webp$/, '.webp');
+    const name = animationName(job, still.name);
     if (!films.get(name)?.push(still)) films.set(name, [still]);
   }
   const animations = [];
-  for (const [name, stills] of films) animations.push(await storeAnimation(attempt, name, stills));
+  for (const stills of films.values()) animations.push(await storeAnimation(attempt, stills));
   const outputs = [...animations, ...all.filter((output) => !isStill(output))];
   return { ...mergeReports(reports), outputs, spent: all.filter(isStill) };
 }

@@ -34,13 +34,16 @@ export async function renderChunk(attempt: Attempt, chunk: Chunk): Promise<void>
   // A browser cannot show an EXR, and a frame of many samples is long in coming.
   const framesArePreviews = job.format !== 'exr' && job.quality !== 'high';
   let framesDone = finished.size;
-  let current = { frame: frames[0], outputs: [] as StoredOutput[] };
+  let current = frames[0];
+  /** The outputs of frames that are not yet known to be whole. */
+  const open = new Map<number, StoredOutput[]>();
   let step: Pick<JobProgress, 'stage' | 'frame' | 'sample'> = { stage: 'loading' };
   const report = (): void =>
     attempt.reporter.progress({ ...step, fraction: framesDone / frameCount, framesDone, frameCount });
-  async function keepCurrent(): Promise<void> {
-    if (current.outputs.length === 0) return;
-    framesDone = await backend.jobs.keepFrame(stored.id, part, current.frame, current.outputs.splice(0));
+  async function keepOpenFrames(): Promise<void> {
+    if (open.size === 0) return;
+    for (const [frame, outputs] of open) framesDone = await backend.jobs.keepFrame(stored.id, part, frame, outputs);
+    open.clear();
     report();
     if (framesArePreviews) attempt.reporter.frameFinished();
   }
@@ -52,17 +55,17 @@ export async function renderChunk(attempt: Attempt, chunk: Chunk): Promise<void>
       step = progress;
       report();
     },
-    // A frame of several files is known to be whole only when the next one begins.
+    // A frame of several files is known to be whole only when the next one begins. Each variant goes through all the
+    // frames, so with variants none is whole before the end.
     async stored(output) {
-      if (output.frame !== undefined && output.frame !== current.frame) {
-        await keepCurrent();
-        current = { frame: output.frame, outputs: [] };
-      }
-      current.outputs.push(output);
-      if (isOneFileAFrame(job) && current.frame !== frames.at(-1)) await keepCurrent();
+      const { frame = current } = output;
+      if (frame !== current && !job.variants) await keepOpenFrames();
+      current = frame;
+      if (!open.get(frame)?.push(output)) open.set(frame, [output]);
+      if (isOneFileAFrame(job) && !job.variants && frame !== frames.at(-1)) await keepOpenFrames();
     },
   });
   // The report goes first: once every frame is kept, the sequence may be joined.
   await backend.jobs.update(stored.id, { parts: { [frames[0]]: chunkReport } });
-  await keepCurrent();
+  await keepOpenFrames();
 }

@@ -45,12 +45,12 @@ async function testRender(supervisor: Supervisor, { log }: Backend, signal: Abor
   }
 }
 
-/** The parent of a batch's flow runs when all its jobs have left the queue. */
+/** The parent of a flow runs when its jobs have left the queue. The last of a batch's flows finds the batch ended. */
 function batchWorker({ redis, batches, webhooks, log }: Backend): Worker<Ticket> {
   async function conclude({ data }: { data: Ticket }): Promise<void> {
     const batch = await batches.read(data.id);
     if (batch?.webhook) await webhooks.queueDue();
-    if (batch) log.info({ batchId: batch.id, counts: batchRecordOf(batch).counts }, 'batch ended');
+    if (batch?.finishedAt) log.info({ batchId: batch.id, counts: batchRecordOf(batch).counts }, 'batch ended');
   }
   return new Worker<Ticket>(BATCH_QUEUE, conclude, { connection: redis, drainDelay: 30, runRetryDelay: 1000 }).on(
     'error',

@@ -6,6 +6,7 @@ import { contradicts } from './views.js';
 type Fields = Record<string, unknown>;
 
 const MOMENTS = ['time', 'frames'];
+const VARIANTS = ['variant', 'variants'];
 const WORLD_SOURCES = ['studio', 'environment', 'sky'];
 
 const without = (fields: Fields, isDropped: (key: string) => boolean): Fields =>
@@ -16,7 +17,7 @@ const withoutRivals = (base: Fields, winner: Fields, group: string[]): Fields =>
 
 /** A copy of the unparsed job `base` without the fields that could not stand beside those of `winner`. */
 export function yieldingTo(base: Fields, winner: Fields): Fields {
-  const kept = withoutRivals(base, winner, MOMENTS);
+  const kept = withoutRivals(withoutRivals(base, winner, MOMENTS), winner, VARIANTS);
   if ('size' in winner) for (const side of ['width', 'height']) delete kept[side];
   const [{ camera, world }, { camera: ownCamera, world: ownWorld }] = [base, winner];
   if (isRecord(world) && isRecord(ownWorld)) kept.world = withoutRivals(world, ownWorld, WORLD_SOURCES);

@@ -4,6 +4,7 @@ import { describeValue } from './describe-schema.js';
 import { jobJsonSchema } from './json-schema.js';
 import { yieldingTo } from './overrides.js';
 import { alternativesOf, childSchema, isRecord, type SchemaNode } from './schema-node.js';
+import { respell } from './spelling.js';
 
 export interface ScalarField {
   /** With dots for nesting: `camera.azimuth`. */
@@ -47,7 +48,9 @@ export function valueFromText(schemas: SchemaNode[], text: string): unknown {
   if (!list) return text;
   const inner = text.replace(/^\[(.*)\]$/, '$1');
   const items = inner === '' ? [] : inner.split(',').map((item) => valueFromText(itemsOf(list), item.trim()));
-  return allows('string') && !items.every((item) => typeof item === 'number') ? text : items;
+  const fitsAsText = (schema: SchemaNode): boolean =>
+    schema.type === 'string' && (schema.enum?.includes(respell(schema, text)) ?? true);
+  return alternatives.some(fitsAsText) && !items.every((item) => typeof item === 'number') ? text : items;
 }
 
 /** The schemas that the field at `keys` may have: more than one inside a union. Throws if there is no such field. */

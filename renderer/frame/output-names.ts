@@ -3,7 +3,7 @@ import type { Job } from '../document/schema/job.js';
 const LONGEST_PART = 48;
 
 /** Users' names, cut down to what is safe in a path, a URL and a header, and kept apart on any file system. */
-function safeParts(names: (string | undefined)[], fallback: string): string[] {
+export function safeParts(names: (string | undefined)[], fallback: string): string[] {
   const taken = new Set<string>();
   return names.map((name, index) => {
     const numbered = fallback + String(index).padStart(String(names.length - 1).length, '0');
@@ -23,12 +23,12 @@ export interface PictureId {
   frame?: number;
 }
 
-/** Gives a picture's file name without its extension: `image`, `night-front-0007`. */
-export function pictureNamer({ layers, views }: Job): (id: PictureId) => string {
+/** Gives a picture's file name without its extension: `image`, `night-front-0007`, `red-front`. */
+export function pictureNamer({ layers, views }: Job, prefix?: string): (id: PictureId) => string {
   const layerParts = safeParts(layers?.map(({ name }) => name) ?? [], 'layer');
   const viewParts = safeParts(views?.map(({ label }) => label) ?? [], 'view');
   return ({ layer, view, frame }) => {
-    const stem = [layerParts[layer ?? -1], viewParts[view ?? -1]].filter(Boolean).join('-') || 'image';
+    const stem = [prefix, layerParts[layer ?? -1], viewParts[view ?? -1]].filter(Boolean).join('-') || 'image';
     return frame === undefined ? stem : `${stem}-${String(frame).padStart(4, '0')}`;
   };
 }

@@ -2,10 +2,12 @@
 import type { DataPasses } from '../aov/data-passes.js';
 import { encodeImage, type RgbaImage } from '../codecs/encode/encode-image.js';
 import type { ExrImage } from '../codecs/encode/exr.js';
+import { FILE_TYPES, stillFormatOf } from '../document/output-formats.js';
 import type { Job } from '../document/schema/job.js';
-import { sequenceOf } from '../evaluate/animation/moments.js';
 import type { Output, RenderHooks } from '../render-types.js';
 import type { CameraRecord } from '../scene/camera.js';
+import { Animations, isAnimation } from './animations.js';
+import { encodePicture } from './encode-picture.js';
 import { pictureNamer, type PictureId } from './output-names.js';
 import type { Picture } from './render-color.js';
 
@@ -17,28 +19,20 @@ export interface CameraResult extends PictureId {
   atlases: { kind: 'shadowAtlas' | 'probeAtlas'; image: RgbaImage }[];
 }
 
-const FILE_TYPES = {
-  png: { extension: 'png', contentType: 'image/png' },
-  jpeg: { extension: 'jpg', contentType: 'image/jpeg' },
-  webp: { extension: 'webp', contentType: 'image/webp' },
-  exr: { extension: 'exr', contentType: 'image/x-exr' },
-};
-
 export class Outputs {
   private readonly nameOf: (id: PictureId) => string;
   private pending: Promise<void> = Promise.resolve();
   /** By view: the layers that wait for the last one, to share an EXR. */
   private readonly layers = new Map<number | undefined, CameraResult[]>();
-  /** By name: the frames of each animated WebP. */
-  private readonly animations?: Map<string, Output[]>;
+  private readonly animations?: Animations;
 
   constructor(
     private readonly job: Job,
     private readonly hooks: RenderHooks,
+    namePrefix?: string,
   ) {
-    this.nameOf = pictureNamer(job);
-    const isAnimated = job.format === 'webp' && sequenceOf(job) && (job.frames?.animated ?? true);
-    if (isAnimated && !hooks.frames) this.animations = new Map();
+    this.nameOf = pictureNamer(job, namePrefix);
+    if (isAnimation(job) && !hooks.frames) this.animations = new Animations(job);
   }
 
   /** Resolves once the result before this one is delivered. */
@@ -49,21 +43,15 @@ export class Outputs {
     this.pending.catch(() => undefined);
   }
 
-  /** Waits for what is being delivered, whatever comes of it. */
+  /** Waits for what is being delivered, whatever comes of it, and drops what is still held. */
   async settle(): Promise<void> {
     await this.pending.catch(() => undefined);
+    await this.animations?.close();
   }
 
   async finish(): Promise<void> {
     await this.pending;
-    for (const [name, frames] of this.animations ?? []) {
-      const { muxAnimatedWebp } = await import('../codecs/encode/animated-webp.js');
-      const bytes = muxAnimatedWebp(
-        frames.map((frame) => frame.bytes),
-        sequenceOf(this.job)!.fps,
-      );
-      await this.hooks.output({ ...frames[0], name, frame: undefined, bytes });
-    }
+    await this.animations?.deliver(this.hooks);
   }
 
   private async deliver(result: CameraResult): Promise<void> {
@@ -78,14 +66,12 @@ export class Outputs {
     result: CameraResult,
     { image, opaque }: Extract<Picture, { image: unknown }>,
   ): Promise<void> {
-    const format = this.job.format as 'png' | 'jpeg' | 'webp';
-    const bytes = await encodeImage(image, { format, quality: this.job.imageQuality, opaque });
+    const format = stillFormatOf(this.job.format);
+    const encoded = await encodePicture(this.job, image, opaque);
     const objects = result.passes?.objects;
-    const output = { ...this.describe(result, FILE_TYPES[format]), objects, bytes };
-    if (this.animations) {
-      const name = `${this.nameOf({ ...result, frame: undefined })}.webp`;
-      if (!this.animations.get(name)?.push(output)) this.animations.set(name, [output]);
-    } else await this.hooks.output(output);
+    const output = { ...this.describe(result, FILE_TYPES[format]), objects, ...encoded };
+    if (this.animations) await this.animations.add(output);
+    else await this.hooks.output(output);
 
     for (const { suffix, extension, ...file } of (await result.passes?.files()) ?? []) {
       const info = this.describe(result, { ...file, extension }, suffix);

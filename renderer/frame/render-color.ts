@@ -1,5 +1,6 @@
 // Chooses how a picture is exposed and stored: its exposure, its range and its precision.
 import type { RgbaImage } from '../codecs/encode/encode-image.js';
+import { lacksAlpha } from '../document/output-formats.js';
 import { QUALITY } from '../document/quality.js';
 import type { Accumulation } from '../film/accumulation.js';
 import { DisplayFilm, LinearFilm } from '../film/film.js';
@@ -37,7 +38,7 @@ export async function renderColor(
   const { gpu, scene, surfaces } = features;
   const { job } = scene;
   const given = job.background === undefined ? undefined : linearColor(job.background);
-  const background = given ?? (job.format === 'jpeg' ? WHITE : undefined);
+  const background = given ?? (lacksAlpha(job.format) ? WHITE : undefined);
   const glows = Boolean(features.volumes) || surfaces.instancesOf('transmissive').length > 0;
   // The neutral tone map is for keeping colours true, so it leaves unlit ones alone. With nothing else it needs no mask.
   const { batches } = surfaces.table;

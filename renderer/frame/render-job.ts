@@ -1,5 +1,4 @@
-// A job from start to end: for each moment, each layer and each camera, one result.
-import type { Job } from '../document/schema/job.js';
+// A job from start to end: for each variant, each moment, each layer and each camera, one result.
 import { jobMoments, sequenceOf } from '../evaluate/animation/moments.js';
 import type { Moment } from '../evaluate/animation/moments.js';
 import type { SceneEvaluator } from '../evaluate/evaluator-types.js';
@@ -8,10 +7,10 @@ import { Preview } from '../film/preview.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
 import { RenderStopped } from '../problems.js';
-import type { RenderHooks } from '../render-types.js';
 import type { Camera } from '../scene/camera.js';
 import { shadowStats } from '../shadows/shadow-stats.js';
 import { pictureTiles } from '../view/view.js';
+import { prepareVideo } from './encode-picture.js';
 import { Features } from './features.js';
 import type { JobLog } from './job-log.js';
 import { meter } from './meter.js';
@@ -19,25 +18,28 @@ import { Outputs } from './outputs.js';
 import { ProbeCapture } from './probe-capture.js';
 import { renderCamera } from './render-camera.js';
 import type { SampleListener } from './render-color.js';
+import { variantRuns, type VariantRun } from './variants.js';
 
-export interface JobRun {
+export interface JobRun extends VariantRun {
   gpu: Gpu;
-  job: Job;
   context: LoadContext;
-  hooks: RenderHooks;
   log: JobLog;
 }
 
 const START: Moment = { time: 0, frame: 0 };
 
-export async function renderJob(run: JobRun, options: EvaluatorOptions): Promise<void> {
-  run.hooks.progress?.({ stage: 'loading', fraction: 0 });
-  const evaluator = await run.log.time('loading', () => loadEvaluator(run.job, run.context, options));
-  const runner = new JobRunner(run, evaluator);
-  try {
-    await runner.render();
-  } finally {
-    await runner.close();
+export async function renderJob(whole: JobRun, options: EvaluatorOptions): Promise<void> {
+  const { job, hooks, context, log } = whole;
+  hooks.progress?.({ stage: 'loading', fraction: 0 });
+  await prepareVideo(job, context.warn);
+  for (const variant of await log.time('loading', () => variantRuns(job, hooks, context))) {
+    const evaluator = await log.time('loading', () => loadEvaluator(variant.job, context, options));
+    const runner = new JobRunner({ ...whole, ...variant }, evaluator);
+    try {
+      await runner.render();
+    } finally {
+      await runner.close();
+    }
   }
 }
 
@@ -59,7 +61,7 @@ class JobRunner {
     const { gpu, job, context, hooks } = run;
     this.features = new Features(gpu, context, evaluator.scene, this.pause);
     this.probes = new ProbeCapture(this.features);
-    this.outputs = new Outputs(job, hooks);
+    this.outputs = new Outputs(job, hooks, run.namePrefix);
     this.preview = hooks.preview && new Preview(gpu, job, (png) => hooks.preview!(png));
     this.moments = jobMoments(job).filter(({ frame }) => hooks.frames?.includes(frame) ?? true);
     this.pictureCount = this.moments.length * (job.layers?.length ?? 1) * (job.views?.length ?? 1);

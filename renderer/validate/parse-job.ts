@@ -3,6 +3,7 @@ import type { ConformCache } from '../document/conform.js';
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../document/limits.js';
 import type { Job } from '../document/schema/job.js';
 import { JobError } from '../problems.js';
+import { checkOutputs } from './check-outputs.js';
 import { checkScene } from './check-scene.js';
 
 export type { JobDocument } from '../document/schema/job.js';
@@ -24,6 +25,9 @@ function checkLimits(job: Job, limits: Limits): void {
   checkLimit(limits, 'frames', frames, 'Number of frames', job.frames ? '/frames' : '/turntable');
   const pictures = frames * (job.views?.length ?? 1) * (job.layers?.length ?? 1);
   checkLimit(limits, 'frames', pictures, 'Frames × views × layers', job.views ? '/views' : '/layers');
+  if (Array.isArray(job.variants)) {
+    checkLimit(limits, 'frames', pictures * job.variants.length, 'Frames × views × layers × variants', '/variants');
+  }
 }
 
 function checkContent({ model, objects, particles, volumes, world }: Job): void {
@@ -60,6 +64,7 @@ export async function parseJob(document: unknown, options: ParseOptions = {}): P
   checkLimits(job, limits);
   checkContent(job);
   checkWorld(job);
+  checkOutputs(job);
   await checkScene(job, limits, options.traitsFolder);
   await checkFeatures(job, limits);
   return job;

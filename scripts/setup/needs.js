@@ -31,6 +31,8 @@ const redis = {
   packages: { ...everywhere('redis'), apt: 'redis-server' },
 };
 
+const ffmpeg = program('ffmpeg', everywhere('ffmpeg'));
+
 const chromium = {
   what: 'Chromium',
   isMet: () => Boolean(findChromium()),
@@ -54,5 +56,5 @@ const forBench = [
 ];
 
 export const systemNeeds = ({ tests, bench }) => [
-  ...new Set([vulkan, redis, ...(tests ? forTests : []), ...(bench ? forBench : [])]),
+  ...new Set([vulkan, redis, ffmpeg, ...(tests ? forTests : []), ...(bench ? forBench : [])]),
 ];

@@ -14,6 +14,8 @@ const FORMATS: Record<string, Job['format']> = {
   '.jpg': 'jpeg',
   '.jpeg': 'jpeg',
   '.webp': 'webp',
+  '.mp4': 'mp4',
+  '.webm': 'webm',
 };
 /** Whoever types "a.tiff" or "a.pgn" wants a file, not a folder of that name. */
 const FILE_EXTENSION = /^\.[a-z][a-z0-9]{1,3}$/;

@@ -13,7 +13,12 @@ import { staleFrameWarnings } from './stale-frames.js';
 import { clearProgress, say, showProgress } from './terminal.js';
 
 const options: Option[] = [
-  { name: 'output', short: 'o', value: 'OUT', description: 'A .png, .exr, .jpg or .webp file, or a folder.' },
+  {
+    name: 'output',
+    short: 'o',
+    value: 'OUT',
+    description: 'A .png, .exr, .jpg, .webp, .mp4 or .webm file, or a folder.',
+  },
   { name: 'json', description: 'Print the job record.' },
   ...settingOptions('render'),
 ];

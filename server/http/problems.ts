@@ -44,9 +44,11 @@ const CODES_BY_STATUS: Record<number, string[]> = {
     'worker-lost',
     'device-lost',
     'gpu-error',
+    'encoding-failed',
     'no-adapter',
     'software-adapter',
   ],
+  501: ['missing-ffmpeg'],
   503: ['queue-unavailable', 'storage-unavailable', 'shutting-down', 'not-ready'],
   507: ['storage-full'],
 };

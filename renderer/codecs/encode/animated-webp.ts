@@ -16,16 +16,9 @@ const REPLACE_CANVAS = 0x02;
 const LONGEST_FRAME_MS = 0xffffff;
 const LARGEST_FILE_BYTES = 2 ** 32 - 10;
 
-/** Joins still WebP files of one size into an endless loop, without decoding them. */
-export function muxAnimatedWebp(frames: Uint8Array[], fps: number): Uint8Array {
-  const animation = new Animation(fps);
-  for (const frame of frames) animation.measure(frame);
-  return joinBytes([animation.header(), ...frames.flatMap((frame, index) => animation.frameChunk(frame, index))]);
-}
-
 /**
- * The same file in pieces, with one frame in memory at a time. The header holds the file's size, so `readFrames` is
- * called twice.
+ * Joins still WebP files of one size into an endless loop, without decoding them and with one in memory at a time.
+ * The header holds the file's size, so `readFrames` is called twice.
  */
 export async function* streamAnimatedWebp(
   readFrames: () => AsyncIterable<Uint8Array>,

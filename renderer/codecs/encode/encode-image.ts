@@ -13,6 +13,8 @@ export interface ImageEncoding {
   format: 'png' | 'jpeg' | 'webp';
   /** From 1 to 100, for JPEG and WebP. A WebP at 100 is lossless. */
   quality?: number;
+  /** From 1 to 100, for a WebP's alpha channel, which is lossless by default. */
+  alphaQuality?: number;
   /** Leaves the alpha channel out, as a JPEG always does. Nothing is composited. */
   opaque?: boolean;
 }
@@ -22,7 +24,7 @@ const LARGEST_WEBP_SIDE = 16383;
 /** Encodes a picture and tags it as sRGB. `rgba` must stay unchanged until the promise settles. */
 export async function encodeImage(image: RgbaImage, encoding: ImageEncoding): Promise<Uint8Array> {
   const { width, height } = image;
-  const { format, quality = 90 } = encoding;
+  const { format, quality = 90, alphaQuality = 100 } = encoding;
   const channels = encoding.opaque || format === 'jpeg' ? 3 : 4;
   const samples = channels === 3 ? withoutAlpha(image.rgba) : image.rgba;
   if (format === 'png') return encodePng({ width, height, channels, samples, srgb: true });
@@ -35,7 +37,7 @@ export async function encodeImage(image: RgbaImage, encoding: ImageEncoding): Pr
   const pipeline = sharp(samples, { raw: { width, height, channels }, limitInputPixels: false }).withIccProfile('srgb');
   // Renders have sharp coloured edges, which halved chroma smears.
   if (format === 'jpeg') pipeline.jpeg({ quality, chromaSubsampling: quality >= 90 ? '4:4:4' : '4:2:0' });
-  else pipeline.webp({ quality, lossless: quality === 100, effort: 2 });
+  else pipeline.webp({ quality, alphaQuality, lossless: quality === 100, effort: 2 });
   return (await pipeline.toUint8Array()).data;
 }
 

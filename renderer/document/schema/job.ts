@@ -5,7 +5,7 @@ import { particleSystem, texture, volume } from './effects.js';
 import { light, probe, shadows, world } from './lighting.js';
 import { material } from './materials.js';
 import { layer, modelChoices, object, objectChoices } from './objects.js';
-import { attributes, color, fields, file, name, named, oneOf } from './values.js';
+import { attributes, color, fields, file, name, named, nameOrIndex, oneOf } from './values.js';
 
 const { Optional } = Type;
 
@@ -15,7 +15,10 @@ const picture = {
   size: Optional(Type.Integer({ minimum: 1, description: 'Width and height at once, in pixels.' })),
   width: Type.Integer({ minimum: 1, default: 1024, description: 'Pixels.' }),
   height: Type.Integer({ minimum: 1, default: 1024, description: 'Pixels.' }),
-  format: oneOf(['png', 'exr', 'jpeg', 'webp'], { default: 'png' }),
+  format: oneOf(['png', 'exr', 'jpeg', 'webp', 'mp4', 'webm'], {
+    default: 'png',
+    description: '"mp4" and "webm" are videos of a sequence.',
+  }),
   quality: oneOf(['draft', 'standard', 'high'], { default: 'standard' }),
   samples: Type.Integer({ minimum: 1, maximum: 4096, default: 64, description: 'Samples at quality "high".' }),
   indirect: Type.Union([Type.Boolean(), oneOf(['auto'])], {
@@ -37,7 +40,10 @@ const picture = {
     default: 'auto',
     description: 'Of colour in an EXR. "auto" is half unless a value would not fit.',
   }),
-  imageQuality: Type.Integer({ minimum: 1, maximum: 100, default: 90, description: 'Of JPEG and WebP.' }),
+  imageQuality: Type.Integer({ minimum: 1, maximum: 100, default: 90, description: 'Of JPEG, WebP and video.' }),
+  maxBytes: Optional(
+    Type.Integer({ minimum: 1, description: 'Lowers the quality of a JPEG or WebP until it fits in this size.' }),
+  ),
   showShadowAtlas: Type.Boolean({ default: false, description: 'Also output the shadow atlas, labelled.' }),
   showProbeAtlas: Type.Boolean({ default: false, description: 'Also output the probe atlas.' }),
 };
@@ -50,6 +56,11 @@ const content = {
     }),
   ),
   ...modelChoices,
+  variants: Optional(
+    Type.Union([oneOf(['all']), Type.Array(nameOrIndex(), { minItems: 1, uniqueItems: true })], {
+      description: "Renders each of these material variants, with its name in the output's.",
+    }),
+  ),
   ...objectChoices,
   objects: Type.Array(object, { default: [] }),
   camera: Optional(camera),

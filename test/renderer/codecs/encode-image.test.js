@@ -1,8 +1,9 @@
 import zlib from 'node:zlib';
+import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import sharp from 'sharp';
 import t from 'tap';
-import { muxAnimatedWebp, streamAnimatedWebp } from '#renderer/codecs/encode/animated-webp.js';
+import { streamAnimatedWebp } from '#renderer/codecs/encode/animated-webp.js';
 import { crc32ByTable } from '#renderer/math/crc32.js';
 import { encodeImage } from '#renderer/codecs/encode/encode-image.js';
 import { encodePng } from '#renderer/codecs/encode/png.js';
@@ -14,6 +15,8 @@ const filled = (width, height, color) => ({
   rgba: Uint8Array.from({ length: 4 * width * height }, (_, i) => color[i % 4]),
 });
 const decode = (bytes, options) => sharp(bytes, options).raw().toBuffer();
+
+const joined = (frames) => buffer(streamAnimatedWebp(() => frames, 24));
 
 t.test('libpng reads a PNG of several bands exactly, colour under zero alpha included', async (t) => {
   const [width, height] = [701, 500];
@@ -96,7 +99,7 @@ t.test('libwebp plays joined stills', async (t) => {
     const frames = await Promise.all(
       colors.map((color) => encodeImage(filled(9, 7, color), { format: 'webp', quality })),
     );
-    const bytes = muxAnimatedWebp(frames, 24);
+    const bytes = await joined(frames);
     t.match(await sharp(bytes).metadata(), { pages: 3, loop: 0, delay: [42, 41, 42], width: 9, height: 7 });
     for (const [page, color] of colors.entries()) {
       const samples = await decode(bytes, { page, ignoreIcc: true });
@@ -105,16 +108,10 @@ t.test('libwebp plays joined stills', async (t) => {
         'a frame replaces the one before',
       );
     }
-    const readFrames = async function* () {
-      yield* frames;
-    };
-    const pieces = [];
-    for await (const piece of streamAnimatedWebp(readFrames, 24)) pieces.push(piece);
-    t.ok(Buffer.concat(pieces).equals(bytes), 'streaming gives the same file');
 
     const other = await encodeImage(filled(8, 7, colors[0]), { format: 'webp', quality });
-    t.throws(() => muxAnimatedWebp([frames[0], other], 24), /Frame 1 is not 9×7/);
-    t.throws(() => muxAnimatedWebp([frames[0].subarray(0, -4)], 24), /not a whole/);
+    await t.rejects(joined([frames[0], other]), /Frame 1 is not 9×7/);
+    await t.rejects(joined([frames[0].subarray(0, -4)]), /not a whole/);
   }
-  t.throws(() => muxAnimatedWebp([], 24), /at least one/);
+  await t.rejects(joined([]), /at least one/);
 });
