@@ -9,7 +9,10 @@ import { wgsl } from '../gpu/shader-builder.js';
 import { beginScenePass, type SceneTarget } from '../view/scene-pass.js';
 import type { View } from '../view/view.js';
 
-const UNLIT_SHARE = shaderFeature('unlit share', { code: [wgsl(import.meta.url, 'unlit-share.wgsl')] });
+const UNLIT_SHARE = shaderFeature('unlit share', {
+  code: [wgsl(import.meta.url, 'unlit-share.wgsl')],
+  flags: { PARTIAL_COVERAGE: true },
+});
 
 /** Whether a batch shows its colours as they are. One that also emits is a light, and is tone mapped like one. */
 export function keepsItsColors({ material, geometry }: Batch): boolean {

@@ -14,7 +14,7 @@ import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
 import { multisampling } from '../shading/lit.js';
 import { isSolid } from '../shading/material-features.js';
-import { Transparency } from '../transparency/transparency.js';
+import { splitCutOuts, Transparency } from '../transparency/transparency.js';
 import { beginScenePass, sceneTarget, type SceneTarget } from '../view/scene-pass.js';
 import { cameraView, shrinkView, viewFeature, type Size, type View } from '../view/view.js';
 import { measureGroundOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
@@ -206,10 +206,12 @@ export function drawView(
   // Nothing is below the ground, so it goes down first, like the world, and surfaces simply cover it.
   if (background) screenPass(gpu, onScreen(background), { target: target.color });
   if (ground) screenPass(gpu, onScreen(ground), { target: target.color, blend: background && BLEND_OVER });
+  const opaque = parts.opaque ?? surfaces.instancesOf('opaque');
+  const { whole, cutOuts } = splitCutOuts(surfaces, opaque);
   const pass = beginScenePass(gpu, target, { depth: !parts.hasDepth, color: !background && !ground });
   surfaces.draw(pass, view, {
     technique: combineFeatures(technique, sampleCount > 1 ? multisampling(gpu) : undefined),
-    select: parts.opaque ?? 'opaque',
+    select: until === 'opaque' ? opaque : whole,
     targets: [{ format }],
     sampleCount,
   });
@@ -217,7 +219,7 @@ export function drawView(
   if (until === 'opaque') return target.color;
   // Volumes end at opaque surfaces. Blended ones apply the fog in front of them themselves.
   parts.drawVolumes?.(target);
-  const transparency = new Transparency(gpu, view, target, { ...parts, technique });
+  const transparency = new Transparency(gpu, view, target, { ...parts, technique, cutOuts });
   if (until === 'backdrop') return transparency.makeBackdrop();
   transparency.draw();
   return target.color;

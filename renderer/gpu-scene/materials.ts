@@ -13,18 +13,23 @@ import type { Camera } from '../scene/camera.js';
 import { TEXTURE_SLOTS, type Material, type TextureSlot, type TextureUse } from '../scene/material.js';
 import type { Scene } from '../scene/scene.js';
 import type { MaterialGraphs } from '../shading/graph/material-graphs.js';
-import { isSolid, materialFlags } from '../shading/material-features.js';
+import { cutOutLevel, isSolid, materialFlags } from '../shading/material-features.js';
 import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/texture-code.js';
 import { loadTexture } from '../textures/load-texture.js';
 import type { View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
 import { withoutLeastMap } from './map-priority.js';
-import { textureId, textureLevels } from './texture-levels.js';
+import { alphaFilter, atlasFilter } from './texture-filters.js';
+import { textureId, textureLevels, textureUsers } from './texture-levels.js';
 
 const INPUT_FIELDS = Object.fromEntries(
   Object.entries(MATERIAL_INPUTS).map(([name, input]) => [name, 'range' in input ? 'f32' : 'vec3f'] as const),
 );
-const MATERIAL = struct('Material', { ...INPUT_FIELDS, uvTransforms: ['vec4f', UV_TRANSFORM_ROWS] });
+const MATERIAL = struct('Material', {
+  ...INPUT_FIELDS,
+  fullSizeCutOut: 'f32',
+  uvTransforms: ['vec4f', UV_TRANSFORM_ROWS],
+});
 const INPUTS = struct('MaterialInputs', {
   ...INPUT_FIELDS,
   normal: 'vec3f',
@@ -32,7 +37,7 @@ const INPUTS = struct('MaterialInputs', {
   anisotropyDirection: 'vec3f',
   occlusion: 'f32',
 });
-const MATERIAL_CODE = wgsl(import.meta.url, '../shading/material.wgsl');
+const MATERIAL_CODE = ['material', 'cut-out'].map((name) => wgsl(import.meta.url, `../shading/${name}.wgsl`));
 
 type Graph = ReturnType<MaterialGraphs['graphFor']>;
 
@@ -70,12 +75,14 @@ export class Materials {
     const levels = textureLevels(table, views, scene.job.quality);
     const textures = (this.textures = new Map());
     const loads = new Map<string, Promise<unknown>>();
-    const load = ([slot, use]: [TextureSlot, TextureUse]): Promise<unknown> => {
-      const id = textureId(use, slot);
+    const users = textureUsers(table);
+    const load = (material: Material, [slot, use]: [TextureSlot, TextureUse]): Promise<unknown> => {
+      const id = textureId(material, slot);
       if (!loads.has(id)) {
         const texture = loadTexture(this.gpu, this.context, use.image, {
           level: levels.get(id)!,
           srgb: TEXTURE_SLOTS[slot],
+          filter: alphaFilter(material, slot) ?? atlasFilter(users.get(id)!),
         });
         loads.set(
           id,
@@ -85,7 +92,9 @@ export class Materials {
       return loads.get(id)!;
     };
     const seeThrough = materials.filter((each) => !isSolid(each));
-    this.loads = new Map([...seeThrough, ...materials].map((material) => [material, usesOf(material).map(load)]));
+    this.loads = new Map(
+      [...seeThrough, ...materials].map((material) => [material, usesOf(material).map((use) => load(material, use))]),
+    );
     this.ready = Promise.all(loads.values());
     this.settled = Promise.allSettled(loads.values());
     // A job that is stopped never awaits it.
@@ -149,7 +158,7 @@ export class Materials {
 
   /** Changes whenever the material's look, or only where it lets light through, may have. */
   cacheKeyOf(material: Material, aspect: 'cacheKey' | 'alphaCacheKey'): string {
-    const textures = usesOf(material).map(([slot, use]) => identityOf(this.textures.get(textureId(use, slot))));
+    const textures = usesOf(material).map(([slot]) => identityOf(this.textures.get(textureId(material, slot))));
     return `${identityOf(material)} ${textures} ${this.graphOf(material)?.[aspect]}`;
   }
 
@@ -176,18 +185,23 @@ export class Materials {
   private bind(material: Material, original: Material, general: boolean): MaterialBinding {
     const bound: Partial<Record<TextureSlot, BoundTexture>> = {};
     for (const [slot, use] of usesOf(material)) {
-      const texture = this.textures.get(textureId(use, slot));
+      const texture = this.textures.get(textureId(original, slot));
       if (texture) bound[slot] = { use, texture };
     }
     const { wgsl: fetches, resources, slots, uvTransforms } = textureCode(this.gpu, bound, general);
-    const values = this.gpu.buffer(MATERIAL.pack({ ...material.values, uvTransforms }), GPUBufferUsage.UNIFORM);
+    const { baseColor } = bound;
+    const fullSizeCutOut = Number(baseColor?.texture.width === baseColor?.use.image.width);
+    const values = this.gpu.buffer(
+      MATERIAL.pack({ ...material.values, fullSizeCutOut, uvTransforms }),
+      GPUBufferUsage.UNIFORM,
+    );
     this.buffers.push(values);
     const graph = this.graphOf(original);
     const own = shaderFeature(fetches, {
-      code: [MATERIAL, INPUTS, MATERIAL_CODE, fetches],
+      code: [MATERIAL, INPUTS, ...MATERIAL_CODE, fetches],
       flags: {
         ...materialFlags(material),
-
+        CUT_OUT: Boolean(baseColor) && cutOutLevel(material) !== undefined,
         NORMAL_MAP: slots.includes('normal'),
         CLEARCOAT_NORMAL_MAP: slots.includes('clearcoatNormal'),
       },

@@ -1,10 +1,13 @@
 // How small a texture may be decoded without the picture showing it.
 import { QUALITY } from '../document/quality.js';
 import type { Geometry } from '../scene/geometry.js';
-import { TEXTURE_SLOTS, type TextureSlot, type TextureUse } from '../scene/material.js';
+import { TEXTURE_SLOTS, type Material, type TextureSlot, type TextureUse } from '../scene/material.js';
+import { cutOutLevel } from '../shading/material-features.js';
+import { mipFilterKey } from '../textures/mip-filters.js';
 import { pixelsPerMetre } from '../view/frustum.js';
 import { viewPlanes, type View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
+import { alphaFilter, type TextureUser } from './texture-filters.js';
 
 const TRIANGLES_MEASURED = 512;
 const VERTICES_MEASURED = 500_000;
@@ -20,6 +23,8 @@ const DETAIL_SHOWN: Partial<Record<TextureSlot, number>> = {
   metallicRoughness: 0.7,
   occlusion: 0.4,
 };
+/** A cut-out's edge is an outline, which must be as sharp as any other. */
+const CUT_OUT_DETAIL = 2;
 /** Below this side a texture costs little, and keeps twice as many. */
 const CHEAP_SIDE = 1024;
 
@@ -66,7 +71,21 @@ function magnifications(table: InstanceTable, views: View[]): Float32Array {
   return largest;
 }
 
-export const textureId = (use: TextureUse, slot: TextureSlot): string => `${use.image.key} ${TEXTURE_SLOTS[slot]}`;
+/** Equal for the slots of materials that can share one texture on the device. */
+export const textureId = (material: Material, slot: TextureSlot): string =>
+  `${material.textures[slot]!.image.key} ${TEXTURE_SLOTS[slot]} ${mipFilterKey(alphaFilter(material, slot))}`;
+
+/** The batches that read each texture, by `textureId`. */
+export function textureUsers(table: InstanceTable): Map<string, TextureUser[]> {
+  const users = new Map<string, TextureUser[]>();
+  for (const batch of table.batches) {
+    for (const slot of Object.keys(batch.material.textures) as TextureSlot[]) {
+      const id = textureId(batch.material, slot);
+      if (!users.get(id)?.push({ batch, slot })) users.set(id, [{ batch, slot }]);
+    }
+  }
+  return users;
+}
 
 /** The first mipmap level that the views need, by `textureId`. */
 export function textureLevels(table: InstanceTable, views: View[], quality: keyof typeof QUALITY): Map<string, number> {
@@ -77,12 +96,15 @@ export function textureLevels(table: InstanceTable, views: View[], quality: keyo
       const side = Math.min(use.image.width, use.image.height);
       const repeats = Math.min(...(use.transform?.scale ?? [1]).map(Math.abs));
       const texelsPerUnit = uvDensity(geometry, use.uvSet) * repeats * side;
+      const detail =
+        slot === 'baseColor' && cutOutLevel(material) !== undefined ? CUT_OUT_DETAIL : (DETAIL_SHOWN[slot] ?? 1);
       const surplus = pixelsPerUnit[index]
-        ? texelsPerUnit / (pixelsPerUnit[index] * QUALITY[quality].picture.texelsPerPixel * (DETAIL_SHOWN[slot] ?? 1))
+        ? texelsPerUnit / (pixelsPerUnit[index] * QUALITY[quality].picture.texelsPerPixel * detail)
         : side / UNSEEN_SIDE;
       const reduction = Math.max(surplus / 2, Math.min(surplus, side / CHEAP_SIDE));
       const level = Math.floor(Math.log2(Math.max(Math.min(reduction, side / 16), 1)));
-      levels.set(textureId(use, slot), Math.min(level, levels.get(textureId(use, slot)) ?? Infinity));
+      const id = textureId(material, slot);
+      levels.set(id, Math.min(level, levels.get(id) ?? Infinity));
     }
   });
   return levels;

@@ -1,4 +1,5 @@
 import type { MaterialInput } from '../document/material-inputs.js';
+import { imageFormatOf } from '../files/signatures.js';
 import type { Material } from '../scene/material.js';
 
 /** Which pass draws a surface. Masked materials are opaque. */
@@ -18,6 +19,16 @@ export function surfaceKind(material: Material): SurfaceKind {
 
 /** Whether nothing shows or shines through any part of it. */
 export const isSolid = (material: Material): boolean => material.alphaMode === 'opaque' && !transmits(material);
+
+/** For a material that a texture cuts holes in, the alpha that a texel needs to be solid. */
+export function cutOutLevel(material: Material): number | undefined {
+  const { alphaMode, textures, values, expressions } = material;
+  const image = textures.baseColor?.image;
+  if (alphaMode !== 'mask' || !image || transmits(material)) return undefined;
+  if (expressions?.inputs.alpha ?? expressions?.inputs.alphaCutoff) return undefined;
+  const hasAlpha = image.stores === 'alpha' || imageFormatOf(image.bytes) === 'KTX2';
+  return hasAlpha && values.alpha > 0 && image.width * image.height > 1 ? values.alphaCutoff / values.alpha : undefined;
+}
 
 /** Whether it is glass that displaces or blurs what is behind it. */
 export const bendsLight = (material: Material): boolean =>

@@ -40,7 +40,8 @@ fn mappedNormal(frame: mat3x3f, texel: vec4f, strength: f32) -> vec3f {
   return unit(frame * ((texel.xyz * 2.0 - 1.0) * vec3f(strength, strength, 1.0) + vec3f(0.0, 0.0, 1e-5)));
 }
 
-// Discards the fragment where a masked material is cut away. A pass that keeps one surface for each pixel, to measure
+// Discards the fragment where a masked material is cut away, unless the technique can use a share of a pixel: it then
+// defines `SAMPLE_MASK` or `PARTIAL_COVERAGE`, and finds that share in alpha. A pass that keeps one surface for each pixel, to measure
 // the light there, defines `MOSTLY_SOLID_PARTS` and gets a blended one only where little shows through it.
 fn materialInputs(point: SurfacePoint) -> MaterialInputs {
   let texels = fetchTexels(point);
@@ -109,24 +110,31 @@ fn materialInputs(point: SurfacePoint) -> MaterialInputs {
   let grain = turn2(texels.anisotropy.rg * 2.0 - 1.0, vec2f(cos(turn), sin(turn)));
   m.anisotropyDirection = unit(frame * vec3f(grain.x + 1e-6, grain.y, 0.0));
 #endif
-#if ALPHA_MASK && SAMPLE_MASK
-  // The share of the pixel on the solid side of the cut.
-  m.alpha = select(f32(m.alpha >= m.alphaCutoff), (m.alpha - m.alphaCutoff) / fwidth(m.alpha) + 0.5, fwidth(m.alpha) > 0.0);
+#if CUT_OUT
+  let cut = cutOut(point);
 #endif
-#if ALPHA_MASK && !SAMPLE_MASK
-  if (m.alpha < m.alphaCutoff) {
+#if ALPHA_MASK && !CUT_OUT
+  let cut = vec2f(edgeCoverage(m.alpha, m.alphaCutoff), 0.0);
+#endif
+#if ALPHA_MASK && SAMPLE_MASK || CUT_OUT && PARTIAL_COVERAGE
+  m.alpha = cut.x;
+#else
+#if ALPHA_MASK
+  // Where a pixel spans many holes, a share of the pixels is kept, as sampling the full texture would do.
+  if (cut.x < mix(0.5, max(sampleNoise(point.pixel), 1e-3), cut.y)) {
     discard;
   }
 #endif
-#if ALPHA_BLEND && MOSTLY_SOLID_PARTS
-  if (m.alpha < 0.75) {
-    discard;
-  }
-#endif
-#if ALPHA_BLEND || ALPHA_MASK && SAMPLE_MASK
+#if ALPHA_BLEND && !ALPHA_MASK
   m.alpha = saturate(m.alpha);
 #else
   m.alpha = 1.0;
+#endif
+#endif
+#if MOSTLY_SOLID_PARTS
+  if (m.alpha < 0.75) {
+    discard;
+  }
 #endif
   return m;
 }

@@ -113,10 +113,12 @@ export function textureCode(gpu: Gpu, bound: Bound, general: boolean): TextureCo
     return name;
   };
 
+  const sources: Partial<Record<TextureSlot, string>> = {};
   const fetches = slots.map((slot) => {
     const texture = bind(bound[slot]?.texture ?? emptyTexture(gpu), 'texture_2d<f32>');
     const sampler = bind(bound[slot] ? samplerFor(gpu, bound[slot].use.sampler) : gpu.sampler(), 'sampler');
-    const fetch = `textureSampleBias(${texture}, ${sampler}, slotUv(point, ${rowOf(slot)}), view.textureBias)`;
+    sources[slot] = `${texture}, ${sampler}, slotUv(point, ${rowOf(slot)})`;
+    const fetch = `textureSampleBias(${sources[slot]}, view.textureBias)`;
     if (!optional) {
       const first = slots.find((other) => fetchAlike(bound[other], bound[slot]));
       return `  texels.${slot} = ${first === slot ? fetch : `texels.${first}`};`;
@@ -139,6 +141,9 @@ export function textureCode(gpu: Gpu, bound: Bound, general: boolean): TextureCo
     ...fetches,
     '  return texels;',
     '}',
+    '#if CUT_OUT',
+    `fn cutOut(point: SurfacePoint) -> vec2f { return cutOutCoverage(${sources.baseColor}, point.color.a); }`,
+    '#endif',
     `fn hasNormalMap() -> bool { return ${hasMap('normal')}; }`,
     `fn hasClearcoatNormalMap() -> bool { return ${hasMap('clearcoatNormal')}; }`,
     `fn tangentUv(point: SurfacePoint) -> vec2f { return ${tangentUv}; }`,

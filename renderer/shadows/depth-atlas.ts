@@ -18,7 +18,10 @@ export interface DepthTile {
   cacheKey: string;
 }
 
-const CASTER = shaderFeature('caster', { code: [wgsl(import.meta.url, 'caster.wgsl')] });
+const CASTER = shaderFeature('caster', {
+  code: [wgsl(import.meta.url, 'caster.wgsl')],
+  flags: { PARTIAL_COVERAGE: true },
+});
 /** Empty texels around a window, so that no filter reads a neighbouring tile. */
 const BORDER = 2;
 /** Keeps a command buffer short enough for a GPU's watchdog, and for a stop to be noticed. */

@@ -22,7 +22,7 @@ import { screenPass } from '../gpu/screen-pass.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import type { Vec3 } from '../math/vector.js';
 import { glassFeature, multisampling } from '../shading/lit.js';
-import { bendsLight } from '../shading/material-features.js';
+import { bendsLight, cutOutLevel } from '../shading/material-features.js';
 import { beginScenePass, DEPTH_FORMAT, type SceneTarget } from '../view/scene-pass.js';
 import { viewFeature, viewPlanes, type View } from '../view/view.js';
 import type { Band } from './bands.js';
@@ -31,12 +31,17 @@ import type { FragmentLists } from './fragment-lists.js';
 const code = (name: string): string => wgsl(import.meta.url, `${name}.wgsl`);
 /** Filtering an opaque texture may leave a little less than 1. */
 const SOLID_ALPHA = 'const SOLID_ALPHA = 0.9995;';
-const SOLID_PARTS = shaderFeature('solid parts', { code: [SOLID_ALPHA, code('solid-parts')] });
+const SOLID_PARTS = shaderFeature('solid parts', {
+  code: [SOLID_ALPHA, code('solid-parts')],
+  flags: { PARTIAL_COVERAGE: true },
+});
 const COMPOSITE = shaderFeature('composite fragments', { code: [code('composite')] });
 const [COLLECT, BACKDROP] = ['collect', 'backdrop'].map(code);
 
 export interface TransparencyParts {
   surfaces: GpuScene;
+  /** Masked instances that are drawn here and not with the opaque ones: see `splitCutOuts`. */
+  cutOuts: Uint32Array;
   /** Draw within its `fit`. */
   lists: FragmentLists;
   /** The fragment stage of surfaces, with all that lights them. */
@@ -47,6 +52,14 @@ export interface TransparencyParts {
   backdrop?: GPUTexture;
   /** Leaves out the glass behind other glass, for when the nearest finds what is behind it by itself. */
   nearestGlassOnly?: boolean;
+}
+
+/** Where a cut-out is minified, it covers any share of a pixel. Only the lists can blend that without noise. */
+export function splitCutOuts({ table }: GpuScene, instances: Uint32Array): Record<'whole' | 'cutOuts', Uint32Array> {
+  const isCut = table.batches.map(({ material }) => cutOutLevel(material) !== undefined);
+  if (!isCut.includes(true)) return { whole: instances, cutOuts: new Uint32Array() };
+  const those = (cut: boolean): Uint32Array => instances.filter((instance) => isCut[table.batchOf[instance]] === cut);
+  return { whole: those(false), cutOuts: those(true) };
 }
 
 /** Draws one view's see-through surfaces over a target that holds its opaque ones. */
@@ -62,7 +75,10 @@ export class Transparency {
     private readonly parts: TransparencyParts,
   ) {
     const { surfaces } = parts;
-    this.blended = surfaces.table.cull(viewPlanes(view), surfaces.instancesOf('blended'));
+    this.blended = surfaces.table.cull(
+      viewPlanes(view),
+      Uint32Array.from([...surfaces.instancesOf('blended'), ...parts.cutOuts]).sort(),
+    );
     this.glass = surfaces.table.cull(viewPlanes(view), surfaces.instancesOf('transmissive'));
     this.sampleCount = target.color.sampleCount;
   }
@@ -171,11 +187,14 @@ export class Transparency {
   private collect(band: Band, blended: Uint32Array, glass?: { inner: Uint32Array; glassDepth: GPUTexture }): void {
     const { gpu, view, target, sampleCount } = this;
     const { surfaces, lists } = this.parts;
-    const flags = {
+    const common = {
       FRAGMENT_LISTS: true,
+      PARTIAL_COVERAGE: true,
       SKIP_UNWANTED_BLOCKS: gpu.adapter.software && gpu.device.features.has('subgroups'),
     };
     const draw = (select: Uint32Array, limitDepth: GPUTexture): void => {
+      // Cut-outs are fogged and shadowed as blended surfaces are.
+      const flags = { ...common, ALPHA_BLEND: select === blended };
       const own = shaderFeature('collect fragments', {
         code: [SOLID_ALPHA, COLLECT],
         flags,
