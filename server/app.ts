@@ -1,17 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import fs from 'node:fs';
 import multipart from '@fastify/multipart';
-import swagger from '@fastify/swagger';
 import Fastify, { LogController, type FastifyBaseLogger, type FastifyInstance } from 'fastify';
 import type { ApiContext } from './api-context.js';
 import { accessCheck } from './http/access.js';
+import { allowOrigins } from './http/cors.js';
 import { leaveBodiesToRoutes, logRequest } from './http/hooks.js';
 import { handleError, handleNoRoute } from './http/problems.js';
 import { refuseDuringOutages } from './http/redis-outage.js';
-import { SHARED_SCHEMAS } from './http/schemas.js';
 import { dropStalledUploads } from './http/stalled-uploads.js';
 import { createMetrics } from './metrics.js';
+import { describeApi } from './openapi/describe-api.js';
 import { assetRoutes } from './routes/assets.js';
 import { batchRoutes } from './routes/batches.js';
 import { inspectRoute } from './routes/inspect.js';
@@ -23,24 +22,8 @@ import { pageRoutes } from './routes/page.js';
 import { referenceRoutes, traitRoute } from './routes/reference.js';
 import { renderRoute } from './routes/render.js';
 
-const { version, description } = JSON.parse(fs.readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
-
 /** A large upload over a slow line takes long. One that stalls is dropped much sooner, by `dropStalledUploads`. */
 const REQUEST_TIMEOUT_MS = 3_600_000;
-
-async function describeApi(app: FastifyInstance, { settings }: ApiContext): Promise<void> {
-  for (const schema of SHARED_SCHEMAS) app.addSchema(schema);
-  await app.register(swagger, {
-    openapi: {
-      openapi: '3.1.0',
-      info: { title: 'Firstlight', version, description },
-      tags: ['Jobs', 'Batches', 'Assets', 'Reference', 'Operations'].map((name) => ({ name })),
-      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
-      security: settings.token === undefined ? [] : [{ token: [] }],
-    },
-    refResolver: { buildLocalReference: (schema) => schema.$id as string },
-  });
-}
 
 /** The whole API, not yet listening. */
 export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
@@ -65,7 +48,8 @@ export async function buildApp(context: ApiContext): Promise<FastifyInstance> {
   // Every part is streamed and counted by the routes, so the plugin's own limits are lifted.
   const limits = { fileSize: Infinity, parts: Infinity, fieldNameSize: 1024 };
   await app.register(multipart, { preservePath: true, isPartAFile: () => true, limits });
-  await describeApi(app, context);
+  await allowOrigins(app, settings.corsOrigins);
+  await describeApi(app, settings);
   app.addHook('onResponse', logRequest);
   const registry = createMetrics(app, backend);
 

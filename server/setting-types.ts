@@ -80,3 +80,23 @@ export const hosts: SettingType = {
     return entries.every((entry) => /^[\w.:*[\]-]+(\/\d{1,3})?$/.test(entry)) ? entries : undefined;
   },
 };
+
+/** Spells an origin as browsers send it: in lower case, with no default port and no slash. */
+function originOf(written: string): string | undefined {
+  if (written === '*') return written;
+  if (!/^[a-z][\w+.-]*:\/\/[^/?#@*]+\/?$/i.test(written) || !URL.canParse(written)) return undefined;
+  const { protocol, host } = new URL(written);
+  return `${protocol}//${host}`;
+}
+
+export const origins: SettingType = {
+  placeholder: 'ORIGIN,…',
+  expected: 'origins such as https://shop.example, with a scheme and no path and with commas between them, or *',
+  parse(written) {
+    const entries = written
+      .split(/[,\s]+/)
+      .filter(Boolean)
+      .map(originOf);
+    return entries.includes(undefined) ? undefined : entries;
+  },
+};

@@ -3,7 +3,19 @@
 import path from 'node:path';
 import type { ServiceOptions } from '../jobs/service/service-options.js';
 import { DEFAULT_LIMITS, type Limits } from '../renderer/document/limits.js';
-import { adapters, bytes, choice, count, hosts, seconds, SettingsError, text, toggle, url } from './setting-types.js';
+import {
+  adapters,
+  bytes,
+  choice,
+  count,
+  hosts,
+  origins,
+  seconds,
+  SettingsError,
+  text,
+  toggle,
+  url,
+} from './setting-types.js';
 import type { SettingType } from './setting-types.js';
 
 export { SettingsError };
@@ -13,6 +25,7 @@ export interface Settings extends ServiceOptions {
   host: string;
   token?: string;
   allowAnonymous: boolean;
+  corsOrigins: string[];
   uploadIdleSeconds: number;
   logLevel: string;
   /** Workers take these in turn. `renderer` has the first. */
@@ -73,6 +86,7 @@ export const SETTINGS: Setting[] = [
   declare('host', text('ADDRESS'), '127.0.0.1', API, 'Address to listen on. Beyond loopback it needs --token.'),
   declare('token', text('SECRET'), undefined, API, 'Bearer token that clients must send.'),
   declare('allowAnonymous', toggle, false, API, 'Serve beyond loopback with no token.'),
+  declare('corsOrigins', origins, [], API, 'Sites whose pages may call the API, such as https://shop.example.'),
   declare('data', text('DIR'), 'data', SERVICE, 'Folder for files, results and the private Redis.'),
   declare('redis', url('redis', 'rediss', 'unix'), undefined, SERVICE, 'Redis to use. Without it, a private one runs in the data folder.'),
   declare('storage', url('s3'), undefined, SERVICE, 'Keep files and results in s3://bucket/prefix.'),

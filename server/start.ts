@@ -92,6 +92,9 @@ export async function startServer(settings: Settings, signal = NEVER): Promise<R
       `Listening on ${host} needs --token, or --allow-anonymous to let in anyone who can reach it.`,
     );
   }
+  if (settings.corsOrigins.includes('*') && token === undefined && !allowAnonymous) {
+    throw new SettingsError('--cors-origins * needs --token, or --allow-anonymous to let in every site.');
+  }
   return withTeardown(async (onClose) => {
     const { backend, startWorkers } = await startBackend(settings, 'api', onClose, signal);
     const [{ buildApp }, { drain }] = await Promise.all([import('./app.js'), import('./drain.js')]);

@@ -15,6 +15,7 @@ import { parseJob } from '../../renderer/validate/parse-job.js';
 import { assetsOf, type AssetReference } from '../inputs/asset-references.js';
 import { fileReferences } from '../inputs/file-references.js';
 import type { AddressGuard } from '../network/address-guard.js';
+import { nameOf } from '../records/job-name.js';
 import type { StoredJob } from '../records/stored-job.js';
 import { bytesOf, type JsonText, type OutputFile, type Span } from './json-text.js';
 import { withUploadedNames } from './uploaded-names.js';
@@ -45,7 +46,7 @@ export interface Submitted {
 }
 
 export interface CheckedDocument {
-  fields: Pick<StoredJob, 'priority' | 'owner' | 'webhook' | 'frameCount'>;
+  fields: Pick<StoredJob, 'name' | 'priority' | 'owner' | 'webhook' | 'frameCount'>;
   document: string | Span;
   /** Whether they are stored is still to be checked. */
   assets: Pick<AssetReference, 'hash' | 'pointer'>[];
@@ -96,7 +97,10 @@ export function describeJob(
   for (const { target, pointer } of references.urls) guard.checkUrl(target, pointer);
   const assets = assetsOf(job, references).map(({ hash, pointer }) => ({ hash, pointer }));
   const sequence = sequenceOf(job);
-  return { fields: { priority, owner, webhook, frameCount: sequence && sequence.end - sequence.start + 1 }, assets };
+  return {
+    fields: { name: nameOf(job), priority, owner, webhook, frameCount: sequence && sequence.end - sequence.start + 1 },
+    assets,
+  };
 }
 
 /** Answers "gltf" for a text that `mayBeModel` and is one. Throws `JobError`. */

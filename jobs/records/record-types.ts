@@ -35,6 +35,8 @@ export const failureOf = ({ code, message, pointer }: JobFailure): JobFailure =>
 /** A job as clients see it. Times are ISO 8601, and timings milliseconds. */
 export interface JobRecord {
   id: string;
+  /** For lists. A job that was invalid has none. */
+  name?: string;
   state: JobState;
   progress: JobProgress;
   outputs: (StoredOutput & { url: string })[];

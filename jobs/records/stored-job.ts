@@ -13,6 +13,7 @@ import {
 export interface StoredJob {
   format: number;
   id: string;
+  name?: string;
   state: JobState;
   /** Under `outputs/` in storage. Not the id, which a BullMQ producer may choose freely. */
   folder: string;
@@ -72,6 +73,7 @@ export function recordOf(job: StoredJob): JobRecord {
   const { id, state, outputs = [], warnings = [], error = null, timings = {}, stats = {}, attempts = 0 } = job;
   return {
     id,
+    name: job.name,
     state,
     progress: job.progress ?? { stage: state === 'running' ? 'loading' : 'queued', fraction: 0 },
     outputs: outputs.map(({ name, ...rest }) => ({

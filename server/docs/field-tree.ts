@@ -1,13 +1,18 @@
 import { allowedValues, alternativesOf, type SchemaNode } from '../../renderer/document/schema-node.js';
 import { html, type Html } from './html.js';
 
+export type OpenApiSchema = SchemaNode & { $ref?: string; prefixItems?: SchemaNode[] };
+
+export const referredName = (schema?: OpenApiSchema): string | undefined => schema?.$ref?.split('/').at(-1);
+
 /** What a list or a table holds. */
-function entriesOf({ items, additionalProperties, properties }: SchemaNode): SchemaNode[] {
+function entriesOf({ items, prefixItems, additionalProperties, properties }: OpenApiSchema): SchemaNode[] {
+  if (prefixItems) return prefixItems;
   if (items) return [items].flat();
   return !properties && typeof additionalProperties === 'object' ? [additionalProperties] : [];
 }
 
-function typeOf(schema: SchemaNode & { $ref?: string }): string {
+function typeOf(schema: OpenApiSchema): string {
   const names = alternativesOf(schema).map((one) => {
     const values = allowedValues(one);
     if (values) return values.map((value) => JSON.stringify(value)).join(' | ');
@@ -15,7 +20,7 @@ function typeOf(schema: SchemaNode & { $ref?: string }): string {
     if (entry) return `${one.type === 'array' ? 'list' : 'table'} of ${typeOf(entry)}`;
     return [one.type ?? 'any'].flat().join(' | ');
   });
-  return schema.$ref?.split('/').at(-1) ?? schema['x-kind'] ?? [...new Set(names)].join(' | ');
+  return referredName(schema) ?? schema['x-kind'] ?? [...new Set(names)].join(' | ');
 }
 
 /** The objects that a field may be or hold. */
@@ -23,10 +28,9 @@ const objectsIn = (schema: SchemaNode): SchemaNode[] =>
   alternativesOf(schema).flatMap((one) => (one.properties ? [one] : entriesOf(one).flatMap(objectsIn)));
 
 function field(name: string, schema: SchemaNode): Html {
-  const fallback = JSON.stringify(schema.default);
-  const hasDefault = fallback !== undefined && !['{}', '[]'].includes(fallback);
-  const line = html`<code>${name}</code>
-    <span class="type">${typeOf(schema)}${hasDefault && ` = ${fallback}`}</span> ${schema.description}`;
+  const target = [schema, ...entriesOf(schema)].map(referredName).find(Boolean);
+  const type = target ? html`<a href="#${target}">${typeOf(schema)}</a>` : typeOf(schema);
+  const line = html`<code>${name}</code> <span class="type">${type}</span> ${schema.description}`;
   const inner = objectsIn(schema);
   return inner.length === 0
     ? html`<li>${line}</li>`

@@ -1,10 +1,10 @@
 // The page at /docs: the OpenAPI document as plain HTML, with no script and nothing from elsewhere.
 import fs from 'node:fs';
-import type { SchemaNode } from '../../renderer/document/schema-node.js';
-import { fieldTree } from './field-tree.js';
+import { alternativesOf, type SchemaNode } from '../../renderer/document/schema-node.js';
+import { fieldTree, referredName, type OpenApiSchema } from './field-tree.js';
 import { html, type Html } from './html.js';
 
-type Content = Record<string, { schema?: SchemaNode & { $ref?: string } }>;
+type Content = Record<string, { schema?: OpenApiSchema }>;
 
 interface Operation {
   operationId: string;
@@ -20,6 +20,7 @@ export interface OpenApi {
   info: { title: string; version: string; description: string };
   tags: { name: string }[];
   paths: Record<string, Record<string, Operation>>;
+  webhooks: OpenApi['paths'];
   components: { schemas: Record<string, SchemaNode> };
 }
 
@@ -34,7 +35,7 @@ const row = (name: string, ...cells: unknown[]): Html =>
 
 function typesOf(content: Content = {}): Html[] {
   return Object.entries(content).map(([type, { schema }]) => {
-    const name = schema?.$ref?.split('/').at(-1);
+    const name = referredName(schema);
     return html`<div><code>${type}</code> ${name && html`<a href="#${name}">${name}</a>`}</div>`;
   });
 }
@@ -74,10 +75,11 @@ function section(method: string, path: string, operation: Operation): Html {
   </section>`;
 }
 
-export function referencePage({ info, tags, paths, components }: OpenApi): string {
-  const operations = Object.entries(paths).flatMap(([path, methods]) =>
-    Object.entries(methods).map(([method, operation]) => ({ path, method, operation })),
-  );
+export function referencePage({ info, tags, paths, webhooks, components }: OpenApi): string {
+  const operations = [
+    ...Object.entries(paths),
+    ...Object.values(webhooks).map((methods) => ['your webhook URL', methods] as const),
+  ].flatMap(([path, methods]) => Object.entries(methods).map(([method, operation]) => ({ path, method, operation })));
   const groups = tags.map(({ name }) => ({
     name,
     members: operations.filter(({ operation }) => operation.tags.includes(name)),
@@ -87,6 +89,7 @@ export function referencePage({ info, tags, paths, components }: OpenApi): strin
     html`<h2>${name}</h2>`,
     members.map(({ operation }) => html`<a href="#${operation.operationId}">${operation.summary}</a>`),
   ]);
+  const contents = [links, html`<h2>Documents</h2>`, schemas.map(([name]) => html`<a href="#${name}">${name}</a>`)];
   const style = fs.readFileSync(new URL('./reference.css', import.meta.url), 'utf8');
 
   return html`<!doctype html>
@@ -99,21 +102,21 @@ export function referencePage({ info, tags, paths, components }: OpenApi): strin
         ${{ markup: `<style>${style}</style>` }}
       </head>
       <body>
-        <nav>
-          ${links}
-          <h2>Documents</h2>
-          ${schemas.map(([name]) => html`<a href="#${name}">${name}</a>`)}
-        </nav>
+        <nav>${contents}</nav>
         <main>
           <h1>${info.title} API <small>${info.version}</small></h1>
           <p>${info.description} See also <a href="/openapi.json">openapi.json</a> and <a href="/">the web page</a>.</p>
+          <details class="contents">
+            <summary>Contents</summary>
+            ${contents}
+          </details>
           ${groups.map(({ name, members }) => [html`<h2>${name}</h2>`, members.map((one) => section(one.method, one.path, one.operation))])}
           <h2>Documents</h2>
           ${schemas.map(
             ([name, schema]) =>
               html`<section id="${name}">
                 <h3>${name}</h3>
-                ${fieldTree(schema)}
+                ${alternativesOf(schema).map((one) => [one.description && html`<p>${one.description}</p>`, fieldTree(one)])}
               </section>`,
           )}
         </main>

@@ -17,7 +17,7 @@ function checkToken({ headers }: FastifyRequest, expected: Buffer): void {
 }
 
 /** Loopback keeps out other machines, but not other sites' pages in a browser on this one. */
-function checkLocal({ headers, hostname }: FastifyRequest): void {
+function checkLocal({ headers, hostname }: FastifyRequest, corsOrigins: string[]): void {
   if (hostname && !isLoopback(hostname)) {
     throw new HttpProblem(
       'forbidden',
@@ -25,15 +25,20 @@ function checkLocal({ headers, hostname }: FastifyRequest): void {
     );
   }
   const { origin } = headers;
-  if (origin === undefined || (URL.canParse(origin) && isLoopback(new URL(origin).hostname))) return;
-  throw new HttpProblem('forbidden', 'With no token the service does not answer pages of other sites.');
+  if (origin === undefined || corsOrigins.includes(origin)) return;
+  if (URL.canParse(origin) && isLoopback(new URL(origin).hostname)) return;
+  throw new HttpProblem('forbidden', 'With no token the service answers only the sites in --cors-origins.');
 }
 
 /** A hook that runs before any of the body is read. */
-export function accessCheck({ token, allowAnonymous }: Settings): (request: FastifyRequest) => Promise<void> {
+export function accessCheck({
+  token,
+  allowAnonymous,
+  corsOrigins,
+}: Settings): (request: FastifyRequest) => Promise<void> {
   const expected = token === undefined ? undefined : digest(token);
   return async (request) => {
     if (expected) checkToken(request, expected);
-    else if (!allowAnonymous) checkLocal(request);
+    else if (!allowAnonymous) checkLocal(request, corsOrigins);
   };
 }

@@ -3,12 +3,12 @@ import { assetId, hashOfAssetId } from '../../jobs/storage/assets.js';
 import type { ApiContext } from '../api-context.js';
 import { bodyChunks, peek } from '../http/body-stream.js';
 import { HttpProblem } from '../http/problems.js';
-import { answer, checkedByHandler, fileBody, idParameter, object, problem, text, whole } from '../http/schemas.js';
+import { answer, checkedByHandler, fileBody, idParameter, problem, record, text, whole } from '../http/schemas.js';
 import { checkDeclaredSize, readForm } from '../http/uploads.js';
 import type { ById } from './find-records.js';
 
 const tags = ['Assets'];
-const asset = answer('The asset.', object({ id: text('"asset:" and the SHA-256 of the content.'), bytes: whole() }));
+const asset = answer('The asset.', record({ id: text('"asset:" and the SHA-256 of the content.'), bytes: whole() }));
 
 const create = {
   operationId: 'createAsset',

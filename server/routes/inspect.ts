@@ -12,9 +12,8 @@ import { assetKey } from '../../jobs/storage/storage.js';
 import type { Job } from '../../renderer/document/schema/job.js';
 import type { Warning } from '../../renderer/problems.js';
 import type { ApiContext } from '../api-context.js';
-import { inspectionSchema } from '../http/inspection-schema.js';
 import { readJobRequest } from '../http/job-request.js';
-import { answer, checkedByHandler, jobRequest, problem } from '../http/schemas.js';
+import { answer, checkedByHandler, jobRequest, problem, ref } from '../http/schemas.js';
 import { waitSignal } from '../http/waiting.js';
 
 const schema = {
@@ -25,7 +24,7 @@ const schema = {
     'Takes the same bodies as /v1/render: a model, a JSON job that names one, or a form with its files. ' +
     'Nothing is queued.',
   ...jobRequest,
-  response: { 200: answer("The model's size, and the names that a job can use.", inspectionSchema), default: problem },
+  response: { 200: answer("The model's size, and the names that a job can use.", ref('Inspection')), default: problem },
 };
 
 /** The job's assets and downloads as local paths, which stay valid until `signal` aborts. */

@@ -4,7 +4,7 @@ import type { JobEvent } from '../../jobs/records/events.js';
 import { isFinal, jobUrl, type JobState } from '../../jobs/records/record-types.js';
 import { recordOf } from '../../jobs/records/stored-job.js';
 import type { ApiContext } from '../api-context.js';
-import { file, idParameter, problem } from '../http/schemas.js';
+import { idParameter, jobEvents, problem } from '../http/schemas.js';
 import { waitSignal } from '../http/waiting.js';
 import { requireJob, type ById } from './find-records.js';
 
@@ -17,7 +17,7 @@ const schema = {
   summary: 'Follow a job',
   description: 'Server-sent events: "state" with the whole record, "progress" and "preview". It ends with the job.',
   params: idParameter,
-  response: { 200: file('The events.', 'text/event-stream'), default: problem },
+  response: { 200: jobEvents, default: problem },
 };
 
 export function jobEventRoute(app: FastifyInstance, { backend, closing }: ApiContext): void {

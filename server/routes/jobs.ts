@@ -34,7 +34,7 @@ const listing = {
   response: {
     200: shape.answer(
       'A page.',
-      shape.object({ jobs: shape.list(shape.ref('JobRecord')), next: shape.nullableText() }),
+      shape.record({ jobs: shape.list(shape.ref('JobRecord')), next: shape.nullableText() }),
     ),
     default: shape.problem,
   },

@@ -3,7 +3,7 @@ import type { Registry } from 'prom-client';
 import { untilAborted } from '../../jobs/async/abort.js';
 import type { ApiContext } from '../api-context.js';
 import { HttpProblem } from '../http/problems.js';
-import { answer, file, object, problem, text, whole } from '../http/schemas.js';
+import { answer, file, problem, record, text, whole } from '../http/schemas.js';
 
 const tags = ['Operations'];
 const REDIS_ANSWER_MS = 2000;
@@ -13,7 +13,7 @@ const alive = {
   tags,
   summary: 'Whether the process is alive',
   security: [],
-  response: { 200: answer('It is.', object({ status: text() })) },
+  response: { 200: answer('It is.', record({ status: text() })) },
 };
 const ready = {
   operationId: 'readiness',
@@ -21,7 +21,7 @@ const ready = {
   summary: 'Whether a job would be rendered',
   description: 'True only with Redis and at least one worker that has rendered.',
   security: [],
-  response: { 200: answer('It would.', object({ status: text(), workers: whole() })), 503: problem },
+  response: { 200: answer('It would.', record({ status: text(), workers: whole() })), 503: problem },
 };
 
 export function healthRoutes(app: FastifyInstance, { backend: { health, fleet } }: ApiContext): void {
@@ -53,7 +53,7 @@ export function operatorRoutes(app: FastifyInstance, { backend }: ApiContext, re
     operationId: 'getWebhookSecret',
     tags,
     summary: 'The key that signs webhooks',
-    response: { 200: answer('As Standard Webhooks libraries take it.', object({ secret: text() })) },
+    response: { 200: answer('As Standard Webhooks libraries take it.', record({ secret: text() })) },
   };
   app.get('/v1/webhooks/secret', { schema: secret }, async (_request, reply) =>
     reply.header('cache-control', 'no-store').send({ secret: backend.webhooks.secret }),

@@ -3,7 +3,7 @@ import { jobSchemaText } from '../../renderer/document/json-schema.js';
 import { listTraits } from '../../renderer/evaluate/traits/library.js';
 import type { ApiContext } from '../api-context.js';
 import type { OpenApi } from '../docs/reference-page.js';
-import { answer, list, object, text } from '../http/schemas.js';
+import { answer, list, record, text } from '../http/schemas.js';
 import { PAGE_POLICY } from './page.js';
 
 const tags = ['Reference'];
@@ -32,7 +32,7 @@ export function referenceRoutes(app: FastifyInstance): void {
 }
 
 export function traitRoute(app: FastifyInstance, { settings }: ApiContext): void {
-  const trait = object({
+  const trait = record({
     name: text(),
     description: text(),
     on: list(text(), 'What it can be attached to.'),
@@ -43,7 +43,7 @@ export function traitRoute(app: FastifyInstance, { settings }: ApiContext): void
     operationId: 'listTraits',
     tags,
     summary: 'The traits that jobs may use',
-    response: { 200: answer("The bundled traits and the operator's.", object({ traits: list(trait) })) },
+    response: { 200: answer("The bundled traits and the operator's.", record({ traits: list(trait) })) },
   };
   app.get('/v1/traits', { schema }, async () => {
     return { traits: await listTraits(settings.renderer.traitsFolder) };

@@ -6,7 +6,7 @@ import { recordOf, type StoredJob } from '../../jobs/records/stored-job.js';
 import type { ApiContext } from '../api-context.js';
 import { readJobRequest } from '../http/job-request.js';
 import { sendProblem, type Problem } from '../http/problems.js';
-import { checkedByHandler, idempotencyHeader, image, jobRequest, object, problem } from '../http/schemas.js';
+import { checkedByHandler, idempotencyHeader, jobRequest, object, problem, rendered } from '../http/schemas.js';
 import { Archive, sendOutput } from '../http/send-files.js';
 import { idempotencyKey, waitSignal } from '../http/waiting.js';
 import { awaitJob } from './find-records.js';
@@ -20,7 +20,7 @@ const schema = {
     'With "Accept: application/zip" the answer holds every output. A client that leaves cancels its job.',
   ...jobRequest,
   headers: object(idempotencyHeader),
-  response: { 200: image('The main picture. "Location" leads to the record.'), default: problem },
+  response: { 200: rendered, default: problem },
 };
 
 function problemOf({ id: job, state, error }: StoredJob): Problem {

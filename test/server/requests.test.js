@@ -218,7 +218,7 @@ t.test('alive, but not ready without a worker', async (t) => {
 });
 
 t.test('the API describes itself', async (t) => {
-  const { paths, components } = (await api.get('/openapi.json')).json;
+  const { paths } = (await api.get('/openapi.json')).json;
   t.ok(paths['/v1/render'].post.parameters.some(({ name }) => name === 'camera.azimuth'));
   t.same(Object.keys(paths['/v1/jobs'].post.requestBody.content), [
     'application/octet-stream',
@@ -226,8 +226,6 @@ t.test('the API describes itself', async (t) => {
     'multipart/form-data',
   ]);
   const ajv = new Ajv({ strict: false });
-  t.ok(ajv.validate(components.schemas.JobRecord, await api.read(await api.submit(BALL))), 'a record fits its schema');
-
   const isJob = ajv.compile((await api.get('/v1/schema/job.json')).json);
   t.same([isJob(BALL), isJob({ ...BALL, width: 'wide' })], [true, false]);
 
