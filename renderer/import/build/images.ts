@@ -26,6 +26,21 @@ export type ImageOrigin = { name: string; file: JobFile | undefined } | { name: 
 const isTga = (bytes: Uint8Array): boolean =>
   bytes.length > 18 && bytes[1] <= 1 && [1, 2, 3, 9, 10, 11].includes(bytes[2]) && [8, 16, 24, 32].includes(bytes[16]);
 
+/** The decoder would show the missing part of a TGA as black. */
+function isWholeTga(bytes: Uint8Array, view: DataView): boolean {
+  const pixelBytes = bytes[16] / 8;
+  let left = view.getUint16(12, true) * view.getUint16(14, true);
+  let at = 18 + bytes[0] + bytes[1] * view.getUint16(5, true) * Math.ceil(bytes[7] / 8);
+  if (bytes[2] < 9) return at + left * pixelBytes <= bytes.length;
+  // A run-length packet has a count, and then one pixel if its top bit is set, or else that many.
+  while (left > 0 && at < bytes.length) {
+    const count = (bytes[at] & 0x7f) + 1;
+    at += 1 + (bytes[at] & 0x80 ? 1 : count) * pixelBytes;
+    left -= count;
+  }
+  return left <= 0 && at <= bytes.length;
+}
+
 export class Images {
   private readonly known = new Map<string, Promise<ImageSource | undefined>>();
 
@@ -54,7 +69,6 @@ export class Images {
   /** Stretched to `size` if that is given. */
   async pixels(image: ImageSource, { width, height }: Omit<Pixels, 'data'> = image): Promise<Pixels> {
     const pipeline = sharpInput(image.bytes).toColourspace('srgb').ensureAlpha();
-    // Resizing multiplies colour by alpha, which would change a map that keeps unrelated data there.
     if (width !== image.width || height !== image.height) pipeline.resize(width, height, { fit: 'fill' });
     return { data: await pipeline.raw().toBuffer(), width, height };
   }
@@ -83,6 +97,7 @@ export class Images {
     }
     if (imageFormatOf(bytes) || !isTga(bytes)) return imageSource(bytes, name, limits, key);
     checkSize(view.getUint16(12, true), view.getUint16(14, true));
+    if (!isWholeTga(bytes, view)) throw new JobError('invalid-image', `The image "${name}" is cut short.`);
     const { TGALoader } = await loadThree('TGALoader');
     return this.encode(new TGALoader().parse(new Uint8Array(bytes).buffer), name, key);
   }

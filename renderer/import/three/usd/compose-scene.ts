@@ -18,6 +18,7 @@ import type {
 } from '../three-types.js';
 import { UsdMaterials } from './preview-surface.js';
 import { meshPrimvars } from './primvars.js';
+import { SPECIFIERS } from './specs.js';
 
 interface TimeSamples {
   times: number[];
@@ -53,8 +54,12 @@ export function composeScene(
     (valueOf(`${path}.xformOpOrder`) ?? specs[path]?.fields.xformOpOrder ?? []) as string[];
 
   function isDrawn(path: string): boolean {
-    const { specifier = 0, active, typeName } = specs[path]!.fields;
-    if (specifier !== 0 || active === false || ['guide', 'proxy'].includes(String(valueOf(`${path}.purpose`))))
+    const { specifier, active, typeName } = specs[path]!.fields;
+    if (
+      specifier !== SPECIFIERS.indexOf('def') ||
+      active === false ||
+      ['guide', 'proxy'].includes(String(valueOf(`${path}.purpose`)))
+    )
       return false;
     if (!UNREAD_TYPES.test(String(typeName))) return true;
     builder.leaveOut(`the ${typeName} ${path}`);

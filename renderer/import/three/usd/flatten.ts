@@ -5,7 +5,7 @@ import type { LinkedFile } from '../../linked-files.js';
 import type { ModelSource } from '../../model-source.js';
 import type { UsdSpec, UsdSpecs } from '../three-types.js';
 import { arcsOf, assetOf, parseLayer, subLayersOf, type Layer } from './layers.js';
-import { ARC_FIELDS, SPEC_TYPES } from './specs.js';
+import { ARC_FIELDS, SPEC_TYPES, SPECIFIERS } from './specs.js';
 
 interface IndexedLayer extends Layer {
   /** By a prim's path: the last parts of the paths of its properties and children, each with its separator. */
@@ -20,8 +20,7 @@ const SPEC_BYTES = 500;
 /** Of an element of an array: between a float and a matrix of doubles. */
 export const ELEMENT_BYTES = 12;
 const COMPOSING_FIELDS = [...ARC_FIELDS, 'variantSetChildren'];
-const DEF = 0;
-const CLASS = 2;
+const [DEF, CLASS] = ['def', 'class'].map((name) => SPECIFIERS.indexOf(name));
 
 function indexed(layer: Layer): IndexedLayer {
   const members = new Map<string, string[]>();
