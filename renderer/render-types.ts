@@ -37,13 +37,29 @@ export interface Progress {
   sample?: number;
 }
 
+/** What a picture shows of one object. Matrices are lists of rows, and positions are in the job's world space. */
+export interface Annotation {
+  /** Its value in the `instanceId` pass. */
+  id: number;
+  name: string;
+  label: string;
+  /** Of its visible pixels: x, y, width and height. */
+  bbox: [number, number, number, number];
+  area: number;
+  /** The share of its pixels that are neither hidden nor outside the picture. */
+  visibleFraction: number;
+  worldFromObject: number[][];
+  /** The tight box along its own axes. Corner i lies on the high side of each axis whose bit is set in i. */
+  box3d: { center: number[]; size: number[]; corners: number[][] };
+}
+
 export interface OutputInfo {
-  /** A file name that is safe in paths, URLs and headers, and unique in the job: `image.png`, `night-0007.exr`. */
+  /** A file name that is safe in paths, URLs and headers, and unique in the job: `image.png`, `night-0007.exr`. Only a data set's may have folders. */
   name: string;
   contentType: string;
   width: number;
   height: number;
-  /** `color`, the name of a pass, `shadowAtlas` or `probeAtlas`. An EXR with passes inside is `color`. */
+  /** `color`, the name of a pass or of a data set's format, `flowBack`, `shadowAtlas` or `probeAtlas`. An EXR with passes inside is `color`. */
   kind: string;
   frame?: number;
   view?: number;
@@ -55,6 +71,10 @@ export interface OutputInfo {
   camera?: CameraRecord;
   /** With the `objectId` pass: names by id. */
   objects?: Record<number, string>;
+  /** With the `instanceId` pass or a data set: one for each object that shows. */
+  annotations?: Annotation[];
+  /** For each object with `normalize` or `onGround`: the whole transform from its model's own coordinates. */
+  transforms?: { name: string; worldFromObject: number[][] }[];
   /** For a pass in a PNG: value = offset + scale × sample, with samples from 0 to 65535. */
   encoding?: { scale: number | number[]; offset: number | number[] };
 }
@@ -76,6 +96,8 @@ export interface RenderHooks {
    * The caller then joins them with `joinFrames`.
    */
   frames?: number[];
+  /** Renders only these views. With this or `frames`, the caller joins a data set's entries with `datasetFiles`. */
+  views?: number[];
 }
 
 export interface RenderReport {

@@ -1,3 +1,5 @@
+import type { MeshNode } from '../scene/nodes.js';
+
 /** One sample's view of part of a row, as pairs: a node, and the column at which its run ends. */
 interface Piece {
   sample: number;
@@ -6,10 +8,13 @@ interface Piece {
 }
 
 /**
- * Which node each of a pixel's samples hit: its index plus one, or 0 for none. Rows are kept as runs, so the memory
+ * Which node each of a pixel's samples hit: its index in `nodes` plus one, or 0 for none. Rows are kept as runs, so the memory
  * follows the length of the edges in the picture and not its area.
  */
 export class CoverageSamples {
+  /** With motion blur, the scene's nodes at each of the samples' times. */
+  nodes: readonly MeshNode[] = [];
+  private current?: { nodes: readonly MeshNode[]; first: number };
   private readonly pieces: Piece[][];
   private readonly scratch: Uint32Array;
   private readonly decoded: Uint32Array[];
@@ -24,12 +29,19 @@ export class CoverageSamples {
     this.decoded = Array.from({ length: count }, () => new Uint32Array(width));
   }
 
+  /** Gives the nodes that the next rows refer to. */
+  beginSample(nodes: readonly MeshNode[]): void {
+    if (nodes === this.current?.nodes) return;
+    this.current = { nodes, first: this.nodes.length };
+    this.nodes = this.nodes.concat(nodes);
+  }
+
   add(sample: number, left: number, y: number, nodes: Uint32Array): void {
     const { scratch } = this;
     let length = 0;
     for (let x = 1; x <= nodes.length; x++) {
       if (x < nodes.length && nodes[x] === nodes[x - 1]) continue;
-      scratch[length++] = nodes[x - 1];
+      scratch[length++] = nodes[x - 1] && nodes[x - 1] + this.current!.first;
       scratch[length++] = left + x;
     }
     this.pieces[y].push({ sample, left, runs: scratch.slice(0, length) });

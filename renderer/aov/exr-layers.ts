@@ -37,3 +37,14 @@ export function planesOf(rgba: Uint16Array): Uint16Array[] {
     return plane;
   });
 }
+
+/** The two channels of values that are stored in pairs, at every pixel. */
+export function pairChannels({ width }: PixelCenters, pairs: Float32Array): ExrChannel[] {
+  return [0, 1].map((channel) => {
+    const row = new Float32Array(width);
+    return (y) => {
+      for (let x = 0; x < width; x++) row[x] = pairs[2 * (y * width + x) + channel];
+      return row;
+    };
+  });
+}

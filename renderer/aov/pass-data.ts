@@ -1,20 +1,22 @@
 import type { Vec3 } from '../math/vector.js';
-import type { Camera } from '../scene/camera.js';
-import type { MeshNode } from '../scene/nodes.js';
+import type { Sighting } from './annotations.js';
+import type { Snapshot } from './correspondence.js';
 import type { CoverageSamples } from './coverage-samples.js';
+import type { InstanceIds } from './instance-ids.js';
 import type { ObjectIds } from './object-ids.js';
 import type { PixelCenters } from './pixel-centers.js';
 
-/** All that was read back for one picture. It refers to nothing that a later frame changes. */
+/** All that was read back for one picture, as far as its passes need it. It refers to nothing that a later frame changes. */
 export interface PassData {
-  camera: Camera;
+  now: Snapshot;
   /** `Scene.origin` */
   origin: Vec3;
-  nodes: readonly MeshNode[];
-  /** With any pass but Cryptomatte. */
+  depthScale?: number;
   centers?: PixelCenters;
-  /** With the `objectId` pass. */
   objectIds?: ObjectIds;
-  /** With Cryptomatte. */
+  /** `pixels` holds the id at each pixel. */
+  instances?: { ids: InstanceIds; pixels: Uint32Array; sightings: Sighting[] };
+  /** The next frame and the last one. */
+  neighbours?: [Snapshot, Snapshot];
   coverage?: CoverageSamples;
 }

@@ -25,3 +25,9 @@ export async function pngFile({ width, height }: Size, { encoding, ...image }: P
 export async function exrFile({ width, height }: Size, layers: ExrLayers): Promise<EncodedPass> {
   return { extension: 'exr', contentType: 'image/x-exr', bytes: await encodeExr({ width, height, ...layers }) };
 }
+
+/** Middlebury's format: a tag, the size, and then a pair of float32 for each pixel, all little-endian. */
+export function floFile({ width, height }: Size, flow: Float32Array): EncodedPass {
+  const parts = [Buffer.from('PIEH'), new Uint8Array(Int32Array.of(width, height).buffer), new Uint8Array(flow.buffer)];
+  return { extension: 'flo', contentType: 'application/octet-stream', bytes: Buffer.concat(parts) };
+}

@@ -4,12 +4,11 @@ import { srgbFromLinear } from '../math/color.js';
 import { floatFromHalf } from '../math/half.js';
 import { clamp } from '../math/vector.js';
 import type { OutputInfo } from '../render-types.js';
-import type { ObjectIds } from './object-ids.js';
 import type { Component, PixelCenters } from './pixel-centers.js';
 
 export type PassImage = Pick<PngImage, 'channels' | 'samples'> & { srgb?: boolean } & Pick<OutputInfo, 'encoding'>;
 
-const LARGEST_SAMPLE = 65535;
+export const LARGEST_SAMPLE = 65535;
 
 function forEachHit(
   { width, height, nodes }: PixelCenters,
@@ -38,12 +37,15 @@ function fit(
   return { scale, offset: low - scale * firstSample };
 }
 
-/** Sample 0 stands for no hit. */
-export function depthImage(centers: PixelCenters): PassImage {
+/** Sample 0 stands for no hit, and with a fixed `step` of metres also for a depth that does not fit. */
+export function depthImage(centers: PixelCenters, step?: number): PassImage {
   const { depth } = centers;
-  const { scale, offset } = fit(centers, (pixel) => depth[pixel], 1);
+  const { scale, offset } = step ? { scale: step, offset: 0 } : fit(centers, (pixel) => depth[pixel], 1);
   const samples = new Uint16Array(depth.length);
-  forEachHit(centers, (pixel) => (samples[pixel] = Math.round((depth[pixel] - offset) / scale)));
+  forEachHit(centers, (pixel) => {
+    const sample = Math.round((depth[pixel] - offset) / scale);
+    samples[pixel] = sample > LARGEST_SAMPLE ? 0 : Math.max(sample, 1);
+  });
   return { channels: 1, samples, encoding: { scale, offset } };
 }
 
@@ -73,12 +75,12 @@ export function albedoImage(centers: PixelCenters): PassImage {
 }
 
 /** Grey while the ids fit 16 bits; past that, red and green hold the low and the high half. */
-export function idImage(centers: PixelCenters, { ofNode, count }: ObjectIds): PassImage {
-  const wide = count > LARGEST_SAMPLE;
+export function idImage(centers: PixelCenters, idAt: Component, largest: number): PassImage {
+  const wide = largest > LARGEST_SAMPLE;
   const channels = wide ? 3 : 1;
   const samples = new Uint16Array(channels * centers.nodes.length);
-  forEachHit(centers, (pixel) => {
-    const id = ofNode[centers.nodes[pixel]];
+  forEachHit(centers, (pixel, x, y) => {
+    const id = idAt(pixel, x, y);
     samples[channels * pixel] = id & LARGEST_SAMPLE;
     if (wide) samples[channels * pixel + 1] = id >>> 16;
   });

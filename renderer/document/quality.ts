@@ -9,6 +9,13 @@ const TABLE = {
     /** Texels that a texture keeps for each pixel where its surface is nearest and faces the camera. */
     texelsPerPixel: [0.35, 0.5, 2],
   },
+  lens: {
+    /** The most samples of depth of field and of motion blur, as powers of two. At `high` the job's `samples` count. */
+    lensSamples: [8, 16, 0],
+    timeSamples: [8, 32, 0],
+    /** Drawings along each side of a pixel, for the data passes of a distorted picture or a panorama. */
+    dataShifts: [1, 3, 7],
+  },
   shadows: {
     sunTexelsPerPixel: [0.5, 0.9, 2.5],
     lampTexelsPerPixel: [0.6, 1.25, 5],

@@ -7,6 +7,8 @@ export interface SceneEvaluator {
   readonly scene: Scene;
   /** False if every moment gives the same scene and cameras. */
   readonly animated: boolean;
+  /** Like `animated`, but true also for a still with no `time` whose curves, traits or particles would move it. */
+  readonly changes: boolean;
   readonly hasModelLights: boolean;
   /**
    * Brings the scene to a moment and a layer (an index into `job.layers`), and returns one camera for each view.

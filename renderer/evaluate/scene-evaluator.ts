@@ -30,6 +30,7 @@ function shadingVaries({ materials, volumes, textures }: Job): boolean {
 
 export class LoadedEvaluator implements SceneEvaluator {
   readonly animated: boolean;
+  readonly changes: boolean;
   readonly hasModelLights: boolean;
   private readonly cameras: ViewCamera[];
   private readonly timeline: Timeline;
@@ -48,7 +49,8 @@ export class LoadedEvaluator implements SceneEvaluator {
   ) {
     const { job, models } = motion.start;
     const flowing = framing.particles.some(({ system }) => system.animated);
-    this.animated = hasTimeline(job) && (motion.varies || flowing || job.turntable !== undefined || shadingVaries(job));
+    this.changes = motion.varies || flowing || job.turntable !== undefined || shadingVaries(job);
+    this.animated = hasTimeline(job) && this.changes;
     this.hasModelLights = poser.rigs.some(({ hierarchy }, object) =>
       hierarchy?.order.some((node) => models[object].nodes[node].light !== undefined),
     );
@@ -86,7 +88,7 @@ export class LoadedEvaluator implements SceneEvaluator {
     this.objects.place(state, this.materials, layer);
     this.lighting.place(state, layer, carry);
     for (const placer of this.framing.particles)
-      placer.place(job, hasTimeline(job) ? time : undefined, this.materials, layer);
+      placer.place(job, hasTimeline(job) ? time : { afterFullFlow: time }, this.materials, layer);
 
     const inScene = (m: Mat4): Mat4 => relativeTo(scene.origin, carry ? mat4d.multiply(carry, m) : m);
     return this.cameras

@@ -1,6 +1,7 @@
 // Renders one camera's picture onto a film: tile by tile, and within a tile sample by sample.
 import { QUALITY } from '../document/quality.js';
 import { accumulate, type Accumulation } from '../film/accumulation.js';
+import type { BokehFilter } from '../film/bokeh-filter.js';
 import type { Film } from '../film/film.js';
 import { coveredRect } from '../gpu-scene/covered-rect.js';
 import type { Rect } from '../gpu/fullscreen.js';
@@ -20,18 +21,21 @@ export interface PictureRequest extends Omit<FrameSettings, 'tiled' | 'varies'> 
   masksUnlit?: boolean;
   /** For a camera or a time that varies within the picture: brings the scene to a sample, and gives its camera. */
   seek?(sample: Sample): Promise<Camera>;
+  /** Accumulates so many samples, whatever the quality. */
+  sampleCount?: number;
+  bokeh?: BokehFilter;
   /** Whether anyone looks at the picture before it is done. */
   previews?: boolean;
   /** Called after each sample with what there is of its tile, and the share of the picture that is done. */
-  onSample?(accumulation: Accumulation, rect: Rect, fraction: number, sample: number): Promise<void>;
+  onSample?(accumulation: Accumulation | undefined, rect: Rect, fraction: number, sample: number): Promise<void>;
 }
 
 export async function accumulateSamples(features: Features, request: PictureRequest, film: Film): Promise<void> {
   const { gpu } = features;
   const { camera, size, format, glows } = request;
-  const quality = QUALITY[request.quality];
-  const samples = planSamples(quality, format, features.scene.job.samples);
-  const multisamples = quality.picture.antialiasing === 'multisample' && samples.length === 1 ? 4 : 1;
+  const antialiasing = request.sampleCount ? 'accumulate' : QUALITY[request.quality].picture.antialiasing;
+  const samples = planSamples(antialiasing, format, request.sampleCount ?? features.scene.job.samples);
+  const multisamples = antialiasing === 'multisample' && samples.length === 1 ? 4 : 1;
 
   // Where only meshes show, the rest of the picture is left as the film starts out.
   const cropped = features.showsOnlyMeshes && !request.seek;
@@ -64,11 +68,12 @@ export async function accumulateSamples(features: Features, request: PictureRequ
       };
       if (request.masksUnlit)
         drawn.unlit = { texture: frame.drawUnlitShare(sample, rect, target), size: rect, samples: 1 };
+      request.bokeh?.addSample(target.depth, frame.sampleView(sample, rect));
       sum = sample.count > 1 ? accumulate(gpu, sum, drawn) : drawn;
       const done = (tile + (sample.index + 1) / sample.count) / tiles.length;
       await request.onSample?.(sum, rect, done, sample.index + 1);
       if (sample.count > 1) await features.pause();
     }
-    await film.addTile(sum!, rect);
+    await film.addTile(request.bokeh?.finishTile(sum!) ?? sum!, rect);
   }
 }

@@ -10,6 +10,7 @@ import type { Gpu } from '../gpu/gpu.js';
 import type { Indirect } from '../indirect/indirect.js';
 import type { PictureSettings, TracedPicture } from '../indirect/traced-picture.js';
 import { mayBeEnclosed, wantsIndirect } from '../indirect/wanted.js';
+import { pinholeViews } from '../lens/pinholes.js';
 import { Lights } from '../lights/lights.js';
 import type { LoadContext } from '../load-context.js';
 import { isEmptyBox, unionBox, type Box } from '../math/box.js';
@@ -25,7 +26,7 @@ import { Casters } from '../shadows/casters.js';
 import type { PlanInput } from '../shadows/shadow-plan.js';
 import { Shadows } from '../shadows/shadows.js';
 import { FragmentLists } from '../transparency/fragment-lists.js';
-import { cameraView, type View } from '../view/view.js';
+import type { View } from '../view/view.js';
 import type { Volumes } from '../volumes/volumes.js';
 import { visibleBackground, type Background } from '../world/background.js';
 import { Ground } from '../world/ground.js';
@@ -44,7 +45,7 @@ export class Features {
   readonly probes: ProbeAtlas;
   readonly lists: FragmentLists;
   casters!: Casters;
-  /** Each camera's whole picture. */
+  /** The whole of each pinhole view of each camera. */
   views: View[] = [];
   volumeBoxes: Box[] = [];
   /** These are absent when the scene has no use for them. */
@@ -109,7 +110,7 @@ export class Features {
     this.ground = grounded ? new Ground(gpu, content, scene.groundHeight, !job.world.visible) : undefined;
 
     this.casters = new Casters(surfaces.table, [...this.volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
-    this.views = cameras.map((camera) => cameraView(camera, job, this.bounds));
+    this.views = pinholeViews(cameras, job, this.bounds);
     await this.updateLights();
     this.skyRound = undefined;
     this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;

@@ -93,7 +93,7 @@ export class Frame {
     return drawUnlitShare(this.features.gpu, this.features.surfaces, this.sampleView(sample, rect), target);
   }
 
-  private sampleView({ jitter, index, count }: Sample, rect: Rect): View {
+  sampleView({ jitter, index, count }: Sample, rect: Rect): View {
     return { ...this.view({ rect, jitter }), sampleIndex: index, sampleCount: count };
   }
 

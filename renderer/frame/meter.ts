@@ -2,11 +2,12 @@
 import { QUALITY } from '../document/quality.js';
 import { LinearFilm } from '../film/film.js';
 import { meteredStops, meterModelLights, pixelLevels, withDimmedLights, type Metered } from '../film/metering.js';
+import { shrinkCamera } from '../lens/pinholes.js';
 import { column } from '../math/matrix.js';
 import { boxPlanes, heightAbove } from '../math/polytope.js';
 import type { Camera } from '../scene/camera.js';
-import { accumulateSamples } from './accumulate-samples.js';
 import type { Features } from './features.js';
+import { renderPicture } from './render-picture.js';
 
 const METERING_SIDE = 96;
 
@@ -48,20 +49,12 @@ export async function meter(features: Features, { camera, auto, relight }: Meter
 /** Indoors the world is left out, so that no window counts, however large it is. */
 async function renderLevels(features: Features, camera: Camera, indoors: boolean): Promise<number[]> {
   const { job } = features.scene;
-  const factor = Math.min(1, METERING_SIDE / Math.max(job.width, job.height));
-  const size = { width: Math.ceil(job.width * factor), height: Math.ceil(job.height * factor) };
-  const small = {
-    ...camera,
-    fx: camera.fx * factor,
-    fy: camera.fy * factor,
-    cx: camera.cx * factor,
-    cy: camera.cy * factor,
-  };
+  const { camera: small, size } = shrinkCamera(camera, job, METERING_SIDE);
   const { preExposure } = features;
   const film = new LinearFilm(features.gpu, size, { float: true, gain: 1 / preExposure });
   // As the picture itself is drawn, so that it needs no pipelines of its own.
   const quality = QUALITY[job.quality].picture.antialiasing === 'accumulate' ? 'draft' : job.quality;
-  await accumulateSamples(
+  await renderPicture(
     features,
     { camera: small, size, quality, format: 'rgba16float', preExposure, behindGlass: [0, 0, 0], hideWorld: indoors },
     film,

@@ -2,6 +2,7 @@
 import type { DataPasses } from '../aov/data-passes.js';
 import { encodeImage, type RgbaImage } from '../codecs/encode/encode-image.js';
 import type { ExrImage } from '../codecs/encode/exr.js';
+import type { DatasetWriter } from '../datasets/dataset-writer.js';
 import { FILE_TYPES, stillFormatOf } from '../document/output-formats.js';
 import type { Job } from '../document/schema/job.js';
 import type { Output, RenderHooks } from '../render-types.js';
@@ -15,9 +16,16 @@ import type { Picture } from './render-color.js';
 export interface CameraResult extends PictureId {
   picture: Picture;
   camera: CameraRecord;
+  transforms?: Output['transforms'];
   passes?: DataPasses;
   atlases: { kind: 'shadowAtlas' | 'probeAtlas'; image: RgbaImage }[];
 }
+
+const aboutObjects = ({ passes, transforms }: CameraResult): Partial<Output> => ({
+  objects: passes?.objects,
+  annotations: passes?.annotations,
+  transforms,
+});
 
 export class Outputs {
   private readonly nameOf: (id: PictureId) => string;
@@ -30,6 +38,7 @@ export class Outputs {
     private readonly job: Job,
     private readonly hooks: RenderHooks,
     namePrefix?: string,
+    private readonly dataset?: DatasetWriter,
   ) {
     this.nameOf = pictureNamer(job, namePrefix);
     if (isAnimation(job) && !hooks.frames) this.animations = new Animations(job);
@@ -69,7 +78,7 @@ export class Outputs {
     const format = stillFormatOf(this.job.format);
     const encoded = await encodePicture(this.job, image, opaque);
     const objects = result.passes?.objects;
-    const output = { ...this.describe(result, FILE_TYPES[format]), objects, ...encoded };
+    const output = { ...this.describe(result, FILE_TYPES[format]), ...aboutObjects(result), ...encoded };
     if (this.animations) await this.animations.add(output);
     else await this.hooks.output(output);
 
@@ -78,6 +87,7 @@ export class Outputs {
       await this.hooks.output({ ...info, ...file, objects: file.kind === 'objectId' ? objects : undefined });
     }
     await this.deliverAtlases(result);
+    await this.dataset?.add(output, result.picture, result.passes!);
   }
 
   private async deliverExr(results: CameraResult[]): Promise<void> {
@@ -92,8 +102,9 @@ export class Outputs {
     }
     const { encodeExr } = await import('../codecs/encode/exr.js');
     const info = this.describe({ ...results[0], layer: undefined }, FILE_TYPES.exr);
-    await this.hooks.output({ ...info, objects: results[0].passes?.objects, bytes: await encodeExr(image) });
+    await this.hooks.output({ ...info, ...aboutObjects(results[0]), bytes: await encodeExr(image) });
     for (const result of results) await this.deliverAtlases(result);
+    await this.dataset?.add(info, results[0].picture, results[0].passes!);
   }
 
   private async deliverAtlases(result: CameraResult): Promise<void> {

@@ -7,16 +7,18 @@ import { DisplayFilm, LinearFilm } from '../film/film.js';
 import type { Display } from '../film/tone-map.js';
 import { keepsItsColors } from '../film/unlit-share.js';
 import type { Rect } from '../gpu/fullscreen.js';
+import type { Blur } from '../lens/blur-samples.js';
 import { linearColor } from '../math/color.js';
 import { LARGEST_HALF } from '../math/half.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
-import { accumulateSamples, type PictureRequest } from './accumulate-samples.js';
+import type { PictureRequest } from './accumulate-samples.js';
 import type { Features } from './features.js';
+import { renderPicture } from './render-picture.js';
 
 export type Picture = { image: RgbaImage; opaque: boolean } | { planes: LinearFilm['planes'] };
 export type SampleListener = (
-  accumulation: Accumulation,
+  accumulation: Accumulation | undefined,
   display: Display,
   rect: Rect,
   fraction: number,
@@ -34,6 +36,7 @@ export async function renderColor(
   camera: Camera,
   stops: number,
   listener: SampleListener,
+  blur?: Blur,
 ): Promise<Picture> {
   const { gpu, scene, surfaces } = features;
   const { job } = scene;
@@ -64,7 +67,7 @@ export async function renderColor(
 
   if (job.format !== 'exr') {
     const film = new DisplayFilm(gpu, job, displayFor(2 ** stops));
-    await accumulateSamples(features, requestFor('rgba16float', 2 ** stops, 2 ** -stops), film);
+    await renderPicture(features, requestFor('rgba16float', 2 ** stops, 2 ** -stops), film, blur);
     return { image: film.image, opaque: Boolean(background) || job.world.visible };
   }
 
@@ -75,7 +78,7 @@ export async function renderColor(
     }
     const preExposure = float && !floatTarget && job.precision === 'auto' ? WIDE_RANGE_PRE_EXPOSURE : 1;
     const film = new LinearFilm(gpu, job, { float, gain: 1 / preExposure, background });
-    await accumulateSamples(features, requestFor(floatTarget ? 'rgba32float' : 'rgba16float', preExposure, 1), film);
+    await renderPicture(features, requestFor(floatTarget ? 'rgba32float' : 'rgba16float', preExposure, 1), film, blur);
     return film;
   };
   // One clipped sample among many would go unnoticed, so `high` does not try half floats first.

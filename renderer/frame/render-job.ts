@@ -1,5 +1,6 @@
 // A job from start to end: for each variant, each moment, each layer and each camera, one result.
-import { jobMoments, sequenceOf } from '../evaluate/animation/moments.js';
+import type { DatasetWriter } from '../datasets/dataset-writer.js';
+import { jobMoments, momentAt, sequenceOf } from '../evaluate/animation/moments.js';
 import type { Moment } from '../evaluate/animation/moments.js';
 import type { SceneEvaluator } from '../evaluate/evaluator-types.js';
 import { loadEvaluator, type EvaluatorOptions } from '../evaluate/load-evaluator.js';
@@ -14,6 +15,7 @@ import { prepareVideo } from './encode-picture.js';
 import { Features } from './features.js';
 import type { JobLog } from './job-log.js';
 import { meter } from './meter.js';
+import { nearbyMoments } from './nearby-moments.js';
 import { Outputs } from './outputs.js';
 import { ProbeCapture } from './probe-capture.js';
 import { renderCamera } from './render-camera.js';
@@ -24,6 +26,7 @@ export interface JobRun extends VariantRun {
   gpu: Gpu;
   context: LoadContext;
   log: JobLog;
+  dataset?: DatasetWriter;
 }
 
 const START: Moment = { time: 0, frame: 0 };
@@ -32,15 +35,20 @@ export async function renderJob(whole: JobRun, options: EvaluatorOptions): Promi
   const { job, hooks, context, log } = whole;
   hooks.progress?.({ stage: 'loading', fraction: 0 });
   await prepareVideo(job, context.warn);
-  for (const variant of await log.time('loading', () => variantRuns(job, hooks, context))) {
+  const variants = await log.time('loading', () => variantRuns(job, hooks, context));
+  const dataset = job.dataset?.length
+    ? new (await import('../datasets/dataset-writer.js')).DatasetWriter(job, hooks, context.warn, variants.length)
+    : undefined;
+  for (const variant of variants) {
     const evaluator = await log.time('loading', () => loadEvaluator(variant.job, context, options));
-    const runner = new JobRunner({ ...whole, ...variant }, evaluator);
+    const runner = new JobRunner({ ...whole, ...variant, dataset }, evaluator);
     try {
       await runner.render();
     } finally {
       await runner.close();
     }
   }
+  if (dataset) await log.time('encoding', () => dataset.finish());
 }
 
 class JobRunner {
@@ -61,10 +69,10 @@ class JobRunner {
     const { gpu, job, context, hooks } = run;
     this.features = new Features(gpu, context, evaluator.scene, this.pause);
     this.probes = new ProbeCapture(this.features);
-    this.outputs = new Outputs(job, hooks, run.namePrefix);
+    this.outputs = new Outputs(job, hooks, run.namePrefix, run.dataset);
     this.preview = hooks.preview && new Preview(gpu, job, (png) => hooks.preview!(png));
     this.moments = jobMoments(job).filter(({ frame }) => hooks.frames?.includes(frame) ?? true);
-    this.pictureCount = this.moments.length * (job.layers?.length ?? 1) * (job.views?.length ?? 1);
+    this.pictureCount = this.moments.length * (job.layers?.length ?? 1) * ((hooks.views ?? job.views)?.length ?? 1);
   }
 
   async render(): Promise<void> {
@@ -93,11 +101,15 @@ class JobRunner {
    */
   private async calibrate(): Promise<void> {
     const { features, evaluator } = this;
-    const { exposure, format } = this.run.job;
-    const [camera] = await this.show(evaluator.animated ? START : this.moments[0], 0);
+    const { job, dataset } = this.run;
+    const { exposure, format } = job;
+    const cameras = await this.show(evaluator.animated ? START : this.moments[0], 0);
+    const [camera] = cameras;
+    dataset?.beginVariant(evaluator.scene, cameras);
     await features.chooseIndirect();
     this.run.log.facts.indirect = Boolean(features.indirect);
-    if (evaluator.animated || this.pictureCount > this.moments.length) {
+    const picturesOfAMoment = (job.layers?.length ?? 1) * cameras.length;
+    if (evaluator.animated || (job.shutter && evaluator.changes) || picturesOfAMoment > 1) {
       features.shadows.anchorTo(features.lights.list, features.shadowInput(features.views[0]));
       this.probes.anchor();
     }
@@ -109,16 +121,23 @@ class JobRunner {
   }
 
   private async renderLayer(moment: Moment, layer: number, frame?: number): Promise<void> {
-    const { job, log } = this.run;
+    const { job, hooks, log } = this.run;
+    const nearby = nearbyMoments(job, this.evaluator, moment, layer);
+    if (nearby) this.shown = undefined;
     const cameras = await log.time('rendering', () => this.show(moment, layer));
     await log.time('rendering', () => this.probes.update());
     const { exposure } = this.evaluator.scene.job;
     const stops = job.format === 'exr' ? 0 : typeof exposure === 'number' ? exposure : this.meteredStops;
     for (const [view, camera] of cameras.entries()) {
+      if (hooks.views?.includes(view) === false) continue;
       this.checkStop();
-      this.run.hooks.progress?.({ stage: 'rendering', fraction: this.picturesDone / this.pictureCount, frame });
+      hooks.progress?.({ stage: 'rendering', fraction: this.picturesDone / this.pictureCount, frame });
       if (view > 0) await this.features.lookFrom(camera);
-      const request = { camera, view, stops, listener: this.listener(frame), checkStop: this.checkStop };
+      const ends = nearby?.shutter?.[view];
+      const seek = (share: number): Promise<Camera> =>
+        this.seek(momentAt(job, moment.time + share * job.shutter!), layer, view);
+      const motion = { shutter: ends && { ends, seek }, neighbours: nearby?.frames?.[view] };
+      const request = { camera, ...motion, stops, listener: this.listener(frame), checkStop: this.checkStop };
       const result = await log.time('rendering', () => renderCamera(this.features, request));
       this.picturesDone++;
       Object.assign(log.facts, shadowStats(this.features.shadows.plan!));
@@ -141,6 +160,13 @@ class JobRunner {
     return this.shown.cameras;
   }
 
+  /** Goes to a time within a picture. Probes stay as they were captured at its middle. */
+  private async seek(moment: Moment, layer: number, view: number): Promise<Camera> {
+    const camera = (await this.show(moment, layer))[view];
+    if (view > 0) await this.features.lookFrom(camera);
+    return camera;
+  }
+
   private listener(frame?: number): SampleListener {
     const tiled = pictureTiles(this.run.job.width, this.run.job.height).length > 1;
     let started = false;
@@ -150,7 +176,7 @@ class JobRunner {
       this.run.hooks.progress?.({ stage: 'rendering', fraction, frame, sample });
       if (!started) this.preview?.clear(display);
       started = true;
-      await this.preview?.offer(accumulation, display, rect, tiled);
+      if (accumulation) await this.preview?.offer(accumulation, display, rect, tiled);
       this.checkStop();
     };
   }

@@ -10,11 +10,15 @@ export interface Sample {
 }
 
 /** Multisampling needs only one sample, but float32 targets cannot be multisampled and take its four offsets in turn. */
-export function planSamples({ picture }: Quality, format: GPUTextureFormat, samples: number): Sample[] {
+export function planSamples(
+  antialiasing: Quality['picture']['antialiasing'],
+  format: GPUTextureFormat,
+  samples: number,
+): Sample[] {
   const offsets = {
     none: () => [[0, 0]],
     multisample: () => (format === 'rgba32float' ? MULTISAMPLES : [[0, 0]]),
     accumulate: () => pixelSamples(samples),
-  }[picture.antialiasing]();
+  }[antialiasing]();
   return offsets.map((jitter, index) => ({ index, count: offsets.length, jitter }));
 }

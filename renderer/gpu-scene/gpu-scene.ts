@@ -1,6 +1,7 @@
 // The scene's meshes on the GPU.
 import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
+import { pinholeViews } from '../lens/pinholes.js';
 import type { LoadContext } from '../load-context.js';
 import type { Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
@@ -8,7 +9,7 @@ import { JobError } from '../problems.js';
 import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
-import { cameraView, viewPlanes, type View } from '../view/view.js';
+import { viewPlanes, type View } from '../view/view.js';
 import { appearanceKeys, type Keyed, type Region } from './cache-keys.js';
 import { layeredPieces } from './depth-layers.js';
 import { INSTANCE, InstanceTable, type Batch } from './instance-table.js';
@@ -63,7 +64,7 @@ export class GpuScene implements Keyed {
       warnOfUnsizedPoints(nodes, this.context.warn);
       this.buffers.set('instances', this.table.packed);
     }
-    const views = cameras.map((camera) => cameraView(camera, scene.job, this.bounds));
+    const views = pinholeViews(cameras, scene.job, this.bounds);
     await Promise.all([
       this.materials.update(scene, this.table, views, cameras[0]),
       this.meshes.update(new Set(this.table.batches.map(({ geometry }) => geometry))),

@@ -23,7 +23,7 @@ struct Vertex {
 #if LINE_CORNERS
   @location(next) otherEnd: vec3f,
 #endif
-#if LINE_CORNERS || POINT_CORNERS
+#if LINE_CORNERS || POINT_CORNERS || DISPLACEMENTS
   @builtin(vertex_index) corner: u32,
 #endif
   @location(next) custom$N: vec4f,
@@ -56,6 +56,11 @@ struct Varyings {
 #endif
 #if COLORS
   @location(next) color: vec4f,
+#endif
+#if DISPLACEMENTS
+  // How far a skin or morph moves the vertex by the next frame and by the last, for flow.
+  @location(next) later: vec3f,
+  @location(next) earlier: vec3f,
 #endif
   @location(next) custom$N: vec4f,
 }
@@ -110,6 +115,10 @@ fn vertexMain(in: Vertex) -> Varyings {
 #endif
 #if COLORS
   out.color = in.color;
+#endif
+#if DISPLACEMENTS
+  out.later = displacementOf(instances[in.instance].node, in.corner, 0u);
+  out.earlier = displacementOf(instances[in.instance].node, in.corner, 1u);
 #endif
   out.custom$N = in.custom$N;
   return out;

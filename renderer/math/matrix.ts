@@ -27,3 +27,7 @@ export function lookAlong(position: Vec3, forward: Vec3, up: Vec3 = [0, 1, 0]): 
   [right, cross(back, right), back, position].forEach((axis, index) => frame.set(axis, index * 4));
   return frame;
 }
+
+/** As records give a matrix. Adding zero turns -0 into 0. */
+export const matrixRows = (m: Mat4): number[][] =>
+  [0, 1, 2, 3].map((row) => [0, 4, 8, 12].map((at) => m[at + row] + 0));

@@ -3,6 +3,7 @@ import type { ConformCache } from '../document/conform.js';
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../document/limits.js';
 import type { Job } from '../document/schema/job.js';
 import { JobError } from '../problems.js';
+import { checkDataset } from './check-dataset.js';
 import { checkOutputs } from './check-outputs.js';
 import { checkScene } from './check-scene.js';
 
@@ -66,6 +67,7 @@ export async function parseJob(document: unknown, options: ParseOptions = {}): P
   checkWorld(job);
   checkOutputs(job);
   await checkScene(job, limits, options.traitsFolder);
+  checkDataset(job);
   await checkFeatures(job, limits);
   return job;
 }

@@ -28,6 +28,7 @@ export const LAYERS = [
   'renderer/validate',
   'renderer/inspect',
   'renderer/view',
+  'renderer/lens',
   'renderer/atlas',
   'renderer/textures',
   'renderer/shading',

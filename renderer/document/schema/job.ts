@@ -9,7 +9,18 @@ import { attributes, color, fields, file, name, named, nameOrIndex, oneOf } from
 
 const { Optional } = Type;
 
-export const PASSES = ['depth', 'normal', 'position', 'uv', 'albedo', 'objectId', 'cryptomatte'] as const;
+export const PASSES = [
+  'depth',
+  'normal',
+  'position',
+  'uv',
+  'albedo',
+  'objectId',
+  'instanceId',
+  'flow',
+  'cryptomatte',
+] as const;
+const DATASET_FORMATS = ['nerf', 'colmap', 'coco', 'bop'] as const;
 
 const picture = {
   size: Optional(Type.Integer({ minimum: 1, description: 'Width and height at once, in pixels.' })),
@@ -36,6 +47,18 @@ const picture = {
     color({ description: 'A colour or "transparent", the default. White in a JPEG.' }, 'transparent'),
   ),
   passes: Type.Array(oneOf(PASSES), { uniqueItems: true, default: [] }),
+  depthScale: Optional(
+    Type.Number({
+      exclusiveMinimum: 0,
+      description: 'Metres for each step of a depth PNG. By default each picture has its own.',
+    }),
+  ),
+  dataset: Optional(
+    Type.Array(oneOf(DATASET_FORMATS), {
+      uniqueItems: true,
+      description: 'Also writes the files that these trainers read.',
+    }),
+  ),
   precision: oneOf(['auto', 'half', 'float'], {
     default: 'auto',
     description: 'Of colour in an EXR. "auto" is half unless a value would not fit.',
@@ -84,6 +107,9 @@ const time = {
   time: Optional(Type.Number({ minimum: 0, description: 'Seconds. Without it a model is in its rest pose.' })),
   frames: Optional(frames),
   turntable: Optional(Type.Integer({ minimum: 1, description: 'Frames in one full turn of the scene.' })),
+  shutter: Optional(
+    Type.Number({ minimum: 0, maximum: 3600, description: 'Motion blur: seconds open, centred on the moment.' }),
+  ),
   animation: Optional(animation),
   traits: Optional(traits),
 };
@@ -104,6 +130,7 @@ type Conformed = Type.Static<typeof jobSchema>;
 /** A job that has been checked, with its defaults filled in and its views listed. */
 export type Job = Omit<Conformed, 'views'> & { views?: Type.Static<typeof camera>[] };
 export type ViewSpread = Type.Static<typeof viewSpread>;
+export type DatasetFormat = (typeof DATASET_FORMATS)[number];
 export type Pass = (typeof PASSES)[number];
 
 type AsWritten<T> = T extends readonly unknown[]

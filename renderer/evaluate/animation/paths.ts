@@ -16,6 +16,8 @@ import { describeLeaf, isVector, needsFields, type Place } from './schema-places
 const NOT_OF_THE_SCENE = new Set([
   'time',
   'frames',
+  'shutter',
+  'depthScale',
   'animation',
   'timeoutSeconds',
   'strict',

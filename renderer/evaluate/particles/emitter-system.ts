@@ -32,7 +32,10 @@ export class EmitterSystem implements ParticleSystem {
     }
     const defaultSize = size === undefined && model === undefined ? DEFAULT_SHAPE_SIZE : 1;
     const emitter = { name: this.name, settings: settings!, schedule, path: this.path, defaultSize };
-    const node = emit({ ...emitter, surface: this.surfaceOf(from) }, time ?? schedule.fullFlowTime);
+    const node = emit(
+      { ...emitter, surface: this.surfaceOf(from) },
+      typeof time === 'number' ? time : schedule.fullFlowTime + (time?.afterFullFlow ?? 0),
+    );
     this.last = { key, source, state: particleState(node, size) };
     return this.last.state;
   }

@@ -22,11 +22,13 @@ export interface EmitterSource {
   worldFromEmitter(time: number): Mat4;
 }
 
+/** Seconds. A job with no timeline shows an emitter in full flow, and its flow and motion blur count from then. */
+export type ParticleTime = number | { afterFullFlow: number } | undefined;
+
 export interface ParticleQuery {
   /** The job's entry at this moment. */
   settings: ParticleSettings;
-  /** Seconds. Undefined in a job that has no timeline: an emitter is then shown in full flow. */
-  time: number | undefined;
+  time: ParticleTime;
   source?: EmitterSource;
 }
 

@@ -8,7 +8,13 @@ import type { MeshNode } from '../../scene/nodes.js';
 import type { Scene } from '../../scene/scene.js';
 import { loadParticles } from '../particles/load-particles.js';
 import { declaredCount } from '../particles/particle-count.js';
-import type { EmitterSource, ParticleSettings, ParticleState, ParticleSystem } from '../particles/particle-types.js';
+import type {
+  EmitterSource,
+  ParticleSettings,
+  ParticleState,
+  ParticleSystem,
+  ParticleTime,
+} from '../particles/particle-types.js';
 import { withAttributes } from '../pose/attributes.js';
 import type { LayerFilter } from '../pose/layer-filter.js';
 import type { MaterialLibrary } from '../pose/material-library.js';
@@ -78,8 +84,7 @@ export class ParticlePlacer {
     return new ParticlePlacer(scene, index, names.take(system.name), system, model, source, tally);
   }
 
-  /** @param time Undefined shows an emitter in full flow. */
-  place(job: Job, time: number | undefined, materials: MaterialLibrary, layer: LayerFilter): void {
+  place(job: Job, time: ParticleTime, materials: MaterialLibrary, layer: LayerFilter): void {
     const settings = job.particles[this.index];
     const state = this.stateAt(job, time);
     this.scene.particles.set(this, this.index, state.node);
@@ -121,7 +126,7 @@ export class ParticlePlacer {
     return { min: add(min, [-reach, -reach, -reach]), max: add(max, [reach, reach, reach]) };
   }
 
-  private stateAt(job: Job, time: number | undefined): ParticleState {
+  private stateAt(job: Job, time: ParticleTime): ParticleState {
     const settings = job.particles[this.index];
     // A curve may have raised the emitter's rate or lifetime.
     this.count(settings);

@@ -208,7 +208,7 @@ t.test('each PNG decodes to what the EXR holds', async (t) => {
   const { outputs } = await render({ ...STILL_LIFE, format: 'png' });
   t.same(
     outputs.map(({ kind }) => kind),
-    ['color', ...PASSES],
+    ['color', ...PASSES.flatMap((pass) => (pass === 'flow' ? [pass, 'flowBack'] : pass))],
   );
   const hits = pixelsWhere(image.channels['ObjectId.X'], Boolean);
   const fileOf = (pass) => outputs.find(({ kind }) => kind === pass);
@@ -261,7 +261,7 @@ t.test('a PNG holds ids past 65,535', async (t) => {
     names,
     names.map((name) => ({ name })),
   );
-  const { bytes, encoding } = await PASS_TABLE.objectId.file({ centers, objectIds });
+  const [{ bytes, encoding }] = await PASS_TABLE.objectId.files({ centers, objectIds });
   const { R, G } = (await readImage(bytes)).channels;
   const ids = [0, 1, 2].map(
     (x) => Math.round(65535 * R[x]) * encoding.scale[0] + Math.round(65535 * G[x]) * encoding.scale[1],
