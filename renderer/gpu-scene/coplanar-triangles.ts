@@ -13,14 +13,14 @@ export interface Overlap {
   /** Whether they face opposite ways. */
   opposed: boolean;
   /** All the triangles in or near their plane. */
-  bucket: Uint32Array;
+  bucket: number[];
 }
 
 /** Cells across a unit normal's range, and across the triangles' extent. Rounding seldom crosses such wide cells. */
-const NORMAL_CELLS = 24;
+const NORMAL_CELLS = 64;
 const OFFSET_CELLS = 512;
 /** Bounds the time that a fan of long triangles takes. */
-const MOST_PAIRS = 2 ** 21;
+const MOST_PAIRS = 2 ** 20;
 /** Triangles that only touch, along an edge or by rounding, overlap by less than this share of the smaller one's width. */
 const SLIVER = 0.02;
 
@@ -48,13 +48,18 @@ export function facesOf(corners: Float64Array): Float64Array {
 }
 
 /** Groups of two or more triangles whose planes are alike, whichever way they face. */
-function bucketsByPlane(corners: Float64Array, faces: Float64Array): Uint32Array[] {
+function bucketsByPlane(corners: Float64Array, faces: Float64Array): number[][] {
   let extent = 0;
-  for (let i = 0; i < corners.length; i++) extent = Math.max(extent, Math.abs(corners[i] - corners[i % 3]));
+  for (let at = 0; at < corners.length; at += 9) {
+    for (let axis = 0; axis < 3; axis++) extent = Math.max(extent, Math.abs(corners[at + axis] - corners[axis]));
+  }
   const count = corners.length / 9;
-  // A plane's cell and then the triangle's index, in one number that sorts quickly.
-  const keys = new Float64Array(count);
-  let used = 0;
+  // A hash table with open addressing. Each slot has its cell and its last triangle, and each triangle the one before.
+  const slots = 2 ** Math.ceil(Math.log2(2 * count + 1));
+  const cells = new Int32Array(slots);
+  const lasts = new Int32Array(slots).fill(-1);
+  const earlier = new Int32Array(count);
+  const shared: number[] = [];
   for (let i = 0; i < count; i++) {
     if (faces[i * 4 + 3] === 0) continue;
     // No common plane is at right angles to this direction, so it picks the same side for all of a plane's triangles.
@@ -63,20 +68,22 @@ function bucketsByPlane(corners: Float64Array, faces: Float64Array): Uint32Array
     let offset = 0;
     for (let axis = 0; axis < 3; axis++) {
       const along = faces[i * 4 + axis] * side;
-      cell = cell * (2 * NORMAL_CELLS + 1) + Math.round(along * NORMAL_CELLS) + NORMAL_CELLS;
+      cell = Math.imul(cell ^ Math.round(along * NORMAL_CELLS), 0x2c1b3c6d) + 1;
       offset += along * (corners[i * 9 + axis] - corners[axis]);
     }
-    cell = cell * (4 * OFFSET_CELLS) + Math.floor((offset / extent + 2) * OFFSET_CELLS + 0.4142);
-    keys[used++] = cell * count + i;
+    cell = Math.imul(cell ^ Math.floor((offset / extent) * OFFSET_CELLS + 0.4142), 0x297a2d39);
+    let slot = (cell ^ (cell >>> 15)) & (slots - 1);
+    while (lasts[slot] >= 0 && cells[slot] !== cell) slot = (slot + 1) & (slots - 1);
+    if (lasts[slot] >= 0 && earlier[lasts[slot]] < 0) shared.push(slot);
+    earlier[i] = lasts[slot];
+    lasts[slot] = i;
+    cells[slot] = cell;
   }
-  const sorted = keys.subarray(0, used).sort();
-  const order = new Uint32Array(used).map((_, i) => sorted[i] % count);
-  const buckets: Uint32Array[] = [];
-  for (let start = 0, end = 1; start < used; start = end++) {
-    while (end < used && sorted[end] - order[end] === sorted[start] - order[start]) end++;
-    if (end - start > 1) buckets.push(order.subarray(start, end));
-  }
-  return buckets;
+  return shared.map((slot) => {
+    const bucket = [];
+    for (let i = lasts[slot]; i >= 0; i = earlier[i]) bucket.push(i);
+    return bucket;
+  });
 }
 
 function liesInPlaneOf(
@@ -128,7 +135,9 @@ export function findOverlaps(
   let pairsLeft = MOST_PAIRS;
   // Small buckets go first, so that one large one cannot use up the others' time.
   for (const bucket of bucketsByPlane(corners, faces).sort((a, b) => a.length - b.length)) {
-    const [x, y, z] = [0, 1, 2].map((axis) => Math.abs(faces[bucket[0] * 4 + axis]));
+    const x = Math.abs(faces[bucket[0] * 4]);
+    const y = Math.abs(faces[bucket[0] * 4 + 1]);
+    const z = Math.abs(faces[bucket[0] * 4 + 2]);
     const u = x >= y && x >= z ? 1 : 0;
     const v = z > x && z > y ? 1 : 2;
     for (const i of bucket) {
@@ -137,7 +146,8 @@ export function findOverlaps(
       low[i] = Math.min(corners[i * 9 + v], corners[i * 9 + 3 + v], corners[i * 9 + 6 + v]);
       high[i] = Math.max(corners[i * 9 + v], corners[i * 9 + 3 + v], corners[i * 9 + 6 + v]);
     }
-    bucket.sort((a, b) => left[a] - left[b] || a - b);
+    // Most buckets are the two halves of a quad.
+    if (bucket.length > 2) bucket.sort((a, b) => left[a] - left[b] || a - b);
     for (let first = 0; first < bucket.length && pairsLeft > 0; first++) {
       const i = bucket[first];
       for (let second = first + 1; second < bucket.length && left[bucket[second]] < right[i]; second++) {

@@ -11,7 +11,7 @@ import { facesOf, findOverlaps, type Overlap } from './coplanar-triangles.js';
 import type { Piece } from './instance-table.js';
 import { sampleTriangles, type SampledTriangles } from './sample-triangles.js';
 
-const MOST_TRIANGLES = 2 ** 15;
+const MOST_TRIANGLES = 2 ** 14;
 const MOST_INSTANCES = 64;
 const TOP_LAYER = 7;
 /** Areas within this factor count as one size. */
@@ -48,7 +48,7 @@ class Relations {
   private readonly stacked: [number, number][] = [];
   /** For each node, the sum of its normals times their areas, and its area. */
   private readonly totals: Float64Array;
-  private plane?: { bucket: Uint32Array; areas: Map<number, number> };
+  private plane?: { bucket: number[]; areas: Map<number, number> };
 
   constructor(
     private readonly nodes: readonly MeshNode[],
@@ -116,7 +116,7 @@ class Relations {
     this.relations.get(key)!.area += area;
   }
 
-  private areaIn(bucket: Uint32Array, node: number): number {
+  private areaIn(bucket: number[], node: number): number {
     if (this.plane?.bucket !== bucket) {
       const areas = new Map<number, number>();
       for (const i of bucket)

@@ -9,7 +9,7 @@ import type { MeshNode } from '../scene/nodes.js';
 /** More would take over a quarter of a gigabyte as polygons. They are drawn as WebGPU's own lines and points. */
 const MOST_POLYGONS = 2 ** 21;
 /** Larger clouds have points so small that squares look the same as octagons. */
-const MOST_ROUND_POINTS = 2 ** 17;
+const MOST_ROUND_POINTS = 2 ** 15;
 
 /** In radii, the furthest that a point's corner lies from its centre. */
 export const CORNER_REACH = Math.sqrt(Math.PI / 2);
@@ -17,8 +17,8 @@ export const CORNER_REACH = Math.sqrt(Math.PI / 2);
 const POINTS_MEASURED = 48;
 const POINTS_SEARCHED = 2 ** 16;
 const NEIGHBOURS = 8;
-/** Discs of this many spacings in radius close a regular grid, and 92% of a random scatter. */
-const RADIUS_IN_SPACINGS = 0.9;
+/** Discs of this many spacings in radius close a regular grid, and 98% of a random scatter. */
+const RADIUS_IN_SPACINGS = 1.1;
 /** Of the cloud's longest side. A few scattered points are marks, and stand for no surface. */
 const LARGEST_RADIUS = 0.0125;
 

@@ -34,7 +34,9 @@ function findLargest({ indices, positions }: Geometry, count: number): Uint32Arr
     const a = indices[i * 3] * 3;
     const b = indices[i * 3 + 1] * 3;
     const c = indices[i * 3 + 2] * 3;
-    let [uu, uv, vv] = [0, 0, 0];
+    let uu = 0;
+    let uv = 0;
+    let vv = 0;
     for (let axis = 0; axis < 3; axis++) {
       const u = positions[b + axis] - positions[a + axis];
       const v = positions[c + axis] - positions[a + axis];
@@ -45,9 +47,9 @@ function findLargest({ indices, positions }: Geometry, count: number): Uint32Arr
     sizes[i] = Math.sqrt(Math.abs(uu * vv - uv * uv));
   }
   // The top bits of a positive float sort it to within a factor of 1.25, which is near enough.
-  const ranks = new Uint32Array(sizes.buffer).map((bits) => (bits >>> 21) & 1023);
+  const ranks = new Uint32Array(sizes.buffer);
   const histogram = new Uint32Array(1024);
-  for (let i = 0; i < total; i++) histogram[ranks[i]]++;
+  for (let i = 0; i < total; i++) histogram[(ranks[i] = (ranks[i] >>> 21) & 1023)]++;
   let [least, spare] = [1023, count];
   while (histogram[least] < spare) spare -= histogram[least--];
   const largest = new Uint32Array(count);

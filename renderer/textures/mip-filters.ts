@@ -12,7 +12,7 @@ export type MipFilter =
   /** Below the image's own level, alpha is the share of texels at or above `cutoff`. */
   | { kind: 'cut-out'; cutoff: number }
   | { kind: 'blended' }
-  /** `likely` is for scans. Other atlases are filtered only if they show seams, since most are padded well. */
+  /** `likely` is for scans. Other atlases are filtered only if they are reduced and then show seams, since most are padded well. */
   | { kind: 'atlas'; meshes: UvMesh[]; likely: boolean };
 
 export interface LevelOptions extends DecodeOptions {
@@ -56,7 +56,7 @@ export async function decodeLevels(
   const unsure = filter?.kind === 'atlas' && !filter.likely;
   if (!filter || unsure) {
     const plain = mipChain(await decodeImage(source, { level, srgb }), srgb);
-    if (!unsure || !showsSeams(plain[0], filter.meshes)) return plain;
+    if (!unsure || level === 0 || !showsSeams(plain[0], filter.meshes)) return plain;
     for (const { rgba } of plain) discard(rgba);
   }
   const reduced = Math.min(Math.max(Math.ceil(Math.log2((source.width * source.height) / MOST_TEXELS) / 2), 0), level);

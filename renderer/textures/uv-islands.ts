@@ -10,7 +10,7 @@ export interface UvMesh {
 }
 
 /** The islands' borders are found in a mask of this side. */
-const MASK_SIDE = 512;
+const MASK_SIDE = 384;
 /** Of 255. Detail that happens to cross a border evens out, and a gutter's colour does not. */
 const SEAM_CONTRAST = 10;
 
@@ -41,8 +41,9 @@ function markIfThin(weights: Uint8Array, { width, height }: Size, xs: Float64Arr
   }
 }
 
-/** 255 for each texel whose centre is in a triangle, 1 for those that are only grazed, and 0 for those that nothing uses. */
-export function islandWeights(meshes: UvMesh[], { width, height }: Size): Uint8Array {
+/** 255 for each texel whose centre is in a triangle, 1 for those that a thin one grazes if `thin` is set, and else 0. */
+export function islandWeights(meshes: UvMesh[], size: Size, thin = true): Uint8Array {
+  const { width, height } = size;
   const weights = new Uint8Array(width * height);
   const [xs, ys] = [new Float64Array(4), new Float64Array(4)];
   for (const { uvs, indices } of meshes) {
@@ -65,7 +66,7 @@ export function islandWeights(meshes: UvMesh[], { width, height }: Size): Uint8A
         for (let x = Math.max(Math.ceil(left), 0), last = Math.min(right, width - 1); x <= last; x++)
           weights[y * width + x] = 255;
       }
-      markIfThin(weights, { width, height }, xs, ys);
+      if (thin) markIfThin(weights, size, xs, ys);
     }
   }
   return weights;
@@ -73,7 +74,7 @@ export function islandWeights(meshes: UvMesh[], { width, height }: Size): Uint8A
 
 /** Whether this level of an image differs, on average, between just outside the islands and a texel or two inside. */
 export function showsSeams({ width, height, rgba }: DecodedImage, meshes: UvMesh[]): boolean {
-  const mask = islandWeights(meshes, { width: MASK_SIDE, height: MASK_SIDE });
+  const mask = islandWeights(meshes, { width: MASK_SIDE, height: MASK_SIDE }, false);
   const texelAt = (at: number): number =>
     (Math.floor((Math.floor(at / MASK_SIDE) * height) / MASK_SIDE) * width +
       Math.floor(((at % MASK_SIDE) * width) / MASK_SIDE)) *
