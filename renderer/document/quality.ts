@@ -29,12 +29,16 @@ const TABLE = {
     /** The most pixels that the world's shadow is measured at, and their most as a share of the picture's. */
     pixels: [2 ** 15, 2 ** 19, 2 ** 21],
     share: [1 / 16, 1 / 9, 1],
-    groundPixels: [2 ** 14, 2 ** 16, 2 ** 18],
     /** The root of the number of directions. Plain surfaces show each direction's shadow, so they get more. */
     across: [4, 5, 10],
     acrossIfPlain: [7, 8, 10],
     mapSide: [64, 128, 384],
     lobeSharpness: [2, 4, 12],
+  },
+  ground: {
+    /** The most steps of the grid across the subject, and the rays from each of its points. */
+    steps: [64, 128, 256],
+    rays: [8, 12, 40],
   },
   indirect: {
     /** When `"indirect": "auto"` turns it on. */

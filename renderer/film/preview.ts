@@ -33,7 +33,10 @@ export class Preview {
     const clearValue = storedBackground(display);
     const view = this.texture.createView();
     this.gpu.encoder
-      .beginRenderPass({ label: 'clear preview', colorAttachments: [{ view, clearValue, loadOp: 'clear', storeOp: 'store' }] })
+      .beginRenderPass({
+        label: 'clear preview',
+        colorAttachments: [{ view, clearValue, loadOp: 'clear', storeOp: 'store' }],
+      })
       .end();
   }
 

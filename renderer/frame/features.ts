@@ -13,7 +13,7 @@ import { mayBeEnclosed, wantsIndirect } from '../indirect/wanted.js';
 import { pinholeViews } from '../lens/pinholes.js';
 import { Lights } from '../lights/lights.js';
 import type { LoadContext } from '../load-context.js';
-import { isEmptyBox, unionBox, type Box } from '../math/box.js';
+import { boxOfPositions, emptyBox, isEmptyBox, unionBox, type Box } from '../math/box.js';
 import { luminance, scale } from '../math/vector.js';
 import { ProbeAtlas, type Surroundings } from '../probes/probe-atlas.js';
 import { volumeBox } from '../scene/bounds.js';
@@ -29,7 +29,8 @@ import { FragmentLists } from '../transparency/fragment-lists.js';
 import type { View } from '../view/view.js';
 import type { Volumes } from '../volumes/volumes.js';
 import { visibleBackground, type Background } from '../world/background.js';
-import { Ground } from '../world/ground.js';
+import type { GroundOcclusion } from '../world/ground/ground-occlusion.js';
+import { Ground } from '../world/ground/ground.js';
 import { measureOcclusion, NO_OCCLUSION, placeholderOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
 import { SkyMaps } from '../world/occlusion/sky-maps.js';
 import { World } from '../world/world.js';
@@ -61,7 +62,7 @@ export class Features {
   private modelLightGain = 1;
   /** A light that has not changed must keep its identity. */
   private dimmed = new WeakMap<LightNode, LightNode>();
-  private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes };
+  private readonly kept: { skyMaps: SkyMaps; volumes?: Volumes; ground?: GroundOcclusion };
   private anySheen = false;
   private skyRound?: number;
   private firstCameras?: string;
@@ -105,13 +106,13 @@ export class Features {
     this.background = await visibleBackground(gpu, this.context, world);
     await this.updateVolumes(cameras[0]);
     this.volumeBoxes = scene.volumes.nodes.map(volumeBox);
-    const content = this.volumeBoxes.reduce(unionBox, surfaces.bounds);
-    const grounded = job.ground && !isEmptyBox(content);
-    this.ground = grounded ? new Ground(gpu, content, scene.groundHeight, !job.world.visible) : undefined;
+    const subject = job.ground ? boxOfPositions(scene.subject()) : emptyBox();
+    this.ground = isEmptyBox(subject) ? undefined : new Ground(gpu, subject, scene.groundHeight, job);
 
     this.casters = new Casters(surfaces.table, [...this.volumeBoxes, ...(this.ground ? [this.ground.box] : [])]);
     this.views = pinholeViews(cameras, job, this.bounds);
     await this.updateLights();
+    await this.shadeGround();
     this.skyRound = undefined;
     this.skyMaps = world.glows && job.world.shadow && this.casters.all.length > 0 ? this.kept.skyMaps : undefined;
 
@@ -213,7 +214,7 @@ export class Features {
 
   destroy(): void {
     const { surfaces, lights, shadows, probes, lists, indirect, kept } = this;
-    for (const manager of [surfaces, lights, shadows, probes, lists, indirect, kept.skyMaps, kept.volumes])
+    for (const manager of [surfaces, lights, shadows, probes, lists, indirect, kept.skyMaps, kept.volumes, kept.ground])
       manager?.destroy();
   }
 
@@ -227,6 +228,17 @@ export class Features {
     await lights.update([...scene.lights.nodes.map(dim), ...(world.sun ? [world.sun] : [])], this.bounds);
     const worldRadiance = luminance(world.light.mean) * world.strength;
     this.preExposure = guessPreExposure(lights.list, worldRadiance, this.surfaces.bounds);
+  }
+
+  private async shadeGround(): Promise<void> {
+    const { gpu, context, surfaces, world, ground } = this;
+    const { job } = this.scene;
+    if (!ground || !world.glows || !job.world.shadow || this.casters.all.length === 0) return;
+    const { GroundOcclusion } = await import('../world/ground/ground-occlusion.js');
+    this.kept.ground ??= new GroundOcclusion(gpu, context, surfaces, this.pause);
+    // While the shutter is open, every sample may trace anew, and their sum has rays enough.
+    const effort = QUALITY[job.shutter > 0 ? 'draft' : job.quality].ground;
+    ground.skyShadow = await this.kept.ground.measure(ground, world, this.views, effort);
   }
 
   private async updateVolumes(camera: Camera): Promise<void> {

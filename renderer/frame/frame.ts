@@ -17,7 +17,7 @@ import { isSolid } from '../shading/material-features.js';
 import { splitCutOuts, Transparency } from '../transparency/transparency.js';
 import { beginScenePass, sceneTarget, type SceneTarget } from '../view/scene-pass.js';
 import { cameraView, shrinkView, viewFeature, type Size, type View } from '../view/view.js';
-import { measureGroundOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
+import type { Occlusion } from '../world/occlusion/occlusion.js';
 import { skyRounds } from '../world/occlusion/sky-maps.js';
 import type { Features } from './features.js';
 import type { Sample } from './samples.js';
@@ -47,7 +47,7 @@ export class Frame {
   private camera!: Camera;
   /** The sample that the shadow atlases hold. */
   private shadowSample?: number;
-  private occlusion?: { round: number; surfaces?: Occlusion; ground?: GPUTexture };
+  private occlusion?: { round: number; surfaces: Occlusion };
   private traced?: TracedPicture;
   private tracedLight?: { rect: Rect; rough: boolean; light: Ambient };
   private backdrop?: GPUTexture;
@@ -139,8 +139,8 @@ export class Frame {
 
   /** Each round of samples sees the world's shadow from directions of its own, and at its own place in the pixel. */
   private async measureOcclusion(sample: Sample): Promise<void> {
-    const { gpu, skyMaps, ground, scene } = this.features;
-    if (this.traced && !ground) return;
+    const { skyMaps, scene } = this.features;
+    if (this.traced) return;
     const { picture, occlusion } = QUALITY[this.settings.quality];
     const rounds = picture.antialiasing === 'accumulate' && skyMaps ? skyRounds(scene.job) : 1;
     const round = Math.floor((sample.index * rounds) / sample.count);
@@ -154,12 +154,7 @@ export class Frame {
       Math.max(whole.width * whole.height * occlusion.share, SMALLEST_OCCLUSION),
       occlusion.pixels,
     );
-    const groundView = shrinkView(whole, occlusion.groundPixels);
-    this.occlusion = {
-      round,
-      surfaces: this.traced ? undefined : this.features.occlusionOf(shrinkView(whole, pixels), 'occlusion'),
-      ground: ground && skyMaps && measureGroundOcclusion(gpu, skyMaps, groundView, ground.plane),
-    };
+    this.occlusion = { round, surfaces: this.features.occlusionOf(shrinkView(whole, pixels), 'occlusion') };
   }
 
   /** Glass in one tile may show what lies in another, so all tiles share a small picture of what is behind it. */
@@ -174,11 +169,17 @@ export class Frame {
   }
 
   private partsFor(view: View): ViewParts {
-    const { background, ground, shadows, volumeShadows } = this.features;
+    const { background, ground, lights, shadows, volumeShadows } = this.features;
+    const parts = this.features.partsFor(
+      view,
+      this.tracedLight?.light ?? { onSurfaces: this.occlusion!.surfaces },
+      shadows,
+    );
+    const groundShadows = ground?.shadows(view, combineFeatures(parts.lighting, volumeShadows), lights.list.length > 0);
     return {
-      ...this.features.partsFor(view, this.tracedLight?.light ?? { onSurfaces: this.occlusion!.surfaces! }, shadows),
+      ...parts,
       background: this.settings.hideWorld ? undefined : background?.(),
-      ground: ground && combineFeatures(ground.shadows(this.occlusion!.ground), volumeShadows),
+      ground: groundShadows && combineFeatures(groundShadows, volumeShadows),
       behindGlass: scale(this.settings.behindGlass, this.settings.preExposure),
       backdrop: this.backdrop,
     };

@@ -44,8 +44,13 @@ export function filterLayer(gpu: Gpu, texture: GPUTexture, sky: Vec3, fillsGaps 
   const { width, height } = texture;
   let [layerIn, layerOut] = [texture, layerTexture(gpu, 'half-filtered layer', texture)];
   for (const [index, step] of STEPS.entries()) {
-    const tolerances = { occlusionTolerance: Number(process.env.OT ?? 0.06), noiseTolerance: Number(process.env.NT ?? 16) };
-    const filtering = gpu.uniforms(FILTERING.pack({ ...tolerances, sky, step, first: Number(index === 0), fillsGaps: Number(fillsGaps) }));
+    const tolerances = {
+      occlusionTolerance: Number(process.env.OT ?? 0.06),
+      noiseTolerance: Number(process.env.NT ?? 16),
+    };
+    const filtering = gpu.uniforms(
+      FILTERING.pack({ ...tolerances, sky, step, first: Number(index === 0), fillsGaps: Number(fillsGaps) }),
+    );
     dispatch(gpu, FILTER({ layerIn, layerOut, filtering }), { count: width * height, size: [width, height] });
     [layerIn, layerOut] = [layerOut, layerIn];
   }

@@ -1,7 +1,7 @@
 // Traces on the CPU, for a software adapter: the rays are read back, and the hits are sent to the device.
 import type { WarmCache } from '../cache/warm-cache.js';
 import type { Gpu } from '../gpu/gpu.js';
-import { struct } from '../gpu/struct.js';
+import { struct, type StructValue } from '../gpu/struct.js';
 import type { Kernel } from './kernel.js';
 import { HIT_BYTES, RAY_BYTES } from './layout.js';
 import { readBuffer, warmBuffer, writeShared } from './ray-buffers.js';
@@ -21,18 +21,29 @@ const CALL = struct('Call', {
   spread: 'f32',
 });
 
+export function traceInKernel(
+  kernel: Kernel,
+  trees: Trees,
+  count: number,
+  call: StructValue<typeof CALL.fields>,
+): void {
+  const [flattened, instanced] = trees.roots;
+  kernel.borrow([CALL.bytes], (packed) => {
+    kernel.bytes(packed, CALL.bytes).set(new Uint8Array(CALL.pack({ ...call, flattened, instanced })));
+    kernel.trace(count, [trees.geometry.address, trees.trees.address, packed]);
+  });
+}
+
 export function kernelTracer(gpu: Gpu, cache: WarmCache, kernel: Kernel, trees: Trees): Tracer {
   return async (call) => {
     const { count, materialCount, resuming } = call;
-    const sizes = [count * RAY_BYTES, count * HIT_BYTES, count * 4, count * 4, materialCount * 4, CALL.bytes];
+    const sizes = [count * RAY_BYTES, count * HIT_BYTES, count * 4, count * 4, materialCount * 4];
     const blocks = sizes.map((bytes) => kernel.allocate(bytes));
-    const [rays, hits, keys, queue, ends, packed] = blocks;
+    const [rays, hits, keys, queue, ends] = blocks;
     try {
       await readBuffer(gpu, cache, call.rays, kernel.bytes(rays, count * RAY_BYTES));
       if (resuming) await readBuffer(gpu, cache, call.hits, kernel.bytes(hits, count * HIT_BYTES));
-      const fields = { ...call, rays, hits, keys, flattened: trees.roots[0], instanced: trees.roots[1] };
-      kernel.bytes(packed, CALL.bytes).set(new Uint8Array(CALL.pack({ ...fields, resuming: Number(resuming) })));
-      kernel.trace(count, [trees.geometry.address, trees.trees.address, packed]);
+      traceInKernel(kernel, trees, count, { ...call, rays, hits, keys, resuming: Number(resuming) });
       writeShared(gpu, call.hits, kernel.bytes(hits, count * HIT_BYTES));
 
       kernel.functions.sortByMaterial(keys, count, ends, materialCount, queue);

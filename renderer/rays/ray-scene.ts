@@ -13,7 +13,7 @@ import type { Gpu } from '../gpu/gpu.js';
 import type { LoadContext } from '../load-context.js';
 import { GeometryBlock, isTraced } from './geometry-block.js';
 import { packHitValues } from './hit-values.js';
-import { kernelTracer } from './kernel-tracer.js';
+import { kernelTracer, traceInKernel } from './kernel-tracer.js';
 import { Kernel } from './kernel.js';
 import * as L from './layout.js';
 import { evaluateMaterials, type MaterialPassSource } from './material-pass.js';
@@ -28,6 +28,9 @@ import { Trees } from './trees.js';
 const WIDE_SPREAD = 0.1;
 /** A ray stops at a surface that an expression cuts away if it has passed this many such surfaces already. */
 const MOST_CUTS = 32;
+
+/** The same memory as floats and as words. It is only lent. */
+type RecordAccess = (floats: Float32Array, words: Uint32Array) => void;
 
 /** What the first `update` makes. */
 interface Parts extends ReturnType<typeof Kernel.acquire> {
@@ -51,24 +54,28 @@ export class RayScene {
 
   /** Builds on first use, refits what has moved, and does nothing if nothing has changed. `surfaces` is up to date. */
   async update(surfaces: GpuScene): Promise<void> {
+    await this.updateShapes(surfaces);
+    await surfaces.materials.ready;
+  }
+
+  /** Enough for `traceFromCpu`. It does not wait for textures. */
+  async updateShapes(surfaces: GpuScene): Promise<void> {
     const { gpu, context } = this;
     const { table } = surfaces;
-    if (table !== this.table) {
-      const { trees, anyCut } = (this.parts ??= this.createParts());
-      const batches = table.batches.filter(isTraced);
-      const used = [...new Set(batches.map(({ material }) => material))];
-      const loading = Promise.all(used.map((material) => loadRayMaterial(context, material)));
-      // A material's binding holds the textures that are there when it is first asked for.
-      const [materials] = await Promise.all([loading, surfaces.materials.readyFor((each) => !!each.expressions)]);
-      const colored = new Set(batches.filter(({ geometry }) => geometry.colors).map(({ material }) => material));
-      this.dropUploads();
-      await trees.update(table, new GeometryBlock(surfaces, materials));
-      const geometry = (): GPUBuffer => this.uploaded('geometry');
-      this.source = { gpu, bindings: surfaces.materials, materials, colored, geometry, anyCut };
-      this.values = packHitValues(used);
-      this.table = table;
-    }
-    await surfaces.materials.ready;
+    if (table === this.table) return;
+    const { trees, anyCut } = (this.parts ??= this.createParts());
+    const batches = table.batches.filter(isTraced);
+    const used = [...new Set(batches.map(({ material }) => material))];
+    const loading = Promise.all(used.map((material) => loadRayMaterial(context, material)));
+    // A material's binding holds the textures that are there when it is first asked for.
+    const [materials] = await Promise.all([loading, surfaces.materials.readyFor((each) => !!each.expressions)]);
+    const colored = new Set(batches.filter(({ geometry }) => geometry.colors).map(({ material }) => material));
+    this.dropUploads();
+    await trees.update(table, new GeometryBlock(surfaces, materials));
+    const geometry = (): GPUBuffer => this.uploaded('geometry');
+    this.source = { gpu, bindings: surfaces.materials, materials, colored, geometry, anyCut };
+    this.values = packHitValues(used);
+    this.table = table;
   }
 
   /**
@@ -107,12 +114,46 @@ export class RayScene {
     return shaderFeature('ray hits', { code: HIT_CODE, resources: { rayHits: hits } });
   }
 
+  /** For rays that the CPU writes and reads, as layout.ts lays them out. Their records have no material values. */
+  async traceFromCpu(count: number, { write, read }: Record<'write' | 'read', RecordAccess>): Promise<void> {
+    const { gpu } = this;
+    const { kernel, trees } = this.parts!;
+    const blocks = [L.RAY_BYTES, L.HIT_BYTES, 4].map((bytes) => kernel.allocate(count * bytes));
+    const [rays, hits, keys] = blocks;
+    const lend = (address: number, bytes: number, use: RecordAccess): void => {
+      const words = kernel.words(address, (count * bytes) / 4);
+      use(new Float32Array(words.buffer, address, words.length), words);
+    };
+    try {
+      lend(rays, L.RAY_BYTES, write);
+      if (this.cutsByExpression) {
+        await this.source.bindings.ready;
+        const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC;
+        const buffer = gpu.buffer(kernel.bytes(rays, count * L.RAY_BYTES).slice(), usage);
+        const traced = await this.trace(buffer, count, { spread: WIDE_SPREAD }).finally(() => gpu.retire(buffer));
+        await readBuffer(
+          gpu,
+          this.context.cache,
+          traced.resources.rayHits as GPUBuffer,
+          kernel.bytes(hits, count * L.HIT_BYTES),
+        );
+      } else traceInKernel(kernel, trees, count, { rays, hits, keys });
+      lend(hits, L.HIT_BYTES, read);
+    } finally {
+      for (const address of blocks) kernel.free(address);
+    }
+  }
+
   destroy(): void {
     this.dropUploads();
     this.gpu.retire(this.parts?.anyCut);
     this.parts?.trees.destroy();
     this.parts?.release();
     this.parts = this.table = undefined;
+  }
+
+  private get cutsByExpression(): boolean {
+    return this.source.materials.some(({ flags }) => flags & L.COMPUTED_ALPHA);
   }
 
   private createParts(): Parts {
@@ -130,8 +171,8 @@ export class RayScene {
 
   /** Whether the last material pass has cut any hit away. */
   private async takeAnyCut(): Promise<boolean> {
-    const { materials, anyCut } = this.source;
-    if (!materials.some(({ flags }) => flags & L.COMPUTED_ALPHA)) return false;
+    if (!this.cutsByExpression) return false;
+    const { anyCut } = this.source;
     const word = new Uint8Array(4);
     await readBuffer(this.gpu, this.context.cache, anyCut, word);
     this.gpu.encoder.clearBuffer(anyCut);

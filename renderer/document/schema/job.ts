@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { animation, frames, traits } from './animation.js';
 import { camera, viewSpread } from './cameras.js';
 import { particleSystem, texture, volume } from './effects.js';
-import { light, probe, shadows, world } from './lighting.js';
+import { ground, light, probe, shadows, world } from './lighting.js';
 import { material } from './materials.js';
 import { layer, modelChoices, object, objectChoices } from './objects.js';
 import { attributes, color, fields, file, name, named, nameOrIndex, oneOf } from './values.js';
@@ -91,7 +91,7 @@ const content = {
     Type.Union([Type.Array(camera), viewSpread], { description: 'Several cameras over one load of the scene.' }),
   ),
   world,
-  ground: Type.Boolean({ default: false, description: 'An invisible floor that catches shadows.' }),
+  ground,
   lights: Type.Array(light, { default: [] }),
   shadows,
   probes: Type.Array(probe, { default: [] }),

@@ -94,3 +94,18 @@ export const shadows = fields(
   },
   { default: {}, description: 'Limits for shadow maps. All are chosen automatically by default.' },
 );
+
+export const ground = Type.Union(
+  [
+    Type.Boolean(),
+    fields({
+      strength: Optional(
+        Type.Number({ minimum: 0, maximum: 4, description: 'Multiplies its shadows. 1 is physical, and the default.' }),
+      ),
+      softness: Optional(
+        Type.Number({ minimum: 0, maximum: 1, description: 'Blurs its shadows. 0 is physical, and the default.' }),
+      ),
+    }),
+  ],
+  { default: false, description: 'An invisible floor that catches shadows.' },
+);

@@ -16,7 +16,7 @@ const THINNEST = 1e-6;
 /** One that is smaller than this share of its mesh is a point. */
 const SMALLEST = 1e-7;
 /** The share of primitives at each end of an axis that the dense part of a mesh leaves out. */
-const TAIL = 0.1;
+const TAIL = 0.2;
 const SAMPLES = 1024;
 /** A mesh is split if it is this many times as large as its dense part. */
 const SPARSE = 4;
