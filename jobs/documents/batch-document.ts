@@ -12,6 +12,7 @@ import { parseJob } from '../../renderer/validate/parse-job.js';
 import { missingAsset } from '../inputs/asset-references.js';
 import { failureOf, type JobFailure } from '../records/record-types.js';
 import { hashOfAssetId } from '../storage/assets.js';
+import { isSlowToCheck, SlowToCheck } from './check-cost.js';
 import { describeJob, LONGEST_INLINE_DOCUMENT, parseSubmitted, withFiles } from './job-document.js';
 import type { CheckedDocument, Submitted, TaskContext } from './job-document.js';
 import type { Span } from './json-text.js';
@@ -79,7 +80,7 @@ function fileFieldFinder(): (job: object) => FileField[] {
 
 /** A fault in the batch as a whole throws `JobError`. A fault in one of its jobs is that job's `error`. */
 export async function checkBatchDocument(batch: SubmittedBatch, context: TaskContext): Promise<CheckedBatchDocument> {
-  const { limits, traitsFolder, output } = context;
+  const { limits, traitsFolder, output, mustBeQuick } = context;
   const { items, webhook, ...parts } = partsOf(parseSubmitted(batch, limits), context);
   const { defaults, shared } = splitOffFiles(applyScalarFields(parts.defaults, batch.query), batch);
   const sharedIds = [...shared.ids.values(), ...fileFields(defaults).map(({ name }) => name)];
@@ -89,7 +90,9 @@ export async function checkBatchDocument(batch: SubmittedBatch, context: TaskCon
   const [cache, fileFieldsOf] = [new WeakMap(), fileFieldFinder()];
   const longest = Math.min(LONGEST_INLINE_DOCUMENT, INLINE_CHARACTERS / items.length);
   async function check(item: unknown): Promise<CheckedDocument> {
-    const job = await parseJob(withDefaults(item, defaults), { limits, traitsFolder, cache });
+    const document = withDefaults(item, defaults);
+    if (mustBeQuick && isSlowToCheck(document)) throw new SlowToCheck();
+    const job = await parseJob(document, { limits, traitsFolder, cache });
     const named = fileFieldsOf(job);
     const { fields, assets } = describeJob(withFiles(job, shared.namedBy(named)), context, named);
     const lost = assets.find(({ hash }) => batch.missing?.has(hash));

@@ -17,6 +17,9 @@ const ORDINARY_AT_ONCE = 3;
 const HEAP_PER_BYTE = 14;
 const BASE_HEAP_MIB = 384;
 const IDLE_MS = 30_000;
+/** Far more than any sound document needs, even on a busy machine. */
+const BASE_SECONDS = 300;
+const SECONDS_PER_MIB = 2;
 
 /** Lets a number of calls run at once, and the others wait in order. */
 function turns(count: number): <T>(work: () => Promise<T>) => Promise<T> {
@@ -46,7 +49,7 @@ export class DocumentPool {
   private readonly idle = new Map<ChildProcess, NodeJS.Timeout>();
   private closed = false;
 
-  /** @param bytes The size of the task's JSON, which sets its process's memory limit. */
+  /** @param bytes The size of the task's input, which sets its limits on memory and time. */
   run<N extends TaskName>(task: DocumentTask<N>, bytes: number): Promise<TaskResult<N>> {
     const isOrdinary = bytes <= LARGEST_ORDINARY_BYTES;
     return (isOrdinary ? this.ordinaryTurn : this.largeTurn)(async () => {
@@ -92,11 +95,17 @@ export class DocumentPool {
   }
 
   private ask(child: ChildProcess, task: DocumentTask, bytes: number): Promise<TaskAnswer> {
-    return new Promise((resolve, reject) => {
+    const seconds = Math.ceil(BASE_SECONDS + (SECONDS_PER_MIB * bytes) / MIB);
+    let timer: NodeJS.Timeout;
+    return new Promise<TaskAnswer>((resolve, reject) => {
+      timer = setTimeout(() => {
+        reject(new JobError('limit-exceeded', `Checking the document takes more than ${seconds} s. Split the job.`));
+        this.end(child);
+      }, 1000 * seconds);
       const onExit = (_code: number | null, signal: string | null): void => {
         // V8 ends a process that has run out of heap with one of these two.
         if (signal === 'SIGABRT' || signal === 'SIGTRAP') {
-          const fault = `The JSON holds too many values: reading it takes more than ${heapMibFor(bytes)} MiB.`;
+          const fault = `The document holds too many values: reading it takes more than ${heapMibFor(bytes)} MiB.`;
           reject(new JobError('limit-exceeded', `${fault} Split the job, or put its bulk in files.`));
         } else if (this.closed) reject(new ServiceError('shutting-down', 'The server is stopping. Try again.'));
         else reject(new Error(`The process that reads documents ended (${signal ?? 'by itself'}).`));
@@ -107,6 +116,6 @@ export class DocumentPool {
         resolve(answer);
       });
       child.send(task);
-    });
+    }).finally(() => clearTimeout(timer));
   }
 }

@@ -1,13 +1,16 @@
-// The service's one way to check a job's JSON and to read it back. A small document is handled here and now. Any other
-// goes to a child process, so that no request can stall the event loop or exhaust the service's memory.
+// The service's one way to parse what users send: jobs, batches, and the models that it downloads for them. A small
+// document is handled at once. Any other goes to a child process, so that no request can stall the event loop or
+// exhaust the service's memory.
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import type { Job } from '../../renderer/document/schema/job.js';
+import { SNIFFED_BYTES } from '../../renderer/files/model-formats.js';
 import { JobError } from '../../renderer/problems.js';
 import { mapLimited } from '../async/map-limited.js';
 import { missingAsset } from '../inputs/asset-references.js';
+import { bytesToSearch, type Downloaded, type Sidecar } from '../network/sidecar-uris.js';
 import type { NewBatch, NewJob } from '../records/job-store.js';
 import { failureOf, type JobFailure } from '../records/record-types.js';
 import type { StoredJob } from '../records/stored-job.js';
@@ -18,9 +21,10 @@ import { explainFullDisk } from '../storage/disk-errors.js';
 import type { Scratch } from '../storage/scratch.js';
 import { assetKey, type Storage } from '../storage/storage.js';
 import type { SubmittedBatch } from './batch-document.js';
+import { SlowToCheck } from './check-cost.js';
 import { DocumentPool } from './document-pool.js';
 import type { CheckedDocument, Submitted } from './job-document.js';
-import { jsonText, type JsonText, type Span } from './json-text.js';
+import { jsonText, readStart, type JsonText, type Span } from './json-text.js';
 import type { StoredDocument } from './stored-document.js';
 import { runTask, type DocumentTask, type TaskInput, type TaskName, type TaskResult } from './tasks.js';
 
@@ -29,6 +33,8 @@ export const SMALL_DOCUMENT_BYTES = 32 * 1024;
 /** A job is loaded to fetch its files ahead, to run it, and for each chunk of its frames. */
 const LOADED_JOBS_KEPT = 4;
 const ASSETS_AT_ONCE = 16;
+
+type PathOf = (hash: string) => Promise<string>;
 
 const sizeOfTable = (entries: Iterable<[string, string]>): number =>
   [...entries].reduce((sum, [name, value]) => sum + name.length + value.length, 0);
@@ -103,7 +109,9 @@ export class Documents {
   async load(record: Pick<StoredJob, 'document' | 'defaults' | 'sharedFiles'>): Promise<Job> {
     const { document, defaults, sharedFiles } = record;
     const key = [document, defaults, sharedFiles].join();
-    const job = this.loaded.get(key) ?? this.read({ document: document!, defaults, sharedFiles });
+    const job =
+      this.loaded.get(key) ??
+      this.withLocalPaths((pathOf) => this.read({ document: document!, defaults, sharedFiles }, pathOf));
     this.loaded.delete(key);
     this.loaded.set(key, job);
     if (this.loaded.size > LOADED_JOBS_KEPT) this.loaded.delete(this.loaded.keys().next().value!);
@@ -111,34 +119,45 @@ export class Documents {
     return job;
   }
 
+  /** The files that a downloaded asset names. Finding them means parsing the model. */
+  findSidecars(hash: string, file: Downloaded): Promise<Sidecar[]> {
+    return this.withLocalPaths(async (pathOf) => {
+      const path = await pathOf(hash);
+      const [head, stats] = await Promise.all([readStart(path, SNIFFED_BYTES), fs.stat(path)]);
+      const size = Math.min(stats.size, bytesToSearch(head, file));
+      return this.run('sidecars', { ...file, path, size }, size);
+    });
+  }
+
   close(): void {
     this.pool.close();
   }
 
-  private async read(sources: StoredDocument['sources']): Promise<Job> {
+  /** The paths of assets stay valid until `work` is over. */
+  private withLocalPaths<T>(work: (pathOf: PathOf) => Promise<T>): Promise<T> {
     const lease = new AbortController();
-    const pathOf = async (hash: string): Promise<string> =>
+    const pathOf: PathOf = async (hash) =>
       (await this.storage.localPath(assetKey(hash), lease.signal)) ?? Promise.reject(missingAsset(hash));
+    return work(pathOf).finally(() => lease.abort());
+  }
+
+  private async read(sources: StoredDocument['sources'], pathOf: PathOf): Promise<Job> {
     async function textOf(source: string): Promise<JsonText> {
       const hash = hashOfAssetId(source);
       if (!hash) return jsonText(source);
       const file = await pathOf(hash);
       return { path: file, size: (await fs.stat(file)).size };
     }
-    try {
-      const texts: StoredDocument['texts'] = { document: await textOf(sources.document) };
-      for (const part of ['defaults', 'sharedFiles'] as const)
-        if (sources[part]) texts[part] = await textOf(sources[part]);
-      const size = Object.values(texts).reduce((sum, text) => sum + text.size, 0);
-      const here = size <= SMALL_DOCUMENT_BYTES ? await runTask(this.task('load', { sources, texts })) : {};
-      if ('job' in here) return here.job;
-      for (const paths = new Map<string, string>(); ;) {
-        const result = await this.pool.run(this.task('load', { sources, texts, paths }), size);
-        if ('job' in result) return result.job;
-        paths.set(result.needs!, await pathOf(result.needs!));
-      }
-    } finally {
-      lease.abort();
+    const texts: StoredDocument['texts'] = { document: await textOf(sources.document) };
+    for (const part of ['defaults', 'sharedFiles'] as const)
+      if (sources[part]) texts[part] = await textOf(sources[part]);
+    const size = Object.values(texts).reduce((sum, text) => sum + text.size, 0);
+    const here = size <= SMALL_DOCUMENT_BYTES ? await runTask(this.task('load', { sources, texts })) : {};
+    if ('job' in here) return here.job;
+    for (const paths = new Map<string, string>(); ;) {
+      const result = await this.pool.run(this.task('load', { sources, texts, paths }), size);
+      if ('job' in result) return result.job;
+      paths.set(result.needs!, await pathOf(result.needs!));
     }
   }
 
@@ -155,9 +174,12 @@ export class Documents {
     };
   }
 
-  private run<N extends TaskName>(name: N, input: TaskInput<N>, size: number, file: string): Promise<TaskResult<N>> {
+  private run<N extends TaskName>(name: N, input: TaskInput<N>, size: number, file?: string): Promise<TaskResult<N>> {
     const task = this.task(name, input, file);
-    return size <= SMALL_DOCUMENT_BYTES ? runTask(task).catch(explainFullDisk) : this.pool.run(task, size);
+    if (size > SMALL_DOCUMENT_BYTES) return this.pool.run(task, size);
+    return runTask({ ...task, mustBeQuick: true }).catch((error: unknown) =>
+      error instanceof SlowToCheck ? this.pool.run(task, size) : explainFullDisk(error),
+    );
   }
 
   private async withOutputFile<T>(work: (file: string) => Promise<T>): Promise<T> {

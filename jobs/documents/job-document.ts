@@ -17,6 +17,7 @@ import { fileReferences } from '../inputs/file-references.js';
 import type { AddressGuard } from '../network/address-guard.js';
 import { nameOf } from '../records/job-name.js';
 import type { StoredJob } from '../records/stored-job.js';
+import { isSlowToCheck, SlowToCheck } from './check-cost.js';
 import { bytesOf, type JsonText, type OutputFile, type Span } from './json-text.js';
 import { withUploadedNames } from './uploaded-names.js';
 
@@ -27,6 +28,8 @@ export interface TaskContext {
   maxFiles: number;
   guard: AddressGuard;
   output: OutputFile;
+  /** The task runs in the service's own process, and throws `SlowToCheck` rather than stall it. */
+  mustBeQuick?: boolean;
 }
 
 /** A job or a batch as it arrived. Its uploads are in storage already. */
@@ -109,7 +112,8 @@ export async function checkJobDocument(submitted: Submitted, context: TaskContex
   const written = text ? parseSubmitted(submitted, context.limits) : {};
   if (mayBeModel && isRecord(written) && Object.keys(written).some(isGltfKey)) return 'gltf';
   const document = applyScalarFields(filenames ? jobOfForm(written, filenames, query) : written, query);
-  const { limits, traitsFolder } = context;
+  const { limits, traitsFolder, mustBeQuick } = context;
+  if (mustBeQuick && isSlowToCheck(document)) throw new SlowToCheck();
   const job = await parseJob(withFiles(document, files), { limits, traitsFolder });
   return { ...describeJob(job, context), document: context.output.writeIfLong(job, LONGEST_INLINE_DOCUMENT) };
 }

@@ -1,5 +1,6 @@
 // JSON on its way between the service and a document process. What is large goes through a file, not through memory.
 import fs from 'node:fs';
+import { buffer } from 'node:stream/consumers';
 
 export type JsonText = { size: number } & ({ bytes: Uint8Array } | { path: string });
 
@@ -16,6 +17,9 @@ const DEEPEST_SPLIT = 5;
 export const jsonText = (text: string): JsonText => ({ bytes: Buffer.from(text), size: text.length });
 
 export const bytesOf = (text: JsonText): Uint8Array => ('bytes' in text ? text.bytes : fs.readFileSync(text.path));
+
+export const readStart = async (path: string, size: number): Promise<Buffer> =>
+  size === 0 ? Buffer.alloc(0) : buffer(fs.createReadStream(path, { end: size - 1, highWaterMark: 1024 ** 2 }));
 
 /** Whether a value has more than `count` values inside it. It stops counting there. A long string counts as many. */
 export function holdsMoreThan(value: unknown, count: number): boolean {
@@ -58,7 +62,7 @@ export class OutputFile {
 
   write(value: unknown): Span {
     const start = this.size;
-    const file = fs.openSync(this.path, 'a');
+    const file = fs.openSync(this.path, start === 0 ? 'w' : 'a');
     try {
       for (const piece of piecesOf(value)) {
         fs.appendFileSync(file, piece);

@@ -1,10 +1,17 @@
 import { AddressGuard } from '../network/address-guard.js';
+import { findSidecars, type Downloaded, type Sidecar } from '../network/sidecar-uris.js';
 import { checkBatchDocument } from './batch-document.js';
 import { checkJobDocument, type TaskContext } from './job-document.js';
-import { OutputFile } from './json-text.js';
+import { OutputFile, readStart } from './json-text.js';
 import { loadStoredDocument } from './stored-document.js';
 
-const TASKS = { checkJob: checkJobDocument, checkBatch: checkBatchDocument, load: loadStoredDocument };
+/** `size` is how much of the file to read. */
+const sidecars = async (
+  file: Downloaded & { path: string; size: number },
+  { limits }: TaskContext,
+): Promise<Sidecar[]> => findSidecars(await readStart(file.path, file.size), file, limits);
+
+const TASKS = { checkJob: checkJobDocument, checkBatch: checkBatchDocument, load: loadStoredDocument, sidecars };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<N extends TaskName> = Parameters<(typeof TASKS)[N]>[0];

@@ -12,7 +12,7 @@ import { AddressGuard } from './address-guard.js';
 import { decodedBody } from './content-encoding.js';
 import { guardedGet } from './guarded-request.js';
 import { isTransientNetworkError, isTransientStatus, TransientError, withRetries } from './retry.js';
-import { SidecarFinder, type Sidecar } from './sidecar-uris.js';
+import { findSidecars, type Downloaded, type Sidecar } from './sidecar-uris.js';
 
 export interface DownloadOptions extends FileBudgetLimits {
   allowHosts: string[];
@@ -56,6 +56,7 @@ export async function downloadFiles<T>(
   references: FileReference[],
   options: Omit<DownloadOptions, 'allowHosts'> & { guard: AddressGuard; signal: AbortSignal },
   keep: Keep<T>,
+  sidecarsOf: (kept: T, file: Downloaded) => Promise<Sidecar[]>,
 ): Promise<Downloads<T>> {
   const { guard, limits } = options;
   // Once one download has failed the job, the others stop too.
@@ -65,11 +66,7 @@ export async function downloadFiles<T>(
   const budget = new FileBudget(options);
   const downloads: Downloads<T> = { files: [], warnings: [] };
 
-  async function* contentOf(
-    reference: FileReference,
-    finder: SidecarFinder | undefined,
-    origin: { url: string },
-  ): AsyncGenerator<Uint8Array> {
+  async function* contentOf(reference: FileReference, origin: { url: string }): AsyncGenerator<Uint8Array> {
     const { target, pointer } = reference;
     let response: IncomingMessage | undefined;
     let size = 0;
@@ -82,7 +79,6 @@ export async function downloadFiles<T>(
       for await (const chunk of decodedBody(response)) {
         checkSize((size += chunk.length));
         budget.addBytes(chunk.length);
-        finder?.see(chunk);
         yield chunk;
       }
     } catch (error) {
@@ -102,15 +98,13 @@ export async function downloadFiles<T>(
   async function download(reference: FileReference, sidecar?: Sidecar): Promise<NamedSidecar[]> {
     const { name, target, pointer } = reference;
     const origin = { url: target };
-    const finder = await withRetries(async () => {
-      const finder = !sidecar || sidecar.hasReferences ? new SidecarFinder(sidecar?.format) : undefined;
-      downloads.files.push([name, await keep(contentOf(reference, finder, origin), shown(target))]);
-      return finder;
-    }, signal).catch((error) => {
+    const kept = await withRetries(() => keep(contentOf(reference, origin), shown(target)), signal).catch((error) => {
       if (!(error instanceof TransientError)) throw error;
       throw Object.assign(downloadFailed(reference, error.message), { cause: error });
     });
-    const sidecars = (await finder?.sidecars(name, origin.url, limits)) ?? [];
+    downloads.files.push([name, kept]);
+    if (sidecar && !sidecar.hasReferences) return [];
+    const sidecars = await sidecarsOf(kept, { name, url: origin.url, parent: sidecar?.format });
     return sidecars.map((one) => ({ ...one, name: sidecarName(name, one.uri), pointer }));
   }
 
@@ -158,7 +152,10 @@ export function downloadToMemory(
   const { allowHosts = [], maxFiles = Infinity, maxTotalFileBytes = Infinity } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const guard = new AddressGuard(allowHosts);
-  return downloadFiles(references, { guard, limits, maxFiles, maxTotalFileBytes, signal }, (content) =>
-    buffer(content),
+  return downloadFiles(
+    references,
+    { guard, limits, maxFiles, maxTotalFileBytes, signal },
+    (content) => buffer(content),
+    (bytes, file) => findSidecars(bytes, file, limits),
   );
 }

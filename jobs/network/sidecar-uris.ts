@@ -6,8 +6,8 @@ import { isWebUrl, pathsOfUri, tailsOfPath } from '../../renderer/files/uri-path
 import { readerOf, type Reference } from '../../renderer/import/registry.js';
 
 const GLB_HEADER_BYTES = 20;
-/** How much of a file is kept in memory to find its references. A larger file nearly always embeds its images. */
-const KEPT_BYTES: Record<ModelFormat, number> = {
+/** How much of a file is read to find its references. A larger file nearly always embeds its images. */
+const SEARCHED_BYTES: Record<ModelFormat, number> = {
   gltf: 256 * 2 ** 20,
   fbx: 256 * 2 ** 20,
   dae: 64 * 2 ** 20,
@@ -45,55 +45,50 @@ function spellingsOf(uri: string, format: ModelFormat): string[] {
   return paths.map((one) => one.split('/').map(encodeURIComponent).join('/'));
 }
 
-/** Watches a download go by, and keeps as much of it as finding its sidecars takes. */
-export class SidecarFinder {
-  private readonly chunks: Uint8Array[] = [];
-  private kept = 0;
-  private wanted?: number;
+/** A file that has been downloaded. */
+export interface Downloaded {
+  name: string;
+  /** Where it was found, after redirects. */
+  url: string;
+  /** The format of the model that named it, if it is a sidecar itself. */
+  parent?: ModelFormat;
+}
 
-  /** @param parent The format of the model that named this file, if it is a sidecar. */
-  constructor(private readonly parent?: ModelFormat) {}
+/** How much of a file `findSidecars` needs, told from its first `SNIFFED_BYTES`. */
+export function bytesToSearch(head: Buffer, { parent }: Downloaded): number {
+  const format = parent ?? formatOfContent(head);
+  const isGlb = head.length >= GLB_HEADER_BYTES && head.toString('latin1', 0, 4) === 'glTF';
+  return Math.min(format ? SEARCHED_BYTES[format] : 0, isGlb ? GLB_HEADER_BYTES + head.readUInt32LE(12) : Infinity);
+}
 
-  see(chunk: Uint8Array): void {
-    if (this.kept >= (this.wanted ?? Infinity)) return;
-    this.chunks.push(chunk);
-    this.kept += chunk.length;
-    if (this.wanted !== undefined || this.kept < SNIFFED_BYTES) return;
-    const head = Buffer.concat(this.chunks, SNIFFED_BYTES);
-    const format = this.parent ?? formatOfContent(head);
-    const isGlb = head.toString('latin1', 0, 4) === 'glTF';
-    this.wanted = Math.min(
-      format ? KEPT_BYTES[format] : 0,
-      isGlb ? GLB_HEADER_BYTES + head.readUInt32LE(12) : Infinity,
-    );
-  }
+async function referencesOf(
+  bytes: Buffer,
+  format: ModelFormat,
+  file: Downloaded,
+  limits: Limits,
+): Promise<Reference[]> {
+  if (format === 'gltf') return gltfReferences(bytes);
+  if (SEARCHED_BYTES[format] === 0) return [];
+  const reader = await readerOf(format);
+  if (file.parent) return (await reader.linkedReferences?.(bytes, file.name, limits)) ?? [];
+  return (await reader.open(bytes, file.name, limits)).references;
+}
 
-  /**
-   * None for a file that is no model, or for a broken one, which the renderer will explain.
-   * @param url Where the file was found, after redirects.
-   */
-  async sidecars(name: string, url: string, limits: Limits): Promise<Sidecar[]> {
-    const bytes = Buffer.concat(this.chunks);
-    const format = this.parent ?? formatOfContent(bytes);
-    if (!format) return [];
-    const references = await this.references(bytes, format, name, limits).catch((): Reference[] => []);
-    const urlsOf = (uri: string): string[] =>
-      spellingsOf(uri, format)
-        .flatMap((one) => (URL.canParse(one, url) ? new URL(one, url).href : []))
-        .filter(isWebUrl);
-    // An optional file stands in for one that is needed, and is not asked for if that is there.
-    const needed = references.filter(({ isOptional }) => !isOptional);
-    const standIns = needed.length === 1 ? references.filter(({ isOptional }) => isOptional) : [];
-    return (needed.length > 0 ? needed : references)
-      .map((one) => ({ ...one, format, urls: [...new Set([one, ...standIns].flatMap(({ uri }) => urlsOf(uri)))] }))
-      .filter(({ urls }) => urls.length > 0);
-  }
-
-  private async references(bytes: Buffer, format: ModelFormat, name: string, limits: Limits): Promise<Reference[]> {
-    if (format === 'gltf') return gltfReferences(bytes);
-    if (KEPT_BYTES[format] === 0) return [];
-    const reader = await readerOf(format);
-    if (this.parent) return (await reader.linkedReferences?.(bytes, name, limits)) ?? [];
-    return (await reader.open(bytes, name, limits)).references;
-  }
+/** None for a file that is no model, or for a broken one, which the renderer will explain. */
+export async function findSidecars(content: Buffer, file: Downloaded, limits: Limits): Promise<Sidecar[]> {
+  const { url, parent } = file;
+  const bytes = content.subarray(0, bytesToSearch(content.subarray(0, SNIFFED_BYTES), file));
+  const format = parent ?? formatOfContent(bytes);
+  if (!format) return [];
+  const references = await referencesOf(bytes, format, file, limits).catch((): Reference[] => []);
+  const urlsOf = (uri: string): string[] =>
+    spellingsOf(uri, format)
+      .flatMap((one) => (URL.canParse(one, url) ? new URL(one, url).href : []))
+      .filter(isWebUrl);
+  // An optional file stands in for one that is needed, and is not asked for if that is there.
+  const needed = references.filter(({ isOptional }) => !isOptional);
+  const standIns = needed.length === 1 ? references.filter(({ isOptional }) => isOptional) : [];
+  return (needed.length > 0 ? needed : references)
+    .map((one) => ({ ...one, format, urls: [...new Set([one, ...standIns].flatMap(({ uri }) => urlsOf(uri)))] }))
+    .filter(({ urls }) => urls.length > 0);
 }

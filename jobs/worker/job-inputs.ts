@@ -51,15 +51,20 @@ export class JobInputs {
   }
 
   private async download(id: string, job: Job, signal: AbortSignal): Promise<Downloads<string>> {
-    const { options, guard, assets, jobs } = this.backend;
+    const { options, guard, assets, documents, jobs } = this.backend;
     const meanwhile = (await jobs.read(id))?.downloads;
     if (meanwhile) return meanwhile;
     const request = { ...options, limits: options.renderer.limits, guard, signal };
-    const downloads = await downloadFiles(fileReferences(job).urls, request, async (content, subject) => {
-      const { hash } = await assets.put(content, subject);
-      await Promise.all([jobs.update(id, { assets: [hash] }), assets.sync([hash])]);
-      return hash;
-    });
+    const downloads = await downloadFiles(
+      fileReferences(job).urls,
+      request,
+      async (content, subject) => {
+        const { hash } = await assets.put(content, subject);
+        await Promise.all([jobs.update(id, { assets: [hash] }), assets.sync([hash])]);
+        return hash;
+      },
+      (hash, file) => documents.findSidecars(hash, file),
+    );
     await jobs.update(id, { fields: { downloads } });
     return downloads;
   }

@@ -29,7 +29,7 @@ const schema = {
 
 /** The job's assets and downloads as local paths, which stay valid until `signal` aborts. */
 async function fetchFiles(
-  { options, guard, assets, storage }: Backend,
+  { options, guard, assets, documents, storage }: Backend,
   job: Job,
   signal: AbortSignal,
 ): Promise<{ files: Map<string, TaskFile>; warnings: Warning[] }> {
@@ -43,6 +43,7 @@ async function fetchFiles(
     fileReferences(job).urls,
     request,
     async (content, subject) => (await assets.put(content, subject)).hash,
+    (hash, file) => documents.findSidecars(hash, file),
   );
   const wanted = [...stored, ...downloaded.map(([name, hash]) => ({ name, hash, pointer: undefined }))];
   const files = await mapLimited(wanted, 8, async ({ name, hash, pointer }): Promise<[string, TaskFile]> => {

@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { AddressGuard, isPublicAddress } from '#jobs/network/address-guard.js';
 import { downloadFiles } from '#jobs/network/download-files.js';
+import { findSidecars } from '#jobs/network/sidecar-uris.js';
 import { DEFAULT_LIMITS } from '#renderer/document/limits.js';
 import { packGlb } from '../support/gltf.js';
 import { mockServer } from '../support/service.js';
@@ -89,8 +90,11 @@ t.test('downloads', async (t) => {
     signal: new AbortController().signal,
   };
   const download = (target, name = target, more = {}) =>
-    downloadFiles([{ name, target, pointer: '/model' }], { ...options, ...more }, async (content) =>
-      String(await buffer(content)),
+    downloadFiles(
+      [{ name, target, pointer: '/model' }],
+      { ...options, ...more },
+      async (content) => String(await buffer(content)),
+      (text, file) => findSidecars(Buffer.from(text), file, options.limits),
     );
 
   const { files, warnings } = await download(`${base}/latest`);

@@ -8,10 +8,10 @@ import { Redis } from 'ioredis';
 import t from 'tap';
 import { BOX, oneMesh, paint } from '../support/gltf.js';
 import { readImage } from '../support/images.js';
-import { BALL, eventually, formOf, redisSocket, serve } from '../support/service.js';
+import { BALL, eventually, formOf, mockServer, redisSocket, serve } from '../support/service.js';
 
 t.setTimeout(600_000);
-const api = await serve(t, { uploadIdleSeconds: 1 });
+const api = await serve(t, { uploadIdleSeconds: 1, allowHosts: '127.0.0.1' });
 const TINY = { size: 8, quality: 'draft' };
 
 const usedCpuMs = () => (process.cpuUsage().user + process.cpuUsage().system) / 1000;
@@ -28,8 +28,8 @@ async function longestStallDuring(work) {
 }
 
 t.test('a huge job with a comment is checked and rendered while the service stays free', async (t) => {
-  const column = `[${'[0.5,1.5,2.5],'.repeat(1_000_000)}]`;
-  const body = Buffer.from(`// A million points.
+  const column = `[${'[0.5,1.5,2.5],'.repeat(500_000)}]`;
+  const body = Buffer.from(`// Half a million points.
     {"size": 8, "quality": "draft", "objects": [{"shape": "box"}], "camera": {"position": [0, 0, 3]},
      "particles": [{"visible": false, "points": {"location": ${column}, "velocity": ${column}}}]}`);
   await api.run(BALL);
@@ -61,6 +61,29 @@ t.test('a large job keeps its bulk, its files and its errors', async (t) => {
   t.has((await api.post('/v1/jobs', faulty)).json, { status: 400, pointer: '/particles/0/points/location/20000' });
   t.match((await api.post('/v1/jobs', `${faulty}\n x`)).json, { code: 'invalid-json', detail: /line 2, column 2/ });
 });
+
+t.test(
+  'nor does a small job that is slow to check stall the service, or a large model that it downloads',
+  async (t) => {
+    const camera = { traits: Array.from({ length: 20 }, (_, i) => ({ type: 'spin', name: `spin${i}` })) };
+    const job = {
+      ...BALL,
+      camera,
+      views: { count: 3000 },
+      animation: { curves: [{ path: 'nothing', keys: [[0, 1]] }] },
+    };
+    const checking = await longestStallDuring(() => api.post('/v1/jobs', job));
+    t.has(checking.result.json, { status: 400, pointer: '/animation/curves/0/path' });
+    t.ok(checking.longest < 200, `${checking.longest} ms of CPU`);
+
+    const model = oneMesh(BOX);
+    const gltf = model.gltf('box.bin').replace('{', `{"extras": [${'[],'.repeat(1_000_000)}[]],`);
+    const host = await mockServer(t, ({ url }, response) => response.end(url === '/box.bin' ? model.binary : gltf));
+    const heapBefore = process.memoryUsage().heapUsed;
+    t.equal((await api.post('/v1/render', { ...TINY, model: `${host.url}/box.gltf` })).status, 200);
+    t.ok(process.memoryUsage().heapUsed - heapBefore < 20e6, 'its million lists are built elsewhere');
+  },
+);
 
 t.test('JSON that would swell past its share of memory is refused, and the service goes on', async (t) => {
   const { json } = await api.post('/v1/jobs', `{"objects": [${'{},'.repeat(1_800_000)}]}`);

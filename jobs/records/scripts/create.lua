@@ -3,8 +3,11 @@ local jobs, batch, once = request.jobs, request.batch, request.idempotency
 
 if once then
   local id, fingerprint = unpack(call('HMGET', key('idempotency', once.key), 'id', 'fingerprint'))
-  if id and call('EXISTS', key(batch and 'batch' or 'job', id)) == 1 then
-    return cjson.encode({ result = fingerprint == once.fingerprint and 'repeated' or 'key-reused', id = id })
+  local format = id and call('HGET', key(batch and 'batch' or 'job', id), 'format')
+  if format then
+    -- Another format has other fingerprints, so across an upgrade the key alone decides.
+    local isSame = fingerprint == once.fingerprint or format ~= jobs[1].fields.format
+    return cjson.encode({ result = isSame and 'repeated' or 'key-reused', id = id })
   end
 end
 -- A producer's job is in the queue already, and cannot be turned away.
