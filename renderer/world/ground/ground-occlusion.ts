@@ -13,16 +13,17 @@ import type { View } from '../../view/view.js';
 import type { World } from '../world.js';
 import { groundGrid, type Grid } from './grid.js';
 import type { Ground } from './ground.js';
-import { traceSky, type SkySamples } from './sky-rays.js';
+import { contactPoints, traceSky, type SkySamples } from './sky-rays.js';
 import { skyVisibility } from './sky-visibility.js';
 
 /** A step of the grid need not be finer than this many pixels. */
 const PIXELS_A_STEP = 3;
 const FEWEST_STEPS = 64;
+const MOST_CONTACT_RAYS = 256;
 
 export interface SkyShadow {
   grid: Grid;
-  /** The share of the world's light that reaches each point of the grid. */
+  /** The share of the world's light that reaches each point of the grid, as two factors: past contact, and past the rest. */
   texture: GPUTexture;
 }
 
@@ -44,27 +45,34 @@ export class GroundOcclusion {
     const pixels = Math.max(views[0].width, views[0].height);
     const steps = Math.min(Math.max(pixels / PIXELS_A_STEP, FEWEST_STEPS), quality.steps);
     const grid = groundGrid(ground.subject, ground.box, views, steps);
-    const request = { grid, height: ground.box.min[1], subject: ground.subject, raysPerPoint: quality.rays };
+    const request = { grid, height: ground.box.min[1], subject: ground.subject };
     const casters = casterKeys(surfaces)(surfaces.table.where(({ castsShadow }) => castsShadow));
     const layout = [grid.step, grid.axes.map(({ center, even }) => [center, even]), ground.box, ground.subject];
-    const trace = async (): Promise<SkySamples> => {
+    const trace = async (): Promise<SkySamples[]> => {
       await rays.updateShapes(surfaces);
-      return traceSky(rays, surfaces, request, this.pause);
+      const [columns, rows] = grid.axes.map(({ coordinates }) => coordinates.length);
+      const all = new Uint32Array(columns * rows).map((_, point) => point);
+      const first = await traceSky(rays, surfaces, { ...request, points: all, raysPerPoint: quality.rays }, this.pause);
+      // The second round gets as many rays as the first.
+      const points = contactPoints(first, columns);
+      const raysPerPoint = Math.min(Math.floor(first.samples.length / points.length), MOST_CONTACT_RAYS);
+      return [first, await traceSky(rays, surfaces, { ...request, points, raysPerPoint }, this.pause)];
     };
     const traced = await this.context.cache.get(`ground ${casters} ${quality.rays} ${JSON.stringify(layout)}`, trace, {
-      bytes: ({ samples, shares }) => samples.byteLength + shares.byteLength,
+      bytes: (rounds) => rounds.reduce((sum, { samples, shares }) => sum + samples.byteLength + 2 * shares.byteLength, 0),
       onProbation: true,
     });
 
     const key = `${identityOf(traced)} ${world.cacheKey} ${ground.softening}`;
     if (key === this.last?.key) return this.last;
-    const visibility = skyVisibility(grid, traced, world, ground.softening);
+    const factors = skyVisibility(grid, traced, world, ground.softening);
+    const texels = new Uint16Array(2 * factors[0].length).map((_, i) => halfFromFloat(factors[i & 1][i >> 1]));
     const texture = gpu.device.createTexture({
       size: grid.axes.map(({ coordinates }) => coordinates.length),
-      format: 'r16float',
+      format: 'rg16float',
       usage: GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST,
     });
-    fillTexture(gpu, texture, new Uint8Array(Uint16Array.from(visibility, halfFromFloat).buffer));
+    fillTexture(gpu, texture, new Uint8Array(texels.buffer));
     gpu.retire(this.last?.texture);
     return (this.last = { key, grid, texture });
   }

@@ -12,16 +12,16 @@ const LUMINANCE = vec3f(0.2126, 0.7152, 0.0722);
 // Fainter shadow than this is cut, so that the picture's empty parts are wholly clear.
 const FAINTEST = 0.005;
 // The share of the picture's size over which shadows fade before its edge, so that no page shows a cut.
-const EDGE_FADE = 0.07;
+const EDGE_FADE = 0.06;
 const SOFTENING_TAPS = 32u;
 
 #if SKY_SHADOW
 // grid.ts lays out the texels.
-fn skyVisibilityAt(position: vec2f) -> f32 {
+fn skyVisibilityAt(position: vec2f) -> vec2f {
   let steps = (position - ground.gridCenter) / ground.gridStep;
   let beyond = max(abs(steps) - ground.gridEven, vec2f(0.0));
   let index = sign(steps) * (abs(steps) - beyond + log(1.0 + ground.gridGrowth * beyond) / ground.gridGrowth);
-  return textureSampleLevel(skyShadow, bilinear, 0.5 + index / vec2f(textureDimensions(skyShadow)), 0.0).x;
+  return textureSampleLevel(skyShadow, bilinear, 0.5 + index / vec2f(textureDimensions(skyShadow)), 0.0).xy;
 }
 #endif
 
@@ -44,10 +44,15 @@ fn lampLightAt(position: vec3f, perPixel: mat2x3f, noise: f32) -> vec2f {
   return light;
 }
 
-fn lostAt(position: vec3f, perPixel: mat2x3f, noise: f32) -> f32 {
+fn lostAt(position: vec3f, perPixel: mat2x3f, pixel: vec2f) -> f32 {
+  let noise = sampleNoise(pixel);
   var light = vec2f(PI * dot(worldIrradiance(UP), LUMINANCE));
 #if SKY_SHADOW
-  light.x *= skyVisibilityAt(position.xz);
+  // The wide part of the shadow fades toward the rim, so that it ends in a round outline and not along the frame.
+  let outward = pow(abs(2.0 * pictureUv(pixel) - 1.0) + 1e-6, vec2f(2.6));
+  let rim = ground.fadesAtEdges * smoothstep(0.55, 1.08, pow(outward.x + outward.y, 1.0 / 2.6));
+  let sky = skyVisibilityAt(position.xz);
+  light.x *= sky.x * mix(sky.y, 1.0, rim);
 #endif
 #if VOLUMES
   light.x *= dot(volumeWorldTransmittance(position, UP), LUMINANCE);
@@ -89,16 +94,14 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
 #if SOFTENED
   let lost = softenedAt(in.uv);
 #else
-  let lost = lostAt(position, perPixel, sampleNoise(in.pixel.xy));
+  let lost = lostAt(position, perPixel, in.pixel.xy);
 #endif
 #if SOFTENS
   return vec4f(lost);
 #else
   let uv = pictureUv(in.pixel.xy);
   let edges = smoothstep(vec2f(0.0), vec2f(EDGE_FADE), min(uv, 1.0 - uv) + vec2f(1.0 - ground.fadesAtEdges));
-  // A faint shadow fades toward the rim, so that a wide one ends in a round outline and not along the frame.
-  let rim = 0.1 * ground.fadesAtEdges * smoothstep(0.25, 0.62, length(uv - 0.5));
-  let kept = saturate((lost - rim) / (1.0 - rim)) * smoothstep(FAINTEST, 2.2 * FAINTEST, lost);
+  let kept = lost * smoothstep(FAINTEST, 2.2 * FAINTEST, lost);
   return vec4f(0.0, 0.0, 0.0, saturate(kept * ground.strength) * reach * edges.x * edges.y);
 #endif
 }

@@ -11,7 +11,9 @@ import type { Grid } from './grid.js';
 export const SKY_ROWS = 16;
 export const SKY_TURNS = 64;
 /** Hits are sorted into bands by their distance. These are the bands' ends, in steps of the grid. */
-export const BAND_ENDS = [3, 8, 20, 48, Infinity];
+export const BAND_ENDS = [4, 12, 28, 64, Infinity];
+/** The shadow of this many of the nearest bands is a contact shadow. */
+export const CONTACT_BANDS = 2;
 /** A sample holds its sky cell, then its band, then the sevenths of the light that are stopped. */
 export const BAND_SHIFT = 10;
 export const OPACITY_SHIFT = 13;
@@ -26,11 +28,13 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 /** Steps of Roberts' sequences in two dimensions, with which neighbouring points fill each other's gaps. */
 const LATTICE = [0.7548776662, 0.569840291, 0.4142135624, 0.2899050172];
 
+/** The rays of some points of the grid. */
 export interface SkySamples {
+  points: Uint32Array;
+  /** For each of them, the share of an even sky's light that its rays stand for. */
+  shares: Float32Array;
   raysPerPoint: number;
   samples: Uint16Array;
-  /** For each point, the share of an even sky's light that its rays stand for. */
-  shares: Float32Array;
 }
 
 const DIRECTIONS = 4096;
@@ -61,17 +65,18 @@ export interface SkyRequest {
   grid: Grid;
   height: number;
   subject: Box;
+  points: Uint32Array;
   raysPerPoint: number;
 }
 
 export async function traceSky(
   rayScene: RayScene,
   surfaces: GpuScene,
-  { grid, height, subject, raysPerPoint }: SkyRequest,
+  { grid, height, subject, points, raysPerPoint }: SkyRequest,
   pause: () => Promise<void>,
 ): Promise<SkySamples> {
   const [xs, zs] = grid.axes.map(({ coordinates }) => coordinates);
-  const shares = new Float32Array(xs.length * zs.length);
+  const shares = new Float32Array(points.length);
   const samples = new Uint16Array(shares.length * raysPerPoint);
   const y = height - UNDER * (boxRadius(subject) + Math.abs(height));
   const { batchOf, batches } = surfaces.table;
@@ -79,7 +84,7 @@ export async function traceSky(
   const ends = BAND_ENDS.map((steps) => steps * grid.step);
 
   function writeRays(point: number, floats: Float32Array, words: Uint32Array, at: number): void {
-    const [column, row] = [point % xs.length, Math.floor(point / xs.length)];
+    const [column, row] = [points[point] % xs.length, Math.floor(points[point] / xs.length)];
     const { first, turns, top } = skyToward(subject, xs[column], y, zs[row]);
     shares[point] = turns * top;
     const upward = fraction(column * LATTICE[0] + row * LATTICE[1]);
@@ -104,10 +109,10 @@ export async function traceSky(
 
   const pointsAtOnce = Math.floor(RAYS_AT_ONCE / raysPerPoint);
   for (let start = 0; start < shares.length; start += pointsAtOnce) {
-    const points = Math.min(pointsAtOnce, shares.length - start);
-    await rayScene.traceFromCpu(points * raysPerPoint, {
+    const count = Math.min(pointsAtOnce, shares.length - start);
+    await rayScene.traceFromCpu(count * raysPerPoint, {
       write(floats, words) {
-        for (let i = 0; i < points; i++) writeRays(start + i, floats, words, (i * raysPerPoint * L.RAY_BYTES) / 4);
+        for (let i = 0; i < count; i++) writeRays(start + i, floats, words, (i * raysPerPoint * L.RAY_BYTES) / 4);
       },
       read(floats, words) {
         for (let at = 0, sample = start * raysPerPoint; at < words.length; at += L.HIT_BYTES / 4, sample++) {
@@ -121,5 +126,25 @@ export async function traceSky(
     });
     if (samples.length > 8 * RAYS_AT_ONCE) await pause();
   }
-  return { raysPerPoint, samples, shares };
+  return { points, shares, raysPerPoint, samples };
+}
+
+/** The points around which something is near the ground but not on it. Their shadow is blurred least, so they need more rays. */
+export function contactPoints({ samples, raysPerPoint }: SkySamples, columns: number): Uint32Array {
+  const count = samples.length / raysPerPoint;
+  const [near, open] = [new Uint8Array(count), new Uint8Array(count)];
+  for (let point = 0; point < count; point++) {
+    let [nearRays, touching] = [0, 0];
+    for (let at = point * raysPerPoint; at < (point + 1) * raysPerPoint; at++) {
+      const band = samples[at] >> OPACITY_SHIFT ? (samples[at] >> BAND_SHIFT) & 7 : Infinity;
+      nearRays += Number(band < CONTACT_BANDS);
+      touching += Number(band === 0);
+    }
+    open[point] = Number(touching < raysPerPoint);
+    if (nearRays === 0) continue;
+    for (let row = -2; row <= 2; row++) near.fill(1, Math.max(point + row * columns - 2, 0), Math.max(point + row * columns + 3, 0));
+  }
+  const points: number[] = [];
+  for (let point = 0; point < count; point++) if (near[point] && open[point]) points.push(point);
+  return Uint32Array.from(points);
 }

@@ -7,10 +7,10 @@ import { luminanceAt, type Panorama } from '../sources/panorama.js';
 import { resizePanorama } from '../sources/resize-panorama.js';
 import type { World } from '../world.js';
 import type { Grid } from './grid.js';
-import { BAND_SHIFT, OPACITY_SHIFT, OPAQUE, SKY_ROWS, SKY_TURNS, type SkySamples } from './sky-rays.js';
+import { BAND_SHIFT, CONTACT_BANDS, OPACITY_SHIFT, OPAQUE, SKY_ROWS, SKY_TURNS, type SkySamples } from './sky-rays.js';
 
 /** Each band's standard deviation, in even steps of the grid. */
-const BAND_BLURS = [0.6, 1.1, 2.2, 4, 6];
+const BAND_BLURS = [0.6, 1.4, 3.4, 6, 8];
 /** Where steps are longer than that, a blur still spans this many of them. */
 const LEAST_BLUR = 1.2;
 /** A few rays cannot find the small lights of a panorama, so it is reduced until it has none. */
@@ -37,22 +37,25 @@ function skyWeights({ light: { ambient }, settings }: World): Float32Array {
 }
 
 /** For each point, the light that sets out toward it, and then what is left after each band, nearest first. */
-function lightByBand({ samples, shares, raysPerPoint }: SkySamples, weights: Float32Array): Float32Array[] {
-  const left = Array.from({ length: BAND_BLURS.length + 1 }, () => new Float32Array(shares.length));
+function lightByBand(rounds: SkySamples[], weights: Float32Array): Float32Array[] {
+  const left = Array.from({ length: BAND_BLURS.length + 1 }, () => new Float32Array(rounds[0].points.length));
   const stopped = new Float32Array(BAND_BLURS.length);
-  for (let point = 0; point < shares.length; point++) {
-    let total = 0;
-    for (let at = point * raysPerPoint, end = at + raysPerPoint; at < end; at++) {
-      const sample = samples[at];
-      const weight = weights[sample & ((1 << BAND_SHIFT) - 1)];
-      total += weight;
-      stopped[(sample >> BAND_SHIFT) & 7] += weight * (sample >> OPACITY_SHIFT);
-    }
-    // Where the rays cover the whole sky, their own sum cancels most of their noise.
-    let light = (left[0][point] = shares[point] === 1 ? total / raysPerPoint : 1);
-    for (let band = 0; band < stopped.length; band++) {
-      left[band + 1][point] = light -= (stopped[band] * shares[point]) / (raysPerPoint * OPAQUE);
-      stopped[band] = 0;
+  // A later round replaces an earlier one, whose luck chose its points.
+  for (const { points, shares, raysPerPoint, samples } of rounds) {
+    for (let index = 0; index < points.length; index++) {
+      let total = 0;
+      for (let at = index * raysPerPoint, end = at + raysPerPoint; at < end; at++) {
+        const sample = samples[at];
+        const weight = weights[sample & ((1 << BAND_SHIFT) - 1)];
+        total += weight;
+        stopped[(sample >> BAND_SHIFT) & 7] += weight * (sample >> OPACITY_SHIFT);
+      }
+      // Where the rays cover the whole sky, their own sum cancels most of their noise.
+      let light = (left[0][points[index]] = shares[index] === 1 ? total / raysPerPoint : 1);
+      for (let band = 0; band < stopped.length; band++) {
+        left[band + 1][points[index]] = light -= (stopped[band] * shares[index]) / (raysPerPoint * OPAQUE);
+        stopped[band] = 0;
+      }
     }
   }
   return left;
@@ -104,15 +107,20 @@ function blurrer({ axes }: Grid, deviationFor: (step: number) => number): (value
   return (values) => taps.reduce(blurAndTranspose, values);
 }
 
-/** @param softening The standard deviation of a further blur, in metres. */
-export function skyVisibility(grid: Grid, traced: SkySamples, world: World, softening: number): Float32Array {
-  const left = lightByBand(traced, skyWeights(world));
-  const visibility = new Float32Array(traced.shares.length).fill(1);
+/**
+ * The visibility that contact shadows leave, and the visibility that the rest leaves.
+ * @param softening The standard deviation of a further blur, in metres.
+ */
+export function skyVisibility(grid: Grid, rounds: SkySamples[], world: World, softening: number): Float32Array[] {
+  const left = lightByBand(rounds, skyWeights(world));
+  const factors = [0, 1].map(() => new Float32Array(left[0].length).fill(1));
   BAND_BLURS.forEach((steps, band) => {
     const blur = blurrer(grid, (step) => Math.max(steps * grid.step, Math.min(steps, LEAST_BLUR) * step));
     const [before, after] = [blur(left[band]), blur(left[band + 1])];
-    for (let i = 0; i < visibility.length; i++)
-      visibility[i] *= before[i] > 1e-4 ? clamp(after[i] / before[i], 0, 1) : 0;
+    const factor = factors[Number(band >= CONTACT_BANDS)];
+    for (let i = 0; i < factor.length; i++) factor[i] *= before[i] > 1e-4 ? clamp(after[i] / before[i], 0, 1) : 0;
   });
-  return softening > 0 ? blurrer(grid, () => softening)(visibility) : visibility;
+  if (softening === 0) return factors;
+  const [contact, rest] = factors;
+  return [contact.map(() => 1), blurrer(grid, () => softening)(rest.map((value, i) => value * contact[i]))];
 }
