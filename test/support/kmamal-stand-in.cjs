@@ -4,9 +4,7 @@ const path = require('node:path');
 const { threadId } = require('node:worker_threads');
 
 const folder = path.dirname(require.resolve('webgpu-2025'));
-const dawn = require(
-  `${folder}/dist/${process.platform}-${process.platform === 'darwin' ? 'universal' : process.arch}.dawn.node`,
-);
+const dawn = require(`${folder}/dist/${process.platform}-${process.platform === 'darwin' ? 'universal' : process.arch}.dawn.node`);
 const note = (event) => fs.appendFileSync(process.env.STAND_IN_LOG, `${event}\n`);
 note(`loaded on thread ${threadId}`);
 
