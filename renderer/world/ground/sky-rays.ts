@@ -2,25 +2,26 @@
 import type { Batch } from '../../gpu-scene/instance-table.js';
 import type { GpuScene } from '../../gpu-scene/gpu-scene.js';
 import { boxRadius, type Box } from '../../math/box.js';
-import { luminance } from '../../math/vector.js';
+import { clamp, luminance } from '../../math/vector.js';
 import * as L from '../../rays/layout.js';
 import type { RayScene } from '../../rays/ray-scene.js';
 import type { Grid } from './grid.js';
 
 /** The sky is divided into cells that light the ground equally: rows by the squared sine of elevation, and turns. */
 export const SKY_ROWS = 16;
-export const SKY_TURNS = 64;
-/** Hits are sorted into bands by their distance. These are the bands' ends, in steps of the grid. */
-export const BAND_ENDS = [4, 12, 28, 64, Infinity];
-/** The shadow of this many of the nearest bands is a contact shadow. */
-export const CONTACT_BANDS = 2;
-/** A sample holds its sky cell, then its band, then the sevenths of the light that are stopped. */
-export const BAND_SHIFT = 10;
-export const OPACITY_SHIFT = 13;
-export const OPAQUE = 7;
+export const SKY_TURNS = 32;
+/** A sample holds its sky cell, then the range of its hit, then the thirds of the light that are stopped. */
+export const RANGE_SHIFT = 9;
+export const OPACITY_SHIFT = 14;
+export const OPAQUE = 3;
+/** Ranges divide distances, from half a step of the grid up, into quarters of an octave. */
+export const RANGES = 32;
+export const rangeOf = (steps: number): number => clamp(Math.round(4 * Math.log2(2 * steps)), 0, RANGES - 1);
 
+/** What is nearer than this many steps casts a shadow that is sharp enough to show noise. */
+const SHARP_WITHIN = rangeOf(8);
 /** Clear glass turns aside this share of the light, which gives it a shadow to stand on. */
-const GLASS_STOPS = 0.3;
+const GLASS_STOPS = 1 / 3;
 const RAYS_AT_ONCE = 2 ** 17;
 /** Rays start this far under the ground, as a share of the subject's size, to meet the faces that rest on it. */
 const UNDER = 1e-5;
@@ -81,7 +82,6 @@ export async function traceSky(
   const y = height - UNDER * (boxRadius(subject) + Math.abs(height));
   const { batchOf, batches } = surfaces.table;
   const opacities = batches.map(opacityOf);
-  const ends = BAND_ENDS.map((steps) => steps * grid.step);
 
   function writeRays(point: number, floats: Float32Array, words: Uint32Array, at: number): void {
     const [column, row] = [points[point] % xs.length, Math.floor(points[point] / xs.length)];
@@ -117,10 +117,9 @@ export async function traceSky(
       read(floats, words) {
         for (let at = 0, sample = start * raysPerPoint; at < words.length; at += L.HIT_BYTES / 4, sample++) {
           if (!(words[at + L.HIT_STATE / 4] & L.STATE_FOUND)) continue;
-          let band = 0;
-          while (floats[at + L.HIT_DISTANCE / 4] > ends[band]) band++;
-          samples[sample] |=
-            (band << BAND_SHIFT) | (opacities[batchOf[words[at + L.HIT_INSTANCE / 4]]] << OPACITY_SHIFT);
+          const range = rangeOf(floats[at + L.HIT_DISTANCE / 4] / grid.step);
+          const opacity = opacities[batchOf[words[at + L.HIT_INSTANCE / 4]]];
+          samples[sample] |= (range << RANGE_SHIFT) | (opacity << OPACITY_SHIFT);
         }
       },
     });
@@ -136,9 +135,9 @@ export function contactPoints({ samples, raysPerPoint }: SkySamples, columns: nu
   for (let point = 0; point < count; point++) {
     let [nearRays, touching] = [0, 0];
     for (let at = point * raysPerPoint; at < (point + 1) * raysPerPoint; at++) {
-      const band = samples[at] >> OPACITY_SHIFT ? (samples[at] >> BAND_SHIFT) & 7 : Infinity;
-      nearRays += Number(band < CONTACT_BANDS);
-      touching += Number(band === 0);
+      const range = samples[at] >> OPACITY_SHIFT ? (samples[at] >> RANGE_SHIFT) % RANGES : Infinity;
+      nearRays += Number(range <= SHARP_WITHIN);
+      touching += Number(range === 0);
     }
     open[point] = Number(touching < raysPerPoint);
     if (nearRays === 0) continue;

@@ -7,10 +7,25 @@ import { luminanceAt, type Panorama } from '../sources/panorama.js';
 import { resizePanorama } from '../sources/resize-panorama.js';
 import type { World } from '../world.js';
 import type { Grid } from './grid.js';
-import { BAND_SHIFT, CONTACT_BANDS, OPACITY_SHIFT, OPAQUE, SKY_ROWS, SKY_TURNS, type SkySamples } from './sky-rays.js';
+import { OPACITY_SHIFT, OPAQUE, RANGE_SHIFT, rangeOf, RANGES, SKY_ROWS, SKY_TURNS, type SkySamples } from './sky-rays.js';
 
-/** Each band's standard deviation, in even steps of the grid. */
-const BAND_BLURS = [0.6, 1.4, 3.4, 6, 8];
+/** Each band's distance and the standard deviation of its blur, in even steps of the grid. */
+const BANDS = [
+  { distance: 1.2, blur: 0.6 },
+  { distance: 4, blur: 1.3 },
+  { distance: 12, blur: 2.8 },
+  { distance: 32, blur: 5 },
+  { distance: 80, blur: 8 },
+];
+/** The shadow of this many of the nearest bands is a contact shadow. */
+const CONTACT_BANDS = 3;
+/** Each range as a place among the bands. A hit between two bands counts for both, since a hard choice is noisier. */
+const PLACES = Float32Array.from({ length: RANGES }, (_, range) =>
+  BANDS.slice(1).reduce((place, { distance }, before) => {
+    const [from, to] = [rangeOf(BANDS[before].distance), rangeOf(distance)];
+    return place + clamp((range - from) / (to - from), 0, 1);
+  }, 0),
+);
 /** Where steps are longer than that, a blur still spans this many of them. */
 const LEAST_BLUR = 1.2;
 /** A few rays cannot find the small lights of a panorama, so it is reduced until it has none. */
@@ -38,21 +53,25 @@ function skyWeights({ light: { ambient }, settings }: World): Float32Array {
 
 /** For each point, the light that sets out toward it, and then what is left after each band, nearest first. */
 function lightByBand(rounds: SkySamples[], weights: Float32Array): Float32Array[] {
-  const left = Array.from({ length: BAND_BLURS.length + 1 }, () => new Float32Array(rounds[0].points.length));
-  const stopped = new Float32Array(BAND_BLURS.length);
+  const left = Array.from({ length: BANDS.length + 1 }, () => new Float32Array(rounds[0].points.length));
+  const stopped = new Float32Array(BANDS.length + 1);
   // A later round replaces an earlier one, whose luck chose its points.
   for (const { points, shares, raysPerPoint, samples } of rounds) {
     for (let index = 0; index < points.length; index++) {
       let total = 0;
       for (let at = index * raysPerPoint, end = at + raysPerPoint; at < end; at++) {
         const sample = samples[at];
-        const weight = weights[sample & ((1 << BAND_SHIFT) - 1)];
+        const weight = weights[sample & ((1 << RANGE_SHIFT) - 1)];
         total += weight;
-        stopped[(sample >> BAND_SHIFT) & 7] += weight * (sample >> OPACITY_SHIFT);
+        const place = PLACES[(sample >> RANGE_SHIFT) % RANGES];
+        const band = Math.floor(place);
+        const lost = weight * (sample >> OPACITY_SHIFT);
+        stopped[band] += lost * (1 - (place - band));
+        stopped[band + 1] += lost * (place - band);
       }
       // Where the rays cover the whole sky, their own sum cancels most of their noise.
       let light = (left[0][points[index]] = shares[index] === 1 ? total / raysPerPoint : 1);
-      for (let band = 0; band < stopped.length; band++) {
+      for (let band = 0; band < BANDS.length; band++) {
         left[band + 1][points[index]] = light -= (stopped[band] * shares[index]) / (raysPerPoint * OPAQUE);
         stopped[band] = 0;
       }
@@ -114,7 +133,7 @@ function blurrer({ axes }: Grid, deviationFor: (step: number) => number): (value
 export function skyVisibility(grid: Grid, rounds: SkySamples[], world: World, softening: number): Float32Array[] {
   const left = lightByBand(rounds, skyWeights(world));
   const factors = [0, 1].map(() => new Float32Array(left[0].length).fill(1));
-  BAND_BLURS.forEach((steps, band) => {
+  BANDS.forEach(({ blur: steps }, band) => {
     const blur = blurrer(grid, (step) => Math.max(steps * grid.step, Math.min(steps, LEAST_BLUR) * step));
     const [before, after] = [blur(left[band]), blur(left[band + 1])];
     const factor = factors[Number(band >= CONTACT_BANDS)];
