@@ -32,6 +32,8 @@ ENV NODE_ENV=production \
     FIRSTLIGHT_DATA=/data \
     NVIDIA_DRIVER_CAPABILITIES=graphics,utility
 USER 10001
+# Mesa's cache then holds the common shaders, for any processor with the same instructions as this one.
+RUN node /app/dist/jobs/render/precompile.js
 WORKDIR /data
 VOLUME /data
 EXPOSE 8080

@@ -113,6 +113,8 @@ export interface Renderer {
   readonly adapter: AdapterInfo;
   /** Throws `JobError`, `DeviceError` or `RenderStopped`. */
   render(job: Job, files: JobFiles, hooks: RenderHooks): Promise<RenderReport>;
+  /** A hint, given during a render, of the job that is likely to follow. Its files may be decoded meanwhile. */
+  expect(job: Job, files: JobFiles): void;
   /** Waits for the device to go idle and releases it. Only then may its thread end. */
   destroy(): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import { DiskCache } from './cache/disk-cache.js';
 import { WarmCache } from './cache/warm-cache.js';
 import { DEFAULT_LIMITS } from './document/limits.js';
+import { decodeAhead } from './frame/decode-ahead.js';
 import { JobLog } from './frame/job-log.js';
 import { renderJob } from './frame/render-job.js';
 import { loadSimplifier } from './gpu-scene/simplify.js';
@@ -23,6 +24,7 @@ export async function createRenderer(options: RendererOptions = {}, opened?: Gpu
     adapter: gpu.adapter,
     async render(job, files, hooks) {
       const log = new JobLog(gpu);
+      gpu.onWait = undefined;
       try {
         warnOfBrightColors(job, log.warn);
         await renderJob({ gpu, job, hooks, log, context: { files, limits, cache, disk, warn: log.warn } }, options);
@@ -37,6 +39,9 @@ export async function createRenderer(options: RendererOptions = {}, opened?: Gpu
         gpu.programs.trim();
         gpu.submit();
       }
+    },
+    expect(job, files) {
+      gpu.onWait = () => void decodeAhead(job, { files, limits, cache, disk, warn() {} });
     },
     destroy: () => gpu.destroy(),
   };

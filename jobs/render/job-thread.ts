@@ -53,6 +53,8 @@ function serve(renderer: Renderer): void {
     if (command.type === 'taken') {
       outputsInFlight--;
       onTaken?.();
+    } else if (command.type === 'expect') {
+      renderer.expect(command.task.job, taskFiles(command.task));
     } else if (command.type === 'start') {
       const { id, task } = command;
       render(renderer, id, task)

@@ -23,7 +23,10 @@ export interface RenderTask {
 }
 
 export type Command =
-  { type: 'start'; id: number; task: RenderTask } | { type: 'stop'; id: number } | { type: 'taken' };
+  | { type: 'start'; id: number; task: RenderTask }
+  | { type: 'stop'; id: number }
+  | { type: 'taken' }
+  | { type: 'expect'; task: RenderTask };
 
 export type Notice =
   | { type: 'ready'; adapter: AdapterInfo }

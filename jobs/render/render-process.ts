@@ -122,6 +122,11 @@ export class RenderProcess {
     });
   }
 
+  /** Names the task that is likely to follow the running one, so that its files can be decoded meanwhile. */
+  expect(task: RenderTask): void {
+    if (this.pending.size > 0) this.send({ type: 'expect', task });
+  }
+
   /** Ends the process at once. Its tasks fail with `cause`. */
   kill(cause: Error = new RenderStopped()): void {
     if (this.failure) return;

@@ -2,9 +2,9 @@ import { setMaxListeners } from 'node:events';
 import { Worker } from 'bullmq';
 import { DeviceError } from '../../renderer/problems.js';
 import type { AdapterInfo } from '../../renderer/render-types.js';
-import { parseJob } from '../../renderer/validate/parse-job.js';
 import { patiently, untilAborted } from '../async/abort.js';
-import { RenderCrashed } from '../render/messages.js';
+import { RenderCrashed, type RenderTask } from '../render/messages.js';
+import { COMMON_MATERIALS, sampleTask } from '../render/sample-model.js';
 import type { Backend } from '../service/backend.js';
 import { BATCH_QUEUE, type Ticket } from '../queue/render-queue.js';
 import { batchRecordOf } from '../records/batch-store.js';
@@ -15,7 +15,6 @@ import { JobInputs } from './job-inputs.js';
 import { LookAhead } from './look-ahead.js';
 import { RenderWorker } from './render-worker.js';
 
-const TEST_JOB = { objects: [{ shape: 'sphere' }], width: 32, height: 32 };
 const TEST_TRIES = 3;
 const TEST_RENDER_MS = 120_000;
 const FIRST_BEAT_MS = 10_000;
@@ -24,7 +23,7 @@ const REQUEUE_MS = 4000;
 
 /** Proves that the whole path works, and leaves the default world and the common pipelines warm. */
 async function testRender(supervisor: Supervisor, { log }: Backend, signal: AbortSignal): Promise<void> {
-  const task = { job: await parseJob(TEST_JOB), files: new Map(), previews: false };
+  const task = await sampleTask(COMMON_MATERIALS);
   for (let tries = 1; ; tries++) {
     const { process } = supervisor;
     let adapter: AdapterInfo | undefined;
@@ -68,10 +67,12 @@ export async function startWorkers(
   const stopper = new AbortController();
   setMaxListeners(0, stopper.signal);
   const inputs = new JobInputs(backend);
+  // Several workers keep the cores busy by themselves, and any of them may get the next job.
+  const expect = supervisors.length === 1 ? (task: RenderTask) => supervisors[0].process.expect(task) : undefined;
   const parts = {
     backend,
     inputs,
-    lookAhead: new LookAhead(backend, inputs, stopper.signal),
+    lookAhead: new LookAhead(backend, inputs, stopper.signal, expect),
     shutdown: stopper.signal,
   };
   const workers = supervisors.map((supervisor) => new RenderWorker(parts, supervisor));

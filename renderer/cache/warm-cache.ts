@@ -46,6 +46,17 @@ export class WarmCache {
     return entry.value as Promise<T>;
   }
 
+  has(key: string): boolean {
+    return this.entries.has(key);
+  }
+
+  /** Removes a value without disposing of it, for a caller who will use it up. */
+  take<T>(key: string): Promise<T> | undefined {
+    const entry = this.entries.get(key);
+    this.entries.delete(key);
+    return entry?.value as Promise<T> | undefined;
+  }
+
   delete(key: string): void {
     this.entries.get(key)?.dispose?.();
     this.entries.delete(key);

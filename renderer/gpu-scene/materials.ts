@@ -10,7 +10,7 @@ import type { LoadContext } from '../load-context.js';
 import { identityOf } from '../math/identity.js';
 import { JobError } from '../problems.js';
 import type { Camera } from '../scene/camera.js';
-import { TEXTURE_SLOTS, type Material, type TextureSlot, type TextureUse } from '../scene/material.js';
+import type { Material, TextureSlot, TextureUse } from '../scene/material.js';
 import type { Scene } from '../scene/scene.js';
 import type { MaterialGraphs } from '../shading/graph/material-graphs.js';
 import { cutOutLevel, isSolid, materialFlags } from '../shading/material-features.js';
@@ -19,8 +19,7 @@ import { loadTexture } from '../textures/load-texture.js';
 import type { View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
 import { withoutLeastMap } from './map-priority.js';
-import { alphaFilter, atlasFilter } from './texture-filters.js';
-import { textureId, textureLevels, textureUsers } from './texture-levels.js';
+import { textureId, wantedTextures } from './texture-levels.js';
 
 const INPUT_FIELDS = Object.fromEntries(
   Object.entries(MATERIAL_INPUTS).map(([name, input]) => [name, 'range' in input ? 'f32' : 'vec3f'] as const),
@@ -72,18 +71,14 @@ export class Materials {
   async update(scene: Scene, table: InstanceTable, views: View[], camera: Camera): Promise<void> {
     this.dropBindings();
     const materials = [...new Set(table.batches.map(({ material }) => material))];
-    const levels = textureLevels(table, views, scene.job.quality);
+    const wanted = wantedTextures(table, views, scene.job.quality);
     const textures = (this.textures = new Map());
     const loads = new Map<string, Promise<unknown>>();
-    const users = textureUsers(table);
-    const load = (material: Material, [slot, use]: [TextureSlot, TextureUse]): Promise<unknown> => {
+    const load = (material: Material, [slot]: [TextureSlot, TextureUse]): Promise<unknown> => {
       const id = textureId(material, slot);
       if (!loads.has(id)) {
-        const texture = loadTexture(this.gpu, this.context, use.image, {
-          level: levels.get(id)!,
-          srgb: TEXTURE_SLOTS[slot],
-          filter: alphaFilter(material, slot) ?? atlasFilter(users.get(id)!),
-        });
+        const { image, options } = wanted.get(id)!;
+        const texture = loadTexture(this.gpu, this.context, image, options);
         loads.set(
           id,
           texture.then((loaded) => textures.set(id, loaded), this.skipTexture),

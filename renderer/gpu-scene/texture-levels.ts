@@ -1,13 +1,19 @@
 // How small a texture may be decoded without the picture showing it.
 import { QUALITY } from '../document/quality.js';
 import type { Geometry } from '../scene/geometry.js';
-import { TEXTURE_SLOTS, type Material, type TextureSlot, type TextureUse } from '../scene/material.js';
+import {
+  TEXTURE_SLOTS,
+  type Material,
+  type ImageSource,
+  type TextureSlot,
+  type TextureUse,
+} from '../scene/material.js';
 import { cutOutLevel } from '../shading/material-features.js';
-import { mipFilterKey } from '../textures/mip-filters.js';
+import { mipFilterKey, type LevelOptions } from '../textures/mip-filters.js';
 import { pixelsPerMetre } from '../view/frustum.js';
 import { viewPlanes, type View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
-import { alphaFilter, type TextureUser } from './texture-filters.js';
+import { alphaFilter, atlasFilter, type TextureUser } from './texture-filters.js';
 
 const TRIANGLES_MEASURED = 512;
 const VERTICES_MEASURED = 500_000;
@@ -108,4 +114,21 @@ export function textureLevels(table: InstanceTable, views: View[], quality: keyo
     }
   });
   return levels;
+}
+
+/** How each texture of the table's materials is to be decoded, by `textureId`. */
+export function wantedTextures(
+  table: InstanceTable,
+  views: View[],
+  quality: keyof typeof QUALITY,
+): Map<string, { image: ImageSource; options: LevelOptions }> {
+  const levels = textureLevels(table, views, quality);
+  return new Map(
+    [...textureUsers(table)].map(([id, users]) => {
+      const [{ batch, slot }] = users;
+      const filter = alphaFilter(batch.material, slot) ?? atlasFilter(users);
+      const options = { level: levels.get(id)!, srgb: TEXTURE_SLOTS[slot], filter };
+      return [id, { image: batch.material.textures[slot]!.image, options }];
+    }),
+  );
 }

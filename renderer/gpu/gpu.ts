@@ -28,6 +28,8 @@ export class Gpu {
   readonly counters = newCounters();
   /** Present only while passes are being timed. */
   readonly timer?: PassTimer;
+  /** Called once, when a job next waits for the device and so leaves this thread with nothing to do. */
+  onWait?: () => void;
   private openEncoder?: GPUCommandEncoder;
   private retired: Destroyable[] = [];
   private readonly samplers = new Map<string, GPUSampler>();
@@ -134,6 +136,9 @@ export class Gpu {
       () => null,
       (error: Error) => error,
     );
+    const { onWait } = this;
+    this.onWait = undefined;
+    onWait?.();
     const errors = await this.sleepUntil(Promise.all([...scopes.reverse(), work]));
     if (this.lostBecause) throw new DeviceError('device-lost', `The graphics device was lost: ${this.lostBecause}`);
     const error = errors?.find(Boolean);
