@@ -66,18 +66,6 @@ export function shrink(texels: Texels, size: Size, srgb: boolean): Uint8Array {
   const { width, height } = size;
   if (texels.width === width && texels.height === height) return asRgba(texels);
   if (texels.width === 2 * width && texels.height === 2 * height) return halved(texels, srgb);
-  if (texels.width % (2 * width) === 0 && texels.height % (2 * height) === 0) {
-    // Halving is many times as fast as the general filter, and gives the same boxes.
-    const half = {
-      width: texels.width / 2,
-      height: texels.height / 2,
-      channels: 4,
-      data: halved(texels, srgb),
-    } as const;
-    const result = shrink(half, size, srgb);
-    discard(half.data);
-    return result;
-  }
   const rgba = new Uint8Array(width * height * 4);
   const plain = texels.pngFiltered ? { ...texels, channels: 4, data: asRgba(texels) } : texels;
   averageAreas(plain, size, srgb, rgba);
