@@ -100,7 +100,7 @@ export const SETTINGS: Setting[] = [
   declare('keepAssetsSeconds', seconds, 7 * DAY, SERVICE, 'How long an asset outlives its last use.'),
   declare('shutdownSeconds', seconds, 8, SERVICE, 'How long a running job may take to finish at shutdown before it is requeued.'),
   declare('uploadIdleSeconds', seconds, 20, API, 'How long an upload may stall before it gets 408; 0 waits an hour.'),
-  declare('chunkFrames', count(1), 24, SERVICE, 'Frames of a sequence that one worker takes at a time.'),
+  declare('chunkFrames', count(1), 24, SERVICE, 'Frames of a sequence, or views of a still, that one worker takes at a time.'),
   declare('maxAttempts', count(1), 3, SERVICE, 'Tries of a job that crashes its renderer or worker.'),
   declare('logLevel', choice('debug', 'info', 'warn', 'error', 'silent'), 'info', SERVICE, 'Least level of the JSON logs.'),
   declare('dawn', choice('webgpu', '@kmamal/gpu'), undefined, ALL, 'Package that supplies Dawn.'),

@@ -36,6 +36,7 @@ async function render(renderer: Renderer, id: number, task: RenderTask): Promise
   const job = await taskJob(task.job, files, { ...DEFAULT_LIMITS, ...options.limits });
   return renderer.render(job, files, {
     frames: task.frames,
+    views: task.views,
     output: (output) => deliver(id, output),
     shouldStop: () => state.stopRequested,
     progress: (progress) => state.setProgress(progress),

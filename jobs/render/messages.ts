@@ -18,6 +18,8 @@ export interface RenderTask {
   folder?: string;
   /** Only these frames of a sequence, as stills. */
   frames?: number[];
+  /** Only these views. */
+  views?: number[];
   /** Previews cost time, so they are made only for someone who wants them. */
   previews: boolean;
 }

@@ -36,6 +36,7 @@ export async function storeFile({ backend, stored }: Attempt, name: string, cont
 
 interface RenderSteps {
   frames?: number[];
+  views?: number[];
   previews: boolean;
   progress(progress: Progress | { stage: 'fetching'; fraction: number }): void;
   stored(output: StoredOutput): Promise<void> | void;
@@ -61,7 +62,7 @@ export async function renderAndStore(attempt: Attempt, steps: RenderSteps): Prom
     timings.storing += performance.now() - start;
   }
 
-  const task = { job, files, frames: steps.frames, previews: steps.previews };
+  const task = { job, files, frames: steps.frames, views: steps.views, previews: steps.previews };
   const report = await attempt.process.run(task, {
     output,
     progress: steps.progress,

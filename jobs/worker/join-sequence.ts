@@ -1,10 +1,12 @@
 import { buffer } from 'node:stream/consumers';
+import { ENTRY_KIND } from '../../renderer/datasets/dataset-types.js';
 import { animationName, isAnimation, joinFrames } from '../../renderer/frame/animations.js';
 import { newCounters } from '../../renderer/gpu/counters.js';
 import type { RenderReport } from '../../renderer/render-types.js';
 import type { StoredOutput } from '../records/record-types.js';
 import { outputKey } from '../storage/storage.js';
 import { storeFile, type Attempt, type Result } from './attempt.js';
+import { joinDataset } from './join-dataset.js';
 
 /** These count work, and so add up over chunks. The other statistics describe the scene, and are the last chunk's. */
 const COUNTERS = new Set(Object.keys(newCounters()));
@@ -44,7 +46,7 @@ async function storeAnimation(attempt: Attempt, stills: StoredOutput[]): Promise
   return { ...info, bytes: (await backend.storage.size(outputKey(stored.folder, info.name)))! };
 }
 
-/** Makes one result of a sequence whose frames are all finished. `spent` lists stills that it no longer needs. */
+/** Makes one result of a sequence whose frames are all finished. `spent` lists files that it no longer needs. */
 export async function joinSequence(attempt: Attempt): Promise<Result & { spent: StoredOutput[] }> {
   const { backend, stored, job } = attempt;
   const [frames, reports] = await Promise.all([backend.jobs.frames(stored.id), backend.jobs.parts(stored.id)]);
@@ -60,6 +62,9 @@ export async function joinSequence(attempt: Attempt): Promise<Result & { spent: 
   }
   const animations = [];
   for (const stills of films.values()) animations.push(await storeAnimation(attempt, stills));
-  const outputs = [...animations, ...all.filter((output) => !isStill(output))];
-  return { ...mergeReports(reports), outputs, spent: all.filter(isStill) };
+  const isEntry = ({ kind }: StoredOutput): boolean => kind === ENTRY_KIND;
+  const isSpent = (output: StoredOutput): boolean => isStill(output) || isEntry(output);
+  const dataset = await joinDataset(attempt, all.filter(isEntry));
+  const outputs = [...animations, ...all.filter((output) => !isSpent(output)), ...dataset];
+  return { ...mergeReports(reports), outputs, spent: all.filter(isSpent) };
 }

@@ -66,6 +66,11 @@ export async function runJob(work: Work): Promise<Outcome> {
 
 async function perform(attempt: Attempt, chunk: Chunk | undefined, start: number): Promise<Outcome> {
   const { backend, stored, job, signal } = attempt;
+  const manyViews = job.views && job.views.length > backend.options.chunkFrames ? job.views.length : undefined;
+  if (stored.frameCount === undefined && manyViews) {
+    await backend.jobs.update(stored.id, { fields: { frameCount: manyViews } });
+    return perform({ ...attempt, stored: { ...stored, frameCount: manyViews } }, chunk, start);
+  }
   if (stored.frameCount === undefined) return succeed(attempt, await renderStill(attempt), start);
   if (chunk) {
     await renderChunk(attempt, chunk);

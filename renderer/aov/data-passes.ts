@@ -3,12 +3,13 @@
 // work for more objects. pass-table.ts lists the passes.
 import { QUALITY } from '../document/quality.js';
 import type { Job } from '../document/schema/job.js';
+import { jobMoments } from '../evaluate/animation/moments.js';
 import type { Blur } from '../lens/blur-samples.js';
 import type { Warn } from '../problems.js';
 import type { OutputInfo } from '../render-types.js';
 import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
-import { annotationOf, findSightings } from './annotations.js';
+import { annotationOf, findSightings, type Sighting } from './annotations.js';
 import { snapshotOf } from './correspondence.js';
 import { joinLayers, type ExrLayers } from './exr-layers.js';
 import { uploadDisplacements } from './flow.js';
@@ -36,6 +37,10 @@ export interface PassRequest extends Pick<PassData, 'neighbours'> {
   blur?: Blur;
   warn: Warn;
 }
+
+/** Each takes about a kilobyte of the record, which the service keeps in Redis. */
+const ANNOTATIONS_OF_A_JOB = 50_000;
+const ANNOTATIONS_OF_ANY_PICTURE = 20;
 
 const isCenterBuffer = (need: Need): need is CenterBuffer => need in CENTER_TARGETS;
 
@@ -89,7 +94,8 @@ export async function renderDataPasses(context: DrawContext, scene: Scene, reque
   return {
     data,
     objects: data.objectIds?.names,
-    annotations: data.instances?.sightings.map((sighting) => annotationOf(sighting, ids!)),
+    annotations:
+      ids && forRecord(data.instances!.sightings, job, request.warn).map((sighting) => annotationOf(sighting, ids)),
     exr: (prefix) => joinLayers(job.passes.map((pass) => PASS_TABLE[pass].exr(data, prefix))),
     async files() {
       const files: PassFile[] = [];
@@ -102,6 +108,19 @@ export async function renderDataPasses(context: DrawContext, scene: Scene, reque
       return files;
     },
   };
+}
+
+/** The largest, if there are too many for a record. */
+function forRecord(sightings: Sighting[], job: Job, warn: Warn): Sighting[] {
+  const pictures = jobMoments(job).length * (job.views?.length ?? 1) * (job.layers?.length ?? 1);
+  const most = Math.max(Math.floor(ANNOTATIONS_OF_A_JOB / pictures), ANNOTATIONS_OF_ANY_PICTURE);
+  if (sightings.length <= most) return sightings;
+  warn(
+    'annotations-omitted',
+    `The record lists only the ${most} largest objects of each picture. A data set's files list all.`,
+  );
+  const largest = new Set(sightings.toSorted((a, b) => b.visible.count - a.visible.count).slice(0, most));
+  return sightings.filter((sighting) => largest.has(sighting));
 }
 
 function checkDepthRange({ centers, depthScale }: PassData, { format, passes, dataset }: Job, warn: Warn): void {

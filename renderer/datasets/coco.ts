@@ -2,9 +2,7 @@
 import type { Job } from '../document/schema/job.js';
 import { jsonFile, type DatasetEntry, type DatasetFile, type DatasetPicture } from './dataset-types.js';
 
-export const COCO_FILE = 'coco.json';
-
-export interface Coco {
+interface Coco {
   info: { description: string };
   licenses: unknown[];
   images: { id: number; file_name: string; width: number; height: number }[];
@@ -13,10 +11,10 @@ export interface Coco {
 }
 
 /** Runs go down each column and start with the background. One sweep finds those of every mask. */
-export function encodeMasks({ data, annotations }: DatasetPicture): DatasetEntry['masks'] {
+export function encodeMasks({ data }: DatasetPicture): DatasetEntry['masks'] {
   const { width, height } = data.centers!;
-  const { pixels } = data.instances!;
-  const edges = new Map(annotations.map(({ id }) => [id, [0]]));
+  const { pixels, sightings, ids } = data.instances!;
+  const edges = new Map(sightings.map(({ id }) => [id, [0]]));
   let current = 0;
   for (let x = 0, place = 0; x < width; x++) {
     for (let y = 0; y < height; y++, place++) {
@@ -27,7 +25,8 @@ export function encodeMasks({ data, annotations }: DatasetPicture): DatasetEntry
       current = id;
     }
   }
-  return annotations.map(({ id, name, label, bbox, area, visibleFraction }) => {
+  return sightings.map(({ id, name, prototype, visible: { bbox, count: area }, visibleFraction }) => {
+    const { label } = ids.prototypes[prototype].object;
     const places = [...edges.get(id)!, width * height];
     return {
       id,
@@ -41,20 +40,20 @@ export function encodeMasks({ data, annotations }: DatasetPicture): DatasetEntry
   });
 }
 
-function emptyCoco(labels: string[]): Coco & { categoryOf(label: string): number } {
+function emptyCoco(labels: string[]): Omit<Coco, 'annotations'> & { categoryOf(label: string): number } {
   const ids = new Map([...new Set(labels)].map((label, index) => [label, index + 1]));
   return {
     info: { description: 'Rendered by Firstlight' },
     licenses: [],
     images: [],
-    annotations: [],
     categories: Array.from(ids, ([name, id]) => ({ id, name, supercategory: 'object' })),
     categoryOf: (label) => ids.get(label)!,
   };
 }
 
 export function cocoFiles(entries: DatasetEntry[], { width, height }: Job): DatasetFile[] {
-  const { categoryOf, ...coco } = emptyCoco(entries[0].labels!);
+  const { categoryOf, ...header } = emptyCoco(entries[0].labels!);
+  const coco: Coco = { ...header, annotations: [] };
   for (const { file, masks } of entries) {
     const image_id = coco.images.push({ id: coco.images.length + 1, file_name: file, width, height });
     for (const { id, name, label, bbox, area, visibleFraction, counts } of masks!) {
@@ -72,24 +71,35 @@ export function cocoFiles(entries: DatasetEntry[], { width, height }: Job): Data
       });
     }
   }
-  return [jsonFile(COCO_FILE, coco)];
+  return [jsonFile('coco.json', coco)];
 }
 
-/** Joins the files of several jobs. `folder` goes before the names of a job's pictures, and equal labels become one class. */
-export function joinCoco(parts: { folder: string; coco: Coco }[]): Coco {
-  const { categoryOf, ...joined } = emptyCoco(
-    parts.flatMap(({ coco }) => coco.categories.map(({ name }) => name)).sort(),
-  );
-  for (const { folder, coco } of parts) {
+/**
+ * Joins the files of several jobs, with only one of them parsed at a time. `folder` goes before the names of a job's
+ * pictures. Classes are sorted by name, so that two sets with the same labels give them the same ids.
+ */
+export async function joinCoco(parts: { folder: string; read(): Promise<Coco> }[]): Promise<Uint8Array> {
+  const labels: string[][] = [];
+  for (const { read } of parts) labels.push((await read()).categories.map(({ name }) => name));
+  const { categoryOf, ...joined } = emptyCoco(labels.flat().sort());
+  const annotations: Buffer[] = [];
+  for (const { folder, read } of parts) {
+    const coco = await read();
     const categories = new Map(coco.categories.map(({ id, name }) => [id, categoryOf(name)]));
     const images = new Map(coco.images.map(({ id }, index) => [id, joined.images.length + index + 1]));
     for (const image of coco.images) {
       joined.images.push({ ...image, id: images.get(image.id)!, file_name: `${folder}/${image.file_name}` });
     }
     for (const each of coco.annotations) {
-      const ids = { image_id: images.get(each.image_id)!, category_id: categories.get(each.category_id)! };
-      joined.annotations.push({ ...each, id: joined.annotations.length + 1, ...ids });
+      const ids = {
+        id: annotations.length + 1,
+        image_id: images.get(each.image_id),
+        category_id: categories.get(each.category_id),
+      };
+      annotations.push(Buffer.from(`${ids.id > 1 ? ',' : ''}${JSON.stringify({ ...each, ...ids })}`));
     }
   }
-  return joined;
+  // The annotations together may be longer than a string can be.
+  const start = Buffer.from(`${JSON.stringify(joined).slice(0, -1)},"annotations":[`);
+  return Buffer.concat([start, ...annotations, Buffer.from(']}\n')]);
 }

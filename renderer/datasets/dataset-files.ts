@@ -6,9 +6,6 @@ import { colmapFiles } from './colmap.js';
 import type { DatasetEntry, DatasetFile } from './dataset-types.js';
 import { nerfFiles } from './nerf.js';
 
-/** The kind of an output that holds one `DatasetEntry`. Only a render of part of a job gives these. */
-export const ENTRY_KIND = 'datasetEntry';
-
 const WRITERS: Record<DatasetFormat, (entries: DatasetEntry[], job: Job) => DatasetFile[]> = {
   nerf: nerfFiles,
   colmap: colmapFiles,

@@ -5,6 +5,9 @@ import type { Annotation } from '../render-types.js';
 import type { CameraRecord } from '../scene/camera.js';
 import type { BopPicture } from './bop.js';
 
+/** The kind of an output that holds one `DatasetEntry`. Only a render of part of a job gives these. */
+export const ENTRY_KIND = 'datasetEntry';
+
 /** What the files of a data set say about one picture. It is plain JSON, so that workers can hand it on. */
 export interface DatasetEntry {
   /** Its place among the job's pictures, from 0. */
@@ -36,7 +39,6 @@ export interface DatasetPicture {
   /** Of the whole job. */
   pictureCount: number;
   camera: CameraRecord;
-  annotations: Annotation[];
   data: PassData;
   /** In sRGB, whatever the job's format. */
   image(): RgbaImage;

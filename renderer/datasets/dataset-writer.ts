@@ -19,16 +19,13 @@ import { bopModelFiles, bopModels, type BopModel } from './bop-models.js';
 import { writeBopPicture } from './bop.js';
 import { encodeMasks } from './coco.js';
 import { samplePoints } from './colmap.js';
-import { datasetFiles, ENTRY_KIND } from './dataset-files.js';
-import { jsonFile, type DatasetEntry, type DatasetFile, type DatasetPicture } from './dataset-types.js';
+import { datasetFiles } from './dataset-files.js';
+import { ENTRY_KIND, jsonFile, type DatasetEntry, type DatasetFile, type DatasetPicture } from './dataset-types.js';
 
 type Planes = Float32Array[] | Uint16Array[];
 
 /** A variant's pictures count by frame, then layer, then view. An EXR holds all layers, and stands for the first. */
-function placeOf(
-  { frame = 0, layer, view = 0 }: OutputInfo,
-  job: Job,
-): { place: number; count: number } {
+function placeOf({ frame = 0, layer, view = 0 }: OutputInfo, job: Job): { place: number; count: number } {
   const { start, end } = sequenceOf(job) ?? { start: 0, end: 0 };
   const layers: (string | undefined)[] =
     job.format === 'exr' || !job.layers ? [undefined] : job.layers.map(({ name }) => name);
@@ -94,7 +91,6 @@ export class DatasetWriter {
       camera,
       image,
       data: passes.data,
-      annotations: passes.annotations!,
     };
 
     const entry: DatasetEntry = { number, file, camera };

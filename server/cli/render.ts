@@ -46,6 +46,8 @@ async function renderInput(
 
   const { document, folder } = await readJobInput(positionals[0], settings.renderer.limits);
   const job = await parseJob(applyFlags(document, { ...fields, ...(format && { format }) }), settings.renderer);
+  if (format && job.dataset?.length)
+    throw new UsageError('A data set is a folder of files that name each other. Give -o a folder, such as set/.');
   const inputs = new InputFiles(async function* () {
     const files = await filesReadBy({ document: job, folder }, settings.renderer.limits);
     for (const file of [positionals[0], ...files]) yield { file, reader: 'the job' };

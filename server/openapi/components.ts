@@ -2,6 +2,7 @@
 import type { BatchRecord, JobFailure, JobProgress, JobRecord } from '../../jobs/records/record-types.js';
 import { isFinal, JOB_STATES } from '../../jobs/records/record-types.js';
 import type { Warning } from '../../renderer/problems.js';
+import type { Annotation } from '../../renderer/render-types.js';
 import type { CameraRecord } from '../../renderer/scene/camera.js';
 import { inspectionSchema } from './inspection-schema.js';
 import { jobSchema } from './job-schemas.js';
@@ -41,6 +42,25 @@ const camera = record<CameraRecord>(
   "The camera that took a picture, in the job's world space.",
 );
 
+const worldFromObject = matrix(4, "From the model's own coordinates to the job's world space, as a list of rows.");
+
+const annotation = record<Annotation>(
+  {
+    id: whole('Its value in the instanceId pass.'),
+    name: text(),
+    label: text('Its class.'),
+    bbox: { ...numbers(4), description: 'Of its visible pixels: x, y, width and height.' },
+    area: whole('Its visible pixels.'),
+    visibleFraction: number('The share of its pixels that are neither hidden nor outside the picture.'),
+    worldFromObject,
+    box3d: record<Annotation['box3d']>(
+      { center: numbers(3), size: numbers(3), corners: list(numbers(3)) },
+      "The tight box along the object's own axes, in the job's world space.",
+    ),
+  },
+  'What a picture shows of one object.',
+);
+
 const output = record<Output>({
   name: text(),
   url: text(),
@@ -48,12 +68,19 @@ const output = record<Output>({
   bytes: whole('The size of the file.'),
   width: whole(),
   height: whole(),
-  kind: text('"color", or the name of a pass or atlas.'),
+  kind: text('"color", or the name of a pass, an atlas or a data set format.'),
   frame: optional(whole()),
   view: optional(whole()),
   layer: optional(text()),
   camera: optional(ref('Camera')),
   objects: optional(table(text(), 'With the objectId pass: names by id.')),
+  annotations: optional(list(ref('Annotation'), 'With the instanceId pass or a data set: each object that shows.')),
+  transforms: optional(
+    list(
+      record<NonNullable<Output['transforms']>[number]>({ name: text(), worldFromObject }),
+      'Of each object with "normalize" or "onGround".',
+    ),
+  ),
   encoding: optional(
     record<NonNullable<Output['encoding']>>(
       { scale: perChannel, offset: perChannel },
@@ -144,6 +171,7 @@ export const COMPONENTS: Record<string, Schema> = {
   JobRecord: jobRecord,
   Output: output,
   Camera: camera,
+  Annotation: annotation,
   Progress: progress,
   Warning: record<Warning>({ code, message }),
   JobEvent: jobEvent,

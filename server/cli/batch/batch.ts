@@ -7,6 +7,7 @@ import { namedSettingOptions, settingOptions } from '../setting-options.js';
 import { clearProgress, describeProblem, say, showProgress } from '../terminal.js';
 import { ServiceClient } from './client.js';
 import { listItems, type Item } from './items.js';
+import { writeJoinedCoco } from './join-coco.js';
 import { Journal } from './journal.js';
 import { startLocalService, type BatchService } from './local-service.js';
 import { inputsOf, runItem, type BatchRun, type ItemResult } from './run-item.js';
@@ -88,6 +89,7 @@ async function run(words: string[]): Promise<boolean> {
 
   const counts = { succeeded: 0, skipped: 0, failed: 0 };
   const failures: string[] = [];
+  const results = new Map<string, ItemResult>();
   const drawBar = (): void => {
     const ended = counts.succeeded + counts.skipped + counts.failed;
     showProgress(
@@ -98,6 +100,7 @@ async function run(words: string[]): Promise<boolean> {
   drawBar();
   await runItems(items, batch, concurrency, stopper, (result) => {
     counts[result.state]++;
+    results.set(result.name, { ...result, outputs: result.outputs.map(({ path }) => ({ path })) });
     clearProgress();
     if (given.json === 'true') console.log(JSON.stringify(result));
     for (const { message } of result.warnings) say(`warning: ${result.source}: ${message}`);
@@ -109,6 +112,10 @@ async function run(words: string[]): Promise<boolean> {
   failures.sort(new Intl.Collator('en', { numeric: true }).compare).forEach(say);
   say(`${counts.succeeded} rendered, ${counts.skipped} already done, ${counts.failed} failed, of ${items.length}.`);
   stopper.signal.throwIfAborted();
+  await writeJoinedCoco(
+    items.map(({ name }) => results.get(name)!),
+    batch,
+  );
   return counts.failed === 0;
 }
 

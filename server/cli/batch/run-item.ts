@@ -67,8 +67,8 @@ async function renderItem(
     return { state: 'failed', warnings, error: error ?? { code: state, message: `The job was ${state}.` } };
 
   const saved = outputs.map((output) => {
-    // The name comes from another machine, so it must not choose the folder.
-    const own = path.basename(output.name);
+    // The name comes from another machine, so it must not lead out of the job's folder.
+    const own = path.join(...output.name.split(/[/\\]/).filter((part) => !/^\.*$/.test(part)));
     const file =
       outputs.length === 1 ? path.join(run.folder, name + path.extname(own)) : path.join(run.folder, name, own);
     return { ...output, url: undefined, path: file };
