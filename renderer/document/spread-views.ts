@@ -28,6 +28,6 @@ export function spreadViews(spread: ViewSpread, shared: Job['camera'] = {}): Non
     elevation: isRing ? band[0] : degrees(Math.asin(between(heights, (view + hashed(seed, 1)) / count))),
     // Steps of √2 cover the range evenly, and keep distance from following either angle.
     distance:
-      distance === 'sphere' ? distance : between(rangeOf(distance), fraction(hashed(seed, 2) + view * Math.SQRT2)),
+      typeof distance === 'string' ? distance : between(rangeOf(distance), fraction(hashed(seed, 2) + view * Math.SQRT2)),
   }));
 }

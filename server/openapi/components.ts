@@ -72,6 +72,8 @@ const output = record<Output>({
   frame: optional(whole()),
   view: optional(whole()),
   layer: optional(text()),
+  variant: optional(text('With "variants": the one that it shows.')),
+  imageQuality: optional(whole('With "maxBytes": the quality that fitted.')),
   camera: optional(ref('Camera')),
   objects: optional(table(text(), 'With the objectId pass: names by id.')),
   annotations: optional(list(ref('Annotation'), 'With the instanceId pass or a data set: each object that shows.')),
