@@ -13,7 +13,7 @@ export default defineConfig(
   { ignores: ['dist', '.tap', 'data', 'out'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['server/page/*.js'], languageOptions: { globals: globals.browser } },
+  { files: ['server/page/*.ts'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommended],

@@ -2,8 +2,11 @@
 // point in dist/ is one file, beside the modules that tests, the library and the other commands import.
 import fs from 'node:fs';
 import path from 'node:path';
+import { bundleWhole } from './vendor.js';
 
+const PAGE = 'server/page/main.ts';
 export const ENTRY_POINTS = [
+  PAGE,
   'server/cli/main.ts',
   'jobs/render/process-main.ts',
   'jobs/render/job-thread.ts',
@@ -46,6 +49,8 @@ function plugin(root, entry) {
 }
 
 export async function bundleEntryPoint(root, entry) {
+  if (entry === PAGE)
+    return bundleWhole(root, entry, { platform: 'browser', target: 'es2022', mainFields: ['module', 'main'] });
   const { build } = await import('esbuild');
   const { outputFiles } = await build({
     absWorkingDir: root,

@@ -5,7 +5,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { ignoreMissing } from '../../jobs/storage/disk-errors.js';
 
 export const PAGE_POLICY =
-  "default-src 'self'; img-src 'self' blob: data:; connect-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; " +
+  "default-src 'self'; img-src 'self' blob: data:; media-src blob:; connect-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; " +
   "frame-ancestors 'none'";
 
 const TYPES: Partial<Record<string, string>> = {
@@ -27,9 +27,9 @@ async function sendFile(reply: FastifyReply, file: string): Promise<FastifyReply
 }
 
 /** Each file gets a route of its own, so no part of a URL ever becomes a path. */
-async function serveFolder(app: FastifyInstance, prefix: string, folder: string): Promise<void> {
+async function serveFolder(app: FastifyInstance, prefix: string, folder: string, names = /^\w[\w.-]*$/): Promise<void> {
   for (const entry of (await fs.readdir(folder, { withFileTypes: true }).catch(ignoreMissing)) ?? []) {
-    if (!/^\w[\w.-]*$/.test(entry.name)) continue;
+    if (!names.test(entry.name)) continue;
     const file = path.join(folder, entry.name);
     const url = entry.name === 'index.html' ? prefix : prefix + entry.name;
     if (entry.isDirectory()) await serveFolder(app, `${url}/`, file);
@@ -38,6 +38,7 @@ async function serveFolder(app: FastifyInstance, prefix: string, folder: string)
 }
 
 export async function pageRoutes(app: FastifyInstance): Promise<void> {
-  await serveFolder(app, '/', fileURLToPath(new URL('../page', import.meta.url)));
+  // main.js is a bundle of the other scripts.
+  await serveFolder(app, '/', fileURLToPath(new URL('../page', import.meta.url)), /^main\.js$|^\w+\.(html|css|svg)$/);
   await serveFolder(app, '/examples/', fileURLToPath(new URL('../../../examples', import.meta.url)));
 }

@@ -5,8 +5,11 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import sharp from 'sharp';
 import t from 'tap';
-import { formatJob, readJob } from '#server/page/job-text.js';
+import { formatJob, readJob, withFields } from '#server/page/job-text.js';
+import { EXAMPLES } from '#server/page/examples.js';
+import { findMistakes } from '#server/page/mistakes.js';
 import { DEFAULT_VIEW, orbitCamera } from '#server/page/orbit.js';
+import { enterRoom, walkCamera } from '#server/page/walk.js';
 import { CAMERA_DEFAULTS } from '#renderer/document/views.js';
 import { launchBrowser } from '../../support/browser.js';
 import { serveCommand } from '../../support/command.js';
@@ -16,6 +19,30 @@ import { scratchFolder } from '../../support/scratch.js';
 const TOKEN = 'open-sesame';
 const MODEL = `it's a <b>box, $HOME.glb`;
 const SMALL = { model: MODEL, width: 96, height: 64 };
+
+/** A box of 4 × 3 × 6 m, with a material variant and a camera inside. */
+function roomGltf() {
+  const glb = Buffer.from(boxGlb());
+  const length = glb.readUInt32LE(12);
+  const gltf = JSON.parse(glb.subarray(20, 20 + length));
+  const [primitive] = gltf.meshes[0].primitives;
+  const { min, max } = gltf.accessors[primitive.attributes.POSITION];
+  gltf.buffers[0].uri = `data:application/octet-stream;base64,${glb.subarray(28 + length).toString('base64')}`;
+  gltf.materials = [{ doubleSided: true }, { doubleSided: true, emissiveFactor: [0, 0, 1] }];
+  primitive.extensions = { KHR_materials_variants: { mappings: [{ material: 1, variants: [0] }] } };
+  const scale = [4, 3, 6].map((side, axis) => side / (max[axis] - min[axis]));
+  const more = {
+    extensionsUsed: ['KHR_materials_variants'],
+    extensions: { KHR_materials_variants: { variants: [{ name: '<i>blue' }] } },
+    cameras: [{ name: 'door', type: 'perspective', perspective: { yfov: 1, znear: 0.1 } }],
+    nodes: [
+      { mesh: 0, scale },
+      { camera: 0, translation: [1, 0, 2] },
+    ],
+    scenes: [{ nodes: [0, 1] }],
+  };
+  return Buffer.from(JSON.stringify({ ...gltf, ...more }));
+}
 
 t.setTimeout(600_000);
 
@@ -29,6 +56,39 @@ t.test('the editor writes and reads jobs without changing them', async (t) => {
   t.strictSame(readJob('{"a": "//\\",}", /* "b" */ "c": [1,], // d\n}'), { a: '//",}', c: [1] });
   const job = { a: [], b: { c: Array(40).fill(1.5), d: 'x": [1,2]', e: null } };
   t.strictSame(JSON.parse(formatJob(job)), job);
+});
+
+t.test('setting a field keeps comments and the other fields', async (t) => {
+  const text = '{\n  // The chair.\n  "model": "a.glb",\n  "views": [{}],\n  "variant": 0, // Red.\n}';
+  const edited = withFields(text, { variant: 'blue', views: undefined, time: undefined, camera: { name: 'top' } });
+  t.strictSame(readJob(edited), { model: 'a.glb', variant: 'blue', camera: { name: 'top' } });
+  t.match(edited, /The chair[^]*Red/);
+  t.strictSame(readJob(withFields('{}', { size: 8 })), { size: 8 });
+});
+
+t.test('every mistake is found at its place, and none is made up', async (t) => {
+  const marked = (text) => findMistakes(text).map(({ place }) => text.substr(place.offset, place.length));
+  const wrong = [
+    '"widht": 3',
+    '"type": "sunn"',
+    '"intensity": "bright"',
+    '"x"',
+    '{"position": [0, 1, 0]}',
+    '"fov": 900',
+  ];
+  const [field, type, value, item, untyped, fov] = wrong;
+  const lights = `[{${type}, "direction": [0, -1, 0]}, {"type": "point", ${value}, "position": [0, ${item}, 0]}, ${untyped}]`;
+  t.strictSame(marked(`{${field}, "lights": ${lights}, "camera": {${fov}}}`), wrong);
+  t.strictSame(marked('{"size": 8\n"model": "a",\n"time": nope}'), ['"model"', 'nope']);
+  for (const [name, job] of Object.entries(EXAMPLES)) t.strictSame(marked(formatJob(job)), [], name);
+});
+
+t.test('a walker starts inside the room at eye height, and keeps its height', async (t) => {
+  const start = enterRoom({ min: [0, 1, 0], max: [3, 4, 6] });
+  t.has(start, { position: [1.5, 2.6, 4] });
+  const lookingUp = walkCamera(start, { elevation: 45 }, 1);
+  t.strictSame(walkCamera(lookingUp, { forward: 2, right: 1 }, 1).position, [2.5, 2.6, 2]);
+  t.strictSame(walkCamera(start, { azimuth: 90, forward: 1, up: 0.5 }, 1).position, [0.5, 3.1, 4], 'after a left turn');
 });
 
 t.test('from a dropped model to a download', async (t) => {
@@ -105,11 +165,54 @@ t.test('from a dropped model to a download', async (t) => {
 
   await send({ ...SMALL, '<img src=x>': 1 });
   await page.locator('#problems .error', { hasText: 'unknown field "<img src=x>"' }).waitFor();
+  await page.fill('#job', '{\n"widht": 3,\n"height": 8,\n"format": "bmp"\n}');
+  await page.getByRole('button', { name: 'Line 4' }).click();
+  t.same(await page.locator('#marks mark').allTextContents(), ['"widht": 3', '"format": "bmp"'], 'marked while typing');
+  await shoot('mistakes');
+  await page.fill('#job', `{\n"size": 8,\n"model": ${JSON.stringify(MODEL)},\n"variant": "none"\n}`);
+  await page.click('#render');
+  await page.locator('#marks mark', { hasText: '"variant": "none"' }).waitFor();
   await send({ ...SMALL, materials: { '<b>unworn': { roughness: 1 } } });
   await page.locator('#recent .warning', { hasText: '<b>unworn' }).waitFor();
 
+  t.equal(await page.locator('#recent strong').first().textContent(), MODEL, 'recent jobs have names');
+  await page.waitForFunction(
+    () =>
+      globalThis.document.querySelector('#recent canvas').getContext('2d').getImageData(56, 56, 1, 1).data[3] === 255,
+  );
+
+  await page.setInputFiles('#files', { name: 'room.gltf', mimeType: 'model/gltf+json', buffer: roomGltf() });
+  await page.locator('#model-summary', { hasText: 'glTF · 4 × 3 × 6 m · 12 triangles' }).waitFor();
+  await send({ model: 'room.gltf', width: 40, height: 32 });
+  await status('40 × 32');
+  const rendered = async (act) => {
+    await Promise.all([
+      page.waitForRequest((request) => request.url().endsWith('/v1/jobs') && !request.postDataJSON().quality),
+      act(),
+    ]);
+    await status('40 × 32');
+    return submitted.at(-1);
+  };
+  t.has(await rendered(() => page.selectOption('#pick-variant', '<i>blue')), { variant: '<i>blue' });
+  t.has(await rendered(() => page.selectOption('#pick-camera', 'door')), {
+    variant: '<i>blue',
+    camera: { name: 'door' },
+  });
+  await page.click('#walk');
+  t.has(
+    (await rendered(() => page.keyboard.press('w'))).camera,
+    { position: [1, 0, 1.8] },
+    "it walks on from the model's camera",
+  );
+  await rendered(() => page.click('#orbit'));
+  t.has((await rendered(() => page.click('#walk'))).camera, { position: [0, 0.1, 1] }, 'from outside it goes in');
+  t.has((await rendered(() => page.getByRole('button', { name: 'Right' }).click())).camera, {
+    position: [0.2, 0.1, 1],
+  });
+  await shoot('room');
+
   const last = await page.getAttribute('#picture', 'src');
-  await send({ ...SMALL, width: 512, height: 512, quality: 'high', samples: 4096 });
+  await send({ model: 'room.gltf', width: 512, height: 512, quality: 'high', samples: 4096 });
   await status('Rendering');
   await page.locator(`#picture:not([src="${last}"])`).waitFor();
   await shoot('preview');
@@ -120,5 +223,15 @@ t.test('from a dropped model to a download', async (t) => {
   await page.getByRole('button', { name: 'Materials' }).click();
   await status('960 × 720');
   await shoot('example');
+
+  await page.setViewportSize({ width: 340, height: 700 });
+  for (const route of ['/', '/docs']) {
+    await page.goto(service.url + route);
+    const width = await page.evaluate(() => {
+      for (const folded of globalThis.document.querySelectorAll('details')) folded.open = true;
+      return globalThis.document.documentElement.scrollWidth;
+    });
+    t.equal(width, 340, `${route} fits a phone`);
+  }
   t.strictSame([faults, [...origins]], [[], [service.url]], 'no script fails, and nothing comes from elsewhere');
 });

@@ -1,8 +1,14 @@
 // Jobs that need no files.
-const size = { width: 960, height: 720 };
-const ball = (x, material) => ({ shape: 'sphere', position: [x, 0.5, 0], material });
+import type { EditedJob } from './job-text.js';
 
-export const EXAMPLES = {
+const size = { width: 960, height: 720 };
+const ball = (x: number, material: string): NonNullable<EditedJob['objects']>[number] => ({
+  shape: 'sphere',
+  position: [x, 0.5, 0],
+  material,
+});
+
+export const EXAMPLES: Record<string, EditedJob> = {
   Materials: {
     ...size,
     ground: true,
