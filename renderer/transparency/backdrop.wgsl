@@ -29,8 +29,8 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     let nearest = depthsAt(glassDepth, pixel);
     while (index != 0u) {
       let fragment = fragments[index];
-      let inside = (nearest <= solid) | samplesBehind(fragment.depth, fragment.slope, nearest);
-      let shows = vec4f(coveredSamples(fragment.samplesAndShift) & inside & !samplesBehind(fragment.depth, fragment.slope, solid));
+      let inside = (nearest <= solid) | listedBehind(fragment, nearest);
+      let shows = vec4f(coveredSamples(fragment.samplesAndShift) & inside & !listedBehind(fragment, solid));
       let passes = vec4f(unpack2x16unorm(fragment.passesRedGreen), unpack2x16unorm(fragment.passesBlueAndBlur));
       radiance += (shows * passed) * vec3f(fragment.red, fragment.green, fragment.blue);
       for (var channel = 0; channel < 3; channel++) {

@@ -52,7 +52,8 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin
   var color = vec4f(0.0);
 #if SKIP_UNWANTED_BLOCKS
   // Shading takes derivatives, so neighbours must run it or skip it together.
-  if (subgroupAny(wanted)) {
+  // Once the lists are full the drawing will be repeated, and only counts.
+  if (subgroupAny(wanted && atomicLoad(&heads[0]) < arrayLength(&fragments))) {
     color = shade(in, frontFacing).color;
   }
 #else
@@ -69,7 +70,8 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin
 #endif
   if (wanted && !solid) {
     let passes = vec2u(pack2x16unorm(passed.xy), pack2x16unorm(passed.zw));
-    append(pixel, ListedFragment(in.pixel.z, 0u, slope, color.r, color.g, color.b, passes.x, passes.y, samples | packShift(shift)));
+    let depth = in.pixel.z + riseToSamples(slope, samples);
+    append(pixel, ListedFragment(depth, 0u, slope, color.r, color.g, color.b, passes.x, passes.y, samples | packShift(shift)));
   }
   return select(vec4f(0.0), color, solid);
 }

@@ -7,6 +7,9 @@
 @bind(pass) var sceneDepth: texture_depth_2d;
 #endif
 
+// Less than the precision at which a fragment stores its transmittance.
+const NEGLIGIBLE = 1e-5;
+
 @fragment
 fn fragmentMain(@builtin(position) position: vec4f, @builtin(sample_index) sample: u32) -> @location(0) vec4f {
   let pixel = vec2u(position.xy);
@@ -18,9 +21,9 @@ fn fragmentMain(@builtin(position) position: vec4f, @builtin(sample_index) sampl
   let limit = vec4f(textureLoad(sceneDepth, pixel, sample));
   var radiance = vec3f(0.0);
   var passed = 1.0;
-  while (index != 0u) {
+  while (index != 0u && passed > NEGLIGIBLE) {
     let fragment = fragments[index];
-    let shows = coveredSamples(fragment.samplesAndShift & (1u << sample)) & !samplesBehind(fragment.depth, fragment.slope, limit);
+    let shows = coveredSamples(fragment.samplesAndShift & (1u << sample)) & !listedBehind(fragment, limit);
     if (any(shows)) {
       radiance += passed * vec3f(fragment.red, fragment.green, fragment.blue);
       passed *= unpack2x16unorm(fragment.passesRedGreen).x;

@@ -12,7 +12,7 @@ const [FRAGMENT, SORT] = ['fragment', 'sort'].map((name) => wgsl(import.meta.url
 const FRAGMENT_BYTES = 40;
 /** As many as WebGPU's default limit lets one binding hold, so that every device cuts a view into the same bands. */
 const MOST_FRAGMENTS = Math.floor(2 ** 27 / FRAGMENT_BYTES) - 1;
-/** A first try has room for so many in each pixel, and no more room than this stays allocated between jobs. */
+/** A first try has room for so many in each pixel, and a job that needs no more gives back any more that an earlier one took. */
 const FIRST_TRY = { perPixel: 4, fragments: 2 ** 20 };
 /** Spare room, since the next sample or frame has a few more or fewer fragments. */
 const HEADROOM = 1.25;
@@ -32,6 +32,7 @@ const capacityOf = (fragments?: GPUBuffer): number => (fragments ? fragments.siz
 export class FragmentLists {
   private readonly memory: Memory;
   private wantedCapacity = 0;
+  private mostUsed = 0;
   private plan?: { height: number; bands: Band[] };
   /** The fragments in each row of the drawing under way. */
   private rowCounts?: GPUBuffer;
@@ -96,7 +97,7 @@ export class FragmentLists {
 
   destroy(): void {
     this.gpu.retire(this.rowCounts);
-    if (capacityOf(this.memory.fragments) <= FIRST_TRY.fragments) return;
+    if (capacityOf(this.memory.fragments) <= FIRST_TRY.fragments || this.mostUsed > FIRST_TRY.fragments) return;
     this.gpu.retire(this.memory.fragments);
     this.memory.fragments = undefined;
   }
@@ -124,6 +125,7 @@ export class FragmentLists {
     const fullest = (bands: Band[]): number =>
       Math.max(...bands.map(({ y, height }) => rows.subarray(y, y + height).reduce((sum, count) => sum + count, 0)));
     const plan = this.plan!;
+    this.mostUsed = Math.max(this.mostUsed, fullest(plan.bands));
     if (fullest(plan.bands) <= capacityOf(this.memory.fragments)) return true;
     if (fullest(plan.bands) > MOST_FRAGMENTS) plan.bands = splitIntoBands(rows, MOST_FRAGMENTS / HEADROOM);
     if (fullest(plan.bands) > MOST_FRAGMENTS) {

@@ -1,6 +1,7 @@
 // What a see-through surface leaves at one pixel. Index 0 holds none, and ends a list.
 struct ListedFragment {
-  // At the pixel's centre, as the depth buffer holds it, and its change from pixel to pixel.
+  // As the depth buffer holds it, at the middle of the covered samples, since the pixel's centre may lie far off a steep
+  // triangle. `slope` is its change from pixel to pixel.
   depth: f32,
   next: u32,
   slope: vec2f,
@@ -31,6 +32,16 @@ fn coveredSamples(bits: u32) -> vec4<bool> {
   return (vec4u(bits) & SAMPLE_BITS) != vec4u(0u);
 }
 
+// How much the depth changes from the pixel's centre to the middle of these samples.
+fn riseToSamples(slope: vec2f, bits: u32) -> f32 {
+#if MULTISAMPLED
+  let covered = vec4f(coveredSamples(bits));
+  return dot(slope, vec2f(dot(covered, SAMPLE_X), dot(covered, SAMPLE_Y))) / dot(covered, vec4f(1.0));
+#else
+  return 0.0;
+#endif
+}
+
 fn sampleDepths(depth: f32, slope: vec2f) -> vec4f {
 #if MULTISAMPLED
   return depth + slope.x * SAMPLE_X + slope.y * SAMPLE_Y;
@@ -42,6 +53,10 @@ fn sampleDepths(depth: f32, slope: vec2f) -> vec4f {
 // Which samples are behind these depths by more than rounding: of floats, and of vertices to 1/256 of a pixel.
 fn samplesBehind(depth: f32, slope: vec2f, limits: vec4f) -> vec4<bool> {
   return sampleDepths(depth, slope) + (depth * 1e-6 + (abs(slope.x) + abs(slope.y)) / 256.0) < limits;
+}
+
+fn listedBehind(fragment: ListedFragment, limits: vec4f) -> vec4<bool> {
+  return samplesBehind(fragment.depth - riseToSamples(fragment.slope, fragment.samplesAndShift), fragment.slope, limits);
 }
 
 // A shift of up to half the picture, in 14 bits for each axis. Its root is stored, so that small shifts are the finest.

@@ -3,17 +3,6 @@
 @bind(pass) var<storage, read_write> fragments: array<ListedFragment>;
 @bind(pass) var<uniform> corner: vec4u;
 
-// The depth at the middle of the covered samples. The pixel's centre may lie far off a steep triangle.
-fn sortDepth(index: u32) -> f32 {
-#if MULTISAMPLED
-  let covered = vec4f(coveredSamples(fragments[index].samplesAndShift));
-  let middle = vec2f(dot(covered, SAMPLE_X), dot(covered, SAMPLE_Y)) / dot(covered, vec4f(1.0));
-  return fragments[index].depth + dot(fragments[index].slope, middle);
-#else
-  return fragments[index].depth;
-#endif
-}
-
 fn contentHash(index: u32) -> u32 {
   let fragment = fragments[index];
   let color = bitcast<vec3u>(vec3f(fragment.red, fragment.green, fragment.blue));
@@ -23,7 +12,7 @@ fn contentHash(index: u32) -> u32 {
 
 // A GPU appends in no fixed order, so equal depths are settled by content, and every run gives the same picture.
 fn comesFirst(a: u32, b: u32) -> bool {
-  let lead = sortDepth(a) - sortDepth(b);
+  let lead = fragments[a].depth - fragments[b].depth;
   if (lead != 0.0) {
     return lead > 0.0;
   }
