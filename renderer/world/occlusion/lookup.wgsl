@@ -13,18 +13,19 @@ fn worldVisibility(point: SurfacePoint) -> vec2f {
   // At an edge, the texels on this surface count and those on others hardly do.
   let size = vec2f(textureDimensions(occlusion));
   let corner = uv * size - 0.5;
-#if ALPHA_BLEND || TRANSMISSION
-  // See-through parts are not measured, so unless a solid surface is close behind they count as open.
-  var sum = vec3f(0.02);
-#else
   var sum = vec3f(0.0);
-#endif
+  var nearest = NOTHING_THERE;
   for (var i = 0u; i < 4u; i++) {
     let at = floor(corner) + vec2f(f32(i & 1u), f32(i >> 1u));
     let texel = textureLoad(occlusion, vec2u(clamp(at, vec2f(0.0), size - 1.0)), 0);
+    nearest = min(nearest, texel.z);
     let nearness = 1.05 - abs(corner - at);
     sum += vec3f(texel.xy, 1.0) * (nearness.x * nearness.y / (1.0 + square(min(abs(texel.z - depth) / tolerance, 1e4))));
   }
+#if ALPHA_BLEND || TRANSMISSION
+  // See-through parts are not measured. Those well in front of everything solid count as open, but not those in foliage.
+  sum += select(0.0, 0.02, depth < nearest);
+#endif
   return sum.xy / sum.z;
 }
 #else
