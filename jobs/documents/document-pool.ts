@@ -15,7 +15,7 @@ const LARGEST_ORDINARY_BYTES = 4 * MIB;
 const ORDINARY_AT_ONCE = 3;
 /** The densest sound job, with vectors such as `[1,2,3]`, takes twelve times its text. */
 const HEAP_PER_BYTE = 14;
-const BASE_HEAP_MIB = 384;
+const BASE_HEAP_MIB = 256;
 const IDLE_MS = 30_000;
 /** Far more than any sound document needs, even on a busy machine. */
 const BASE_SECONDS = 300;

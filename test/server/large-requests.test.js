@@ -77,7 +77,7 @@ t.test(
     t.ok(checking.longest < 200, `${checking.longest} ms of CPU`);
 
     const model = oneMesh(BOX);
-    const gltf = model.gltf('box.bin').replace('{', `{"extras": [${'[],'.repeat(1_000_000)}[]],`);
+    const gltf = String(model.gltf('box.bin')).replace('{', `{"extras": [${'[],'.repeat(1_000_000)}[]],`);
     const host = await mockServer(t, ({ url }, response) => response.end(url === '/box.bin' ? model.binary : gltf));
     const heapBefore = process.memoryUsage().heapUsed;
     t.equal((await api.post('/v1/render', { ...TINY, model: `${host.url}/box.gltf` })).status, 200);
@@ -86,7 +86,7 @@ t.test(
 );
 
 t.test('JSON that would swell past its share of memory is refused, and the service goes on', async (t) => {
-  const { json } = await api.post('/v1/jobs', `{"objects": [${'{},'.repeat(1_800_000)}]}`);
+  const { json } = await api.post('/v1/jobs', `{"objects": [${'{},'.repeat(1_300_000)}]}`);
   t.match(json, { status: 422, code: 'limit-exceeded', detail: /too many values/ });
   t.equal((await api.run(BALL)).state, 'succeeded');
 });
