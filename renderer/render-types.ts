@@ -69,6 +69,10 @@ export interface OutputInfo {
   /** With `maxBytes`: the quality at which it fitted. */
   imageQuality?: number;
   camera?: CameraRecord;
+  /** Of a colour picture: its mean alpha before any background, from 0 to 1. */
+  coverage?: number;
+  /** Of a colour picture: whether the subject crosses its edge. */
+  cropped?: boolean;
   /** With the `objectId` pass: names by id. */
   objects?: Record<number, string>;
   /** With the `instanceId` pass or a data set: one for each object that shows. */

@@ -17,6 +17,8 @@ export interface Film {
 /** For PNG, JPEG and WebP. */
 export class DisplayFilm implements Film {
   readonly image: RgbaImage;
+  /** The mean alpha, before any background. */
+  coverage = 0;
 
   constructor(
     private readonly gpu: Gpu,
@@ -30,10 +32,17 @@ export class DisplayFilm implements Film {
   }
 
   async addTile(accumulation: Accumulation, rect: Rect): Promise<void> {
-    const { width, rgba } = this.image;
+    const { width, height, rgba } = this.image;
     const target = this.gpu.scratch.get('developed', { size: [rect.width, rect.height], format: 'rgba8unorm' });
-    toneMapInto(this.gpu, accumulation, this.display, { target }, rect);
-    await readRows(this.gpu, target, rect, (row, y) => rgba.set(row, ((rect.y + y) * width + rect.x) * 4));
+    toneMapInto(this.gpu, accumulation, { ...this.display, keepsAlpha: true }, { target }, rect);
+    await readRows(this.gpu, target, rect, (row, y) => {
+      const start = ((rect.y + y) * width + rect.x) * 4;
+      rgba.set(row, start);
+      let sum = 0;
+      for (let at = 3; at < row.length; at += 4) sum += row[at];
+      this.coverage += sum / (255 * width * height);
+      if (this.display.background) for (let at = start + 3; at < start + row.length; at += 4) rgba[at] = 255;
+    });
   }
 }
 
@@ -42,6 +51,8 @@ export class LinearFilm implements Film {
   planes: Float32Array[] | Uint16Array[];
   /** The largest magnitude of any channel. */
   peak = 0;
+  /** The mean alpha, before any background. */
+  coverage = 0;
 
   constructor(
     private readonly gpu: Gpu,
@@ -65,6 +76,7 @@ export class LinearFilm implements Film {
       const stored = new (float ? Float32Array : Uint16Array)(buffer as ArrayBuffer, byteOffset, rect.width * 4);
       const valueAt = (i: number): number => (float ? stored[i] : floatFromHalf(stored[i]));
       const start = (rect.y + y) * this.size.width + rect.x;
+      for (let i = 3; i < stored.length; i += 4) this.coverage += valueAt(i) / (this.size.width * this.size.height);
       for (let i = 0; i < stored.length; i++) {
         this.peak = Math.max(this.peak, Math.abs(valueAt(i)));
         const composed = under ? valueAt(i) + under[i & 3] * (1 - valueAt(i | 3)) : 0;

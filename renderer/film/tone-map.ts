@@ -17,6 +17,8 @@ const DISPLAY = struct('Display', {
   toneMap: 'u32',
   unlitSamples: 'f32',
   unlitSize: 'vec2f',
+  forWhitePage: 'u32',
+  leastAlpha: 'f32',
 });
 const CODE = [DISPLAY, wgsl(import.meta.url, 'tone-map.wgsl'), wgsl(import.meta.url, 'display.wgsl')];
 
@@ -27,6 +29,10 @@ export interface Display {
   gain: number;
   /** Linear. It goes in after tone mapping, so it comes out exactly as given. */
   background?: Vec3;
+  /** Stores the alpha with which shadows look right on a white web page, and not the share of light that they take. */
+  forWhitePage?: boolean;
+  /** Stores that alpha even with a background. */
+  keepsAlpha?: boolean;
 }
 
 /** What a pixel holds where nothing is, from 0 to 1. */
@@ -48,6 +54,8 @@ export function toneMapInto(
     storedBackground: storedBackground(display),
     pixelOffset: [at.x, at.y],
     toneMap: TONE_MAPS.indexOf(display.toneMap),
+    forWhitePage: Number(display.forWhitePage ?? false),
+    leastAlpha: Number(Boolean(display.background) && !display.keepsAlpha),
     unlitSamples: unlit?.samples,
     unlitSize: unlitSize && [unlitSize.width, unlitSize.height],
   });

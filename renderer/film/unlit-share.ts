@@ -26,14 +26,35 @@ export function drawUnlitShare(gpu: Gpu, surfaces: GpuScene, view: View, { depth
   const { width, height, sampleCount } = depth;
   const color = gpu.scratch.get('unlit share', { size: [width, height], sampleCount, format: 'r8unorm' });
   const pass = beginScenePass(gpu, { color, depth, size }, { color: true, depth: 'read-only' });
+  blendAlpha(pass, surfaces, view, color, surfaces.table.where(keepsItsColors));
+  return color;
+}
+
+/** Draws the share of each pixel that any surface covers, in the red channel. */
+export function drawSurfaceAlpha(gpu: Gpu, surfaces: GpuScene, view: View, target: SceneTarget): void {
+  blendAlpha(
+    beginScenePass(gpu, target, { color: true, depth: true }),
+    surfaces,
+    view,
+    target.color,
+    surfaces.table.all,
+  );
+}
+
+function blendAlpha(
+  pass: GPURenderPassEncoder,
+  surfaces: GpuScene,
+  view: View,
+  color: GPUTexture,
+  select: Uint32Array,
+): void {
   surfaces.draw(pass, view, {
     technique: UNLIT_SHARE,
-    select: surfaces.table.where(keepsItsColors),
+    select,
     needs: 'depth',
     targets: [{ format: color.format, blend: BLEND_OVER }],
-    sampleCount,
+    sampleCount: color.sampleCount,
     blended: true,
   });
   pass.end();
-  return color;
 }

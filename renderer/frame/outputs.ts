@@ -15,13 +15,15 @@ import type { Picture } from './render-color.js';
 /** Everything that one camera made of one layer at one moment. */
 export interface CameraResult extends PictureId {
   picture: Picture;
+  framing: Pick<Output, 'coverage' | 'cropped'>;
   camera: CameraRecord;
   transforms?: Output['transforms'];
   passes?: DataPasses;
   atlases: { kind: 'shadowAtlas' | 'probeAtlas'; image: RgbaImage }[];
 }
 
-const aboutObjects = ({ passes, transforms }: CameraResult): Partial<Output> => ({
+const aboutObjects = ({ passes, transforms, framing }: CameraResult): Partial<Output> => ({
+  ...framing,
   objects: passes?.objects,
   annotations: passes?.annotations,
   transforms,

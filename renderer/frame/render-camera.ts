@@ -5,6 +5,7 @@ import type { Camera } from '../scene/camera.js';
 import { cameraRecord } from '../scene/camera-record.js';
 import type { Scene } from '../scene/scene.js';
 import { viewPlanes } from '../view/view.js';
+import { reachesOutside, surfaceCoverage } from './coverage.js';
 import type { Features } from './features.js';
 import type { CameraResult } from './outputs.js';
 import type { Shutter } from './plan-blur.js';
@@ -39,7 +40,9 @@ export async function renderCamera(features: Features, request: CameraRequest): 
     );
   }
 
-  const result: CameraResult = { picture, camera: cameraRecord(camera, scene.origin), atlases: [] };
+  const covered = job.world.visible ? await surfaceCoverage(features, camera) : picture.coverage;
+  const framing = { coverage: Number(covered.toPrecision(4)), cropped: covered > 0 && reachesOutside(scene, camera) };
+  const result: CameraResult = { picture, framing, camera: cameraRecord(camera, scene.origin), atlases: [] };
   result.transforms = fittedTransforms(scene);
   if (job.passes.length > 0 || job.dataset?.length) {
     const { renderDataPasses } = await import('../aov/data-passes.js');

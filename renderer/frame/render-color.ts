@@ -16,7 +16,10 @@ import type { PictureRequest } from './accumulate-samples.js';
 import type { Features } from './features.js';
 import { renderPicture } from './render-picture.js';
 
-export type Picture = { image: RgbaImage; opaque: boolean } | { planes: LinearFilm['planes'] };
+export type Picture = ({ image: RgbaImage; opaque: boolean } | { planes: LinearFilm['planes'] }) & {
+  /** The mean alpha, before any background colour. */
+  coverage: number;
+};
 export type SampleListener = (
   accumulation: Accumulation | undefined,
   display: Display,
@@ -51,6 +54,7 @@ export async function renderColor(
     toneMap: onlyUnlit ? 'none' : job.toneMap,
     gain: 2 ** stops / preExposure,
     background,
+    forWhitePage: Boolean(features.ground),
   });
   const requestFor = (format: PictureRequest['format'], preExposure: number, white: number): PictureRequest => ({
     camera,
@@ -68,7 +72,7 @@ export async function renderColor(
   if (job.format !== 'exr') {
     const film = new DisplayFilm(gpu, job, displayFor(2 ** stops));
     await renderPicture(features, requestFor('rgba16float', 2 ** stops, 2 ** -stops), film, blur);
-    return { image: film.image, opaque: Boolean(background) || job.world.visible };
+    return { image: film.image, opaque: Boolean(background) || job.world.visible, coverage: film.coverage };
   }
 
   const renderLinear = async (float: boolean): Promise<LinearFilm> => {
@@ -94,5 +98,5 @@ export async function renderColor(
     );
   }
   if (job.precision === 'auto' && film.peak <= LARGEST_HALF) film.narrowToHalf();
-  return { planes: film.planes };
+  return { planes: film.planes, coverage: film.coverage };
 }

@@ -6,7 +6,20 @@ import type { Annotation } from '../../renderer/render-types.js';
 import type { CameraRecord } from '../../renderer/scene/camera.js';
 import { inspectionSchema } from './inspection-schema.js';
 import { jobSchema } from './job-schemas.js';
-import { list, nullableText, number, numbers, oneOf, optional, record, ref, table, text, whole } from './shapes.js';
+import {
+  flag,
+  list,
+  nullableText,
+  number,
+  numbers,
+  oneOf,
+  optional,
+  record,
+  ref,
+  table,
+  text,
+  whole,
+} from './shapes.js';
 import type { FieldsOf, Schema } from './shapes.js';
 
 type Output = JobRecord['outputs'][number];
@@ -75,6 +88,8 @@ const output = record<Output>({
   variant: optional(text('With "variants": the one that it shows.')),
   imageQuality: optional(whole('With "maxBytes": the quality that fitted.')),
   camera: optional(ref('Camera')),
+  coverage: optional(number('Of a colour picture: its mean alpha before any background, from 0 to 1.')),
+  cropped: optional(flag('Of a colour picture: whether the subject crosses its edge.')),
   objects: optional(table(text(), 'With the objectId pass: names by id.')),
   annotations: optional(list(ref('Annotation'), 'With the instanceId pass or a data set: each object that shows.')),
   transforms: optional(

@@ -30,6 +30,7 @@ export class AutoFraming {
     return this.boundsOfSequence();
   });
   private readonly subject: Subject;
+  private lastOutline?: { shown: object[]; points: Float64Array };
   private readonly timelines: Timeline[] = [];
   /** Framed on the objects as they start. Measuring plays traits, which may look at a camera, which needs a measure. */
   private readonly provisional: ViewCamera[];
@@ -82,9 +83,17 @@ export class AutoFraming {
 
   /** The outermost points of the subject at one moment, in scene space. Particles count only if nothing else does. */
   outline(state: State, time: number | undefined): Float64Array {
+    const parts = this.poser.rigs.map((_, object) =>
+      this.subject.partsOf(state, object, this.poser.poseIn(state, object)),
+    );
+    const shown = [state.job.volumes, ...parts];
+    if (this.lastOutline?.shown.every((each, index) => each === shown[index])) return this.lastOutline.points;
     const bounds = this.newBounds().add(state, this.poser);
-    if (bounds.points.length === 0) for (const placer of this.particles) bounds.addParticles(placer, state, time);
-    return bounds.points.map((value, index) => value - this.scene.origin[index % 3]);
+    const onlyParticles = bounds.points.length === 0;
+    if (onlyParticles) for (const placer of this.particles) bounds.addParticles(placer, state, time);
+    const points = bounds.points.map((value, index) => value - this.scene.origin[index % 3]);
+    this.lastOutline = onlyParticles ? undefined : { shown, points };
+    return points;
   }
 
   close(): void {

@@ -17,7 +17,7 @@ const THINNEST = 1e-6;
 const SMALLEST = 1e-7;
 /** The share of primitives at each end of an axis that the dense part of a mesh leaves out. */
 const TAIL = 0.2;
-const SAMPLES = 1024;
+const SAMPLES = 64;
 /** A mesh is split if it is this many times as large as its dense part. */
 const SPARSE = 4;
 /** What lies outside the dense part is grouped in a grid of this many cells a side. */
