@@ -23,7 +23,12 @@ const TABLE = {
     largestTile: [512, 2048, 4096],
     atlasSide: [4096, 4096, 8192],
     /** The most taps of a penumbra's filter, for a light that does not move from sample to sample. */
-    taps: [6, 24, 24],
+    taps: [8, 64, 64],
+    /** Points of an area light that shadows are drawn from in one sample: of each light, and of all together. */
+    areaSources: [1, 9, 9],
+    allAreaSources: [1, 24, 24],
+    /** A lamp gets coarser shadows when those around it are together this many times as bright. */
+    crowd: [4, 12, Infinity],
   },
   occlusion: {
     /** The most pixels that the world's shadow is measured at, and their most as a share of the picture's. */

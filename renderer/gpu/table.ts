@@ -11,33 +11,54 @@ const ENTRIES_PER_ROW = 256;
 export interface Table {
   /** Declares the binding, and a function from an index to an entry. What is not read of an entry is not fetched. */
   wgsl: string;
+  /** From one entry to the next. */
+  strideBytes: number;
   /** The resources for packed entries, by their names in WGSL. The caller retires them. */
   store(gpu: Gpu, entries: ArrayBuffer): Record<string, GPUBuffer | GPUTexture>;
 }
 
-/** The struct holds scalars and vectors only, and is a whole number of texels. */
-export function table(binding: string, reader: string, entry: Struct): Table {
-  const texels = entry.bytes / TEXEL_BYTES;
-  const fields = Object.entries(entry.fields).map(([name, type]) => {
-    const offset = entry.offsets[name];
-    const lanes = 'xyzw'.slice(offset % 4).slice(0, Number(/vec(\d)/.exec(String(type))?.[1] ?? 1));
-    return `bitcast<${type}>(textureLoad(${binding}Texture, first + vec2u(${offset >> 2}u, 0u), 0).${lanes})`;
-  });
-  const wgsl = `#if TABLES_IN_TEXTURES
-@bind(pass) var ${binding}Texture: texture_2d<u32>;
-fn ${reader}(index: u32) -> ${entry.name} {
-  let first = vec2u(index % ${ENTRIES_PER_ROW}u * ${texels}u, index / ${ENTRIES_PER_ROW}u);
-  return ${entry.name}(${fields.join(', ')});
+/** Structs that follow each entry, and share its binding. Their reader takes the entry's index and then their own. */
+interface Items {
+  reader: string;
+  item: Struct;
+  count: number;
 }
+
+/** The structs hold scalars and vectors only, and are whole numbers of texels. */
+export function table(binding: string, reader: string, entry: Struct, items?: Items): Table {
+  const strideBytes = entry.bytes + (items ? items.item.bytes * items.count : 0);
+  const texels = strideBytes / TEXEL_BYTES;
+
+  const fromTexels = ({ name, fields, offsets }: Struct, skipped: string): string => {
+    const values = Object.entries(fields).map(([field, type]) => {
+      const lanes = 'xyzw'.slice(offsets[field] % 4).slice(0, Number(/vec(\d)/.exec(String(type))?.[1] ?? 1));
+      return `bitcast<${type}>(textureLoad(${binding}Texture, first + vec2u(${offsets[field] >> 2}u, 0u), 0).${lanes})`;
+    });
+    return `  let first = vec2u(index % ${ENTRIES_PER_ROW}u * ${texels}u + ${skipped}, index / ${ENTRIES_PER_ROW}u);
+  return ${name}(${values.join(', ')});`;
+  };
+  const readerOf = (signature: string, type: Struct, skipped: string, member: string): string => `
+fn ${signature} -> ${type.name} {
+#if TABLES_IN_TEXTURES
+${fromTexels(type, skipped)}
 #else
-@bind(pass) var<storage> ${binding}: array<${entry.name}>;
-fn ${reader}(index: u32) -> ${entry.name} {
-  return ${binding}[index];
-}
-#endif`;
+  return ${binding}[index].${member};
+#endif
+}`;
+  const itemsMember = items ? `, items: array<${items.item.name}, ${items.count}>` : '';
+  let wgsl = `#if TABLES_IN_TEXTURES
+@bind(pass) var ${binding}Texture: texture_2d<u32>;
+#else
+struct ${entry.name}Row { entry: ${entry.name}${itemsMember} }
+@bind(pass) var<storage> ${binding}: array<${entry.name}Row>;
+#endif${readerOf(`${reader}(index: u32)`, entry, '0u', 'entry')}`;
+  if (items) {
+    const skipped = `${entry.bytes / TEXEL_BYTES}u + item * ${items.item.bytes / TEXEL_BYTES}u`;
+    wgsl += readerOf(`${items.reader}(index: u32, item: u32)`, items.item, skipped, 'items[item]');
+  }
 
   function textureOf(gpu: Gpu, entries: ArrayBuffer): GPUTexture {
-    const count = entries.byteLength / entry.bytes;
+    const count = entries.byteLength / strideBytes;
     const size = [Math.min(count, ENTRIES_PER_ROW) * texels, Math.ceil(count / ENTRIES_PER_ROW)];
     const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST;
     const texture = gpu.device.createTexture({ size, format: 'rgba32uint', usage });
@@ -49,6 +70,7 @@ fn ${reader}(index: u32) -> ${entry.name} {
 
   return {
     wgsl,
+    strideBytes,
     store: (gpu, entries) => ({
       [binding]: gpu.buffer(entries, GPUBufferUsage.STORAGE),
       ...(gpu.adapter.software && { [`${binding}Texture`]: textureOf(gpu, entries) }),

@@ -40,6 +40,15 @@ fn lightIndex(span: LightSpan, i: u32) -> u32 {
 #endif
 }
 
+// Without wide lights it is a constant, and the compiler drops what depends on it.
+fn radiusOf(index: u32) -> f32 {
+#if WIDE_LIGHTS
+  return lightOf(index).radius;
+#else
+  return 0.0;
+#endif
+}
+
 // Negative beyond the light's range.
 fn rangeFade(index: u32, squaredDistance: f32) -> f32 {
   return 1.0 - square(squaredDistance * lightOf(index).inverseRangeSquared);

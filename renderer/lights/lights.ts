@@ -58,6 +58,7 @@ function flagsOf(lights: readonly LightNode[], software: boolean): Record<string
   );
   return {
     ...Object.fromEntries([...on].sort().map((flag) => [flag, true])),
+    WIDE_LIGHTS: lights.some(({ radius }) => radius > 0),
     ONE_SUN: lights.length === 1 && kindOf(lights[0]).distant && lights[0].intensity.some(Boolean),
     TABLES_IN_TEXTURES: on.has('LOCAL_LIGHTS') && software,
   };

@@ -3,10 +3,13 @@
 #if !BARE
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) {
-  let m = materialInputs(surfacePoint(in, frontFacing));
+  let point = surfacePoint(in, frontFacing);
+  let m = materialInputs(point);
   var opacity = m.alpha;
 #if TRANSMISSION
-  opacity *= 1.0 - 0.85 * saturate(m.transmission) * (1.0 - saturate(m.metallic)) * dot(saturate(m.baseColor), vec3f(1.0 / 3.0));
+  // A pane loses only what its two faces reflect. Curved glass also bends light away, so it leaves a fainter patch.
+  let isCurved = length(fwidth(point.normal)) > 1e-3;
+  opacity *= 1.0 - select(0.92, 0.85, isCurved) * saturate(m.transmission) * (1.0 - saturate(m.metallic)) * dot(saturate(m.baseColor), vec3f(1.0 / 3.0));
 #endif
   let cell = vec2u(in.pixel.xy) & vec2u(1u);
   let rank = f32(((cell.x ^ cell.y) << 1u) | cell.y);

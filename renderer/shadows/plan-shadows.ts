@@ -6,14 +6,13 @@ import { clamp } from '../math/vector.js';
 import type { Warn } from '../problems.js';
 import type { LightNode } from '../scene/nodes.js';
 import { layOutAtlas, type AtlasLayout, type AtlasLimits } from './atlas-layout.js';
+import { crowdingOf } from './crowding.js';
 import { planLocalLight } from './local-tiles.js';
 import type { LightShadow, PlanInput, TileRequest } from './shadow-plan.js';
 import { planSun } from './sun-cascades.js';
 
 export const KINDS = ['local', 'sun'] as const;
 export type AtlasKind = (typeof KINDS)[number];
-/** Shadow maps that area lights may have: each of them, and all together. */
-const AREA_SOURCES = { each: 9, all: 24 };
 
 export interface PlacedTile extends TileRequest {
   light: LightNode;
@@ -41,16 +40,29 @@ export function planShadows(
 ): ShadowPlan {
   const shadows = new Array<LightShadow | undefined>(lights.length).fill(undefined);
   const tiles: PlacedTile[] = [];
+  const crowding = crowdingOf(lights, QUALITY[input.quality].shadows.crowd);
   const most = sourcesEach(lights, input);
   for (const [lightIndex, light] of lights.entries()) {
     if (!light.castsShadow) continue;
     const { distant, shadowSources } = kindOf(light);
     let previous: LightShadow | undefined;
-    for (const source of shadowSources(light, input.sample, most)) {
+    const sources = shadowSources(light, input.sample, most);
+    for (const source of sources) {
       const shadowIndex = previous ? (previous.next = shadows.length) : lightIndex;
-      previous = shadows[shadowIndex] = (distant ? planSun : planLocalLight)(light, source, input);
+      previous = shadows[shadowIndex] = {
+        ...(distant ? planSun : planLocalLight)(light, source, input),
+        sources: sources.length,
+        crowded: crowding[lightIndex] > 1,
+      };
       const placed = { light, lightIndex, shadowIndex, kind: distant ? 'sun' : 'local' } as const;
-      tiles.push(...previous.tiles.map((tile) => ({ ...tile, ...placed, key: `${light.name} ${tile.slot}` })));
+      tiles.push(
+        ...previous.tiles.map((tile) => ({
+          ...tile,
+          ...placed,
+          side: tile.side / crowding[lightIndex],
+          key: `${light.name} ${tile.slot}`,
+        })),
+      );
     }
   }
   makeKeysUnique(tiles);
@@ -67,9 +79,10 @@ export function planShadows(
 }
 
 function sourcesEach(lights: LightNode[], { quality, viewers }: PlanInput): number {
-  if (quality === 'draft' || viewers === 'all-round') return 1;
+  if (viewers === 'all-round') return 1;
+  const { areaSources, allAreaSources } = QUALITY[quality].shadows;
   const count = lights.filter(({ area, castsShadow }) => area && castsShadow).length;
-  return clamp(Math.floor(AREA_SOURCES.all / count), 1, AREA_SOURCES.each);
+  return clamp(Math.floor(allAreaSources / count), 1, areaSources);
 }
 
 function limitsOf(kind: AtlasKind, { limits, quality }: PlanInput, largestTexture: number): AtlasLimits {

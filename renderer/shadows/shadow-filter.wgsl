@@ -6,18 +6,30 @@
 
 // In texels: covers curvature within a texel, and the error of coarse casters.
 const SHADOW_LIFT = 0.9;
-// A plane that is steeper than this, as the light sees it, gets little of that light.
-const STEEPEST_SLOPE = 8.0;
+// A plane that is steeper than this, as the light sees it, gets next to none of that light. A curved surface soon
+// leaves its plane, which is then followed less far.
+const STEEPEST_SLOPE = 60.0;
+const STEEPEST_CURVED_SLOPE = 8.0;
 
 struct TilePoint {
   texel: vec2f,
   corner: vec2f,
   side: f32,
+  // One over the side of the atlas.
+  texelSize: f32,
   depth: f32,
   // The change in depth from one texel to the next, on the receiver's plane.
   slope: vec2f,
+  // The change in depth that raises that plane by the length of a texel, and by how many of those it is raised.
+  rise: f32,
+  lift: f32,
+  // Whether the surface is that plane for some way around.
+  isFlat: bool,
+  // One tap is enough: the light is one of very many.
+  isCoarse: bool,
   // The radius in texels of the penumbra of a blocker, for each unit of depth that it is nearer the light.
   spread: f32,
+  // The widest penumbra that there can be.
   reach: f32,
   // Taps of the search for blockers, for each texel of `reach`.
   searchDensity: f32,
@@ -25,83 +37,87 @@ struct TilePoint {
   kernel: mat2x2f,
   // The texels that a step of one pixel to the right, and one down, move by.
   perPixel: mat2x2f,
+  // A step towards the camera, in texels and depth.
+  toCamera: vec3f,
+  // The most taps of a penumbra's filter.
+  taps: f32,
   noise: f32,
 }
 
-// Raises the point. `depthStep` is the change in depth over the length of one texel towards the light.
-fn raised(given: TilePoint, depthStep: f32) -> TilePoint {
+// `depthStep` is the change in depth over the length of one texel towards the light.
+fn onReceiver(given: TilePoint, receiver: Receiver, depthStep: f32) -> TilePoint {
   var point = given;
-  point.slope *= min(1.0, STEEPEST_SLOPE * depthStep / max(length(point.slope), 1e-30));
-  point.depth = max(point.depth + SHADOW_LIFT * length(vec3f(point.slope, depthStep)), 0.0);
+  point.isFlat = dot(receiver.smoothNormal, receiver.faceNormal) > 0.99995;
+  point.slope *= min(1.0, select(STEEPEST_CURVED_SLOPE, STEEPEST_SLOPE, point.isFlat) * depthStep * inverseSqrt(max(dot(point.slope, point.slope), 1e-36)));
+  point.rise = length(vec3f(point.slope, depthStep));
+  point.lift = SHADOW_LIFT;
+  point.noise = receiver.noise;
   return point;
 }
 
+// Four texels, in the order of `textureGather`.
 struct Quad {
-  // By how much each of four texels is nearer the light than the receiver.
+  depths: vec4f,
+  // By how much each is nearer the light than the raised receiver.
   lead: vec4f,
+  // Of each over the receiver's own plane, in texels.
+  heights: vec4f,
   weights: vec4f,
+  // From the middle of the four to the receiver.
+  toReceiver: vec2f,
 }
 
 fn quadAt(atlas: texture_depth_2d, point: TilePoint, offset: vec2f) -> Quad {
   let at = clamp(point.texel + offset, vec2f(1.0), vec2f(point.side - 1.0)) - 0.5;
   let base = floor(at);
-  let depths = textureGather(atlas, nearest, (point.corner + base + 1.0) / vec2f(textureDimensions(atlas)));
-  let rise = dot(base + 0.5 - point.texel, point.slope) + vec4f(point.slope.y, point.slope.x + point.slope.y, point.slope.x, 0.0);
-  let f = at - base;
+  var quad: Quad;
+  quad.depths = textureGather(atlas, nearest, (point.corner + base + 1.0) * point.texelSize);
+  let plane = dot(base + 0.5 - point.texel, point.slope) + vec4f(point.slope.y, point.slope.x + point.slope.y, point.slope.x, 0.0);
   // The plane is not followed away from the light: behind a corner it would pass inside the wall.
-  let lead = depths - (point.depth + max(rise, vec4f(0.0)));
-  return Quad(lead, vec4f(1.0 - f.x, f.x, f.x, 1.0 - f.x) * vec4f(f.y, f.y, 1.0 - f.y, 1.0 - f.y));
+  quad.lead = quad.depths - (max(point.depth + point.lift * point.rise, 0.0) + max(plane, vec4f(0.0)));
+  quad.heights = (quad.depths - point.depth - plane) * (1.0 / point.rise);
+  let f = at - base;
+  quad.weights = vec4f(1.0 - f.x, f.x, f.x, 1.0 - f.x) * vec4f(f.y, f.y, 1.0 - f.y, 1.0 - f.y);
+  quad.toReceiver = point.texel - base - 1.0;
+  return quad;
 }
 
-// In texels.
-const SEARCH_GAP = 2.5;
-const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
-
-// The penumbra's radius in texels, from the blockers that can hide part of the light (Fernando 2005). Negative if
-// there are none.
-fn penumbraRadius(atlas: texture_depth_2d, point: TilePoint, start: vec2f) -> f32 {
-  let taps = ceil(clamp(point.reach * point.searchDensity, 3.0, shadowSettings.mostTaps * 0.67));
-  // Taps that would lie far apart crowd towards the middle, or a near blocker's narrow penumbra would fall between them.
-  let evenness = min(SEARCH_GAP * sqrt(taps - 1.0) / point.reach, 1.0);
-  var direction = start;
-  var sum = 0.0;
-  var count = 0.0;
-  for (var i = 0.0; i < taps; i += 1.0) {
-    let share = i / (taps - 1.0);
-    let distance = point.reach * sqrt(share) * mix(share, 1.0, evenness);
-    let radii = quadAt(atlas, point, point.kernel * direction * distance).lead * point.spread;
-    let blocks = vec4f(radii > vec4f(max(distance * 0.6 - 1.0, 0.0)));
-    sum += dot(blocks, min(radii, vec4f(point.reach)));
-    count += dot(blocks, vec4f(1.0));
-    direction = turn2(direction, GOLDEN_TURN);
-  }
-  return select(-1.0, sum / count, count > 0.0);
+fn greatest(v: vec4f) -> f32 {
+  return max(max(v.x, v.y), max(v.z, v.w));
 }
 
-fn litAt(atlas: texture_depth_2d, point: TilePoint, offset: vec2f) -> f32 {
-  let quad = quadAt(atlas, point, offset);
+fn least(v: vec4f) -> f32 {
+  return -greatest(-v);
+}
+
+fn litShare(quad: Quad) -> f32 {
   return dot(quad.weights, vec4f(quad.lead <= vec4f(0.0)));
 }
 
 // Averages over the pixel, so that a shadow's edge is as smooth as a mesh's. Where a pixel is smaller than a texel,
 // the taps move out to a texel's corners instead and make a 3×3 tent.
-fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint) -> f32 {
+fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint, middle: f32) -> f32 {
   let extent = abs(point.perPixel[0]) + abs(point.perPixel[1]);
   let longest = max(extent.x, extent.y);
-  if (longest == 0.0 || (view.sampleCount > 4u && min(extent.x, extent.y) > 1.0 && shadowSettings.alwaysSmooth == 0u)) {
-    return litAt(atlas, point, vec2f(0.0));
+  let shortest = min(extent.x, extent.y);
+  let smooths = shadowSettings.alwaysSmooth != 0u;
+  // Most pixels are far from any edge, and one tap covers a footprint of about its own size.
+  let isSettled = (middle < 1e-4 || middle > 0.9999) && longest > 1.0 && longest < 3.0;
+  if (longest == 0.0 || (!smooths && (point.isCoarse || isSettled || (view.sampleCount > 4u && shortest > 1.0)))) {
+    return middle;
   }
-  let tent = select(saturate(1.5 - extent), vec2f(1.0), shadowSettings.alwaysSmooth != 0u) * 0.5;
+  let tent = select(saturate(1.5 - extent), vec2f(1.0), smooths) * 0.5;
   let overPixel = f32(view.sampleCount <= 4u) * (1.0 - 2.0 * min(tent.x, tent.y));
-  let taps = select(4u, 8u, longest > 5.0);
+  let sets = select(select(1u, 2u, longest > 5.0), 4u, longest > 10.0);
+  let taps = 4u * sets;
   var corner = vec2f(1.0);
   var lit = 0.0;
   for (var i = 0u; i < taps; i++) {
-    // A rotated grid, and a second one between its points.
-    let inPixel = turn2(corner, select(vec2f(0.25, 0.125), vec2f(0.25, -0.1875), i >= 4u));
-    lit += litAt(atlas, point, point.perPixel * inPixel * overPixel + corner * tent);
-    // Two opposite taps cover a small footprint, and most pixels are far from any edge.
-    if (i == 1u && longest < 3.0 && shadowSettings.alwaysSmooth == 0u && (lit < 1e-4 || lit > 1.9999)) {
+    // Sets of four taps around the middle, with one tap in each row and each column of the pixel.
+    let first = vec2f(vec2u(i & ~3u, ((i & ~3u) + 4u * (sets / 2u)) & (taps - 1u)) + vec2u(1u, 3u)) / f32(4u * taps);
+    let inPixel = turn2(corner, vec2f(first.x + first.y, first.y - first.x));
+    lit += litShare(quadAt(atlas, point, point.perPixel * inPixel * overPixel + corner * tent));
+    if (i == 1u && longest < 3.0 && !smooths && (lit < 1e-4 || lit > 1.9999)) {
       return lit / 2.0;
     }
     corner = select(-corner, vec2f(-corner.y, corner.x), (i & 1u) == 1u);
@@ -109,23 +125,24 @@ fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint) -> f32 {
   return lit / f32(taps);
 }
 
-fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
-  if (point.reach > 1.0) {
-    var direction = vec2f(cos(2.0 * PI * point.noise), sin(2.0 * PI * point.noise));
-    let radius = penumbraRadius(atlas, point, direction);
-    if (radius < 0.0) {
-      return 1.0;
+fn filterTile(atlas: texture_depth_2d, given: TilePoint) -> f32 {
+  var point = given;
+  var middle = quadAt(atlas, point, vec2f(0.0));
+  if (mayBeCrease(middle)) {
+    point.lift = liftAtCrease(atlas, point, middle);
+    if (point.lift < 0.0) {
+      return 0.0;
     }
-    if (radius > 1.2) {
-      let taps = ceil(clamp(radius * 2.5, 5.0, shadowSettings.mostTaps));
-      var lit = 0.0;
-      for (var i = 0.5; i < taps; i += 1.0) {
-        lit += litAt(atlas, point, point.kernel * direction * (radius * sqrt(i / taps)));
-        direction = turn2(direction, GOLDEN_TURN);
-      }
-      return lit / taps;
+    middle.lead -= (point.lift - SHADOW_LIFT) * point.rise;
+  }
+#if WIDE_LIGHTS
+  if (point.reach > 1.0) {
+    let lit = filterPenumbra(atlas, point, middle);
+    if (lit >= 0.0) {
+      return lit;
     }
   }
-  return filterOverPixel(atlas, point);
+#endif
+  return filterOverPixel(atlas, point, litShare(middle));
 }
 #endif

@@ -16,6 +16,17 @@ fn terminatorOffset(receiver: Receiver, toLight: vec3f) -> vec3f {
   let curved = saturate(2000.0 * (1.0 - dot(receiver.smoothNormal, receiver.faceNormal)));
   return receiver.smoothNormal * (1.5 * curved * square(saturate(1.0 - 3.0 * dot(receiver.smoothNormal, toLight))));
 }
+
+// A map cannot tell the two sides of a thin surface apart, so one that faces away from the light is shadowed here. A
+// smooth surface's facets may turn away a little before it does. `leeway` is the sine of the light's radius.
+fn facingShare(receiver: Receiver, toLight: vec3f, leeway: f32) -> f32 {
+  let margin = leeway + min(length(receiver.smoothNormal - receiver.faceNormal), 0.15) + 0.01;
+  return saturate(1.5 + dot(receiver.faceNormal, toLight) / margin);
+}
+
+fn towardsCamera(position: vec3f) -> vec3f {
+  return select(-view.forward, view.origin - position, view.perspective > 0.0);
+}
 #endif
 
 #if LOCAL_LIGHTS
@@ -41,9 +52,9 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   if (tileCount == 0u) {
     return 1.0;
   }
-  let offset = receiver.position - shadowOf(index).origin;
+  let offset = receiver.coveredPosition - shadowOf(index).origin;
   let face = select(cubeFace(offset), 0u, tileCount == 1u);
-  let tile = shadowTileOf(index * TILES_PER_LIGHT + face);
+  let tile = shadowTileOf(index, face);
   if (tile.side == 0.0) {
     return 1.0;
   }
@@ -78,17 +89,23 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   let aspect = tile.focal / density;
   point.kernel = mat2x2f(aspect.x, 0.0, 0.0, aspect.y);
 #if AREA_LIGHTS
-  if (shadowOf(index).stretchRight > 0.0) {
+  if (shadowOf(index).stretch.x > 0.0) {
     let own = shadowAxes(index);
-    let wide = own[0] * axes * shadowOf(index).stretchRight;
-    let high = own[1] * axes * shadowOf(index).stretchDown;
+    let wide = own[0] * axes * shadowOf(index).stretch.x;
+    let high = own[1] * axes * shadowOf(index).stretch.y;
     point.kernel = mat2x2f((wide.xy - across * wide.z) * aspect, (high.xy - across * high.z) * aspect);
   }
 #endif
   point.perPixel = mat2x2f((right.xy - across * right.z) * tile.focal, (down.xy - across * down.z) * tile.focal) * (1.0 / p.z);
-  point.noise = receiver.noise;
-  let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) / p.z + 1.0);
-  return filterTile(localAtlas, raised(point, point.depth * (1.0 / density + rounding)));
+  let back = towardsCamera(receiver.coveredPosition) * axes;
+  point.toCamera = vec3f((back.xy - across * back.z) * tile.focal, -point.depth * back.z);
+  point.texelSize = shadowSettings.texelSizes.x;
+  point.isCoarse = shadowOf(index).taps < 0.0;
+  point.taps = abs(shadowOf(index).taps);
+  let rounding = POSITION_ERROR * (maxOf(abs(receiver.coveredPosition)) / p.z + 1.0);
+  point = onReceiver(point, receiver, point.depth * (1.0 / density + rounding));
+  point.noise += f32(index) * 0.618034;
+  return filterTile(localAtlas, point) * facingShare(receiver, -unit(offset), softness / p.z);
 }
 
 // An area light has several sources, and each counts by the light that it gives the receiver.
@@ -97,7 +114,7 @@ fn localVisibility(index: u32, receiver: Receiver) -> f32 {
   var sums = vec2f(0.0);
   var source = index;
   loop {
-    let weight = patchWeight(shadowOf(source).forward, shadowOf(source).origin - receiver.position, receiver.shadingNormal);
+    let weight = patchWeight(shadowOf(source).forward, shadowOf(source).origin - receiver.coveredPosition, receiver.shadingNormal);
     sums += vec2f(sourceVisibility(source, receiver), 1.0) * (weight + 1e-20);
     source = shadowOf(source).next;
     if (source == 0u) {
@@ -120,10 +137,10 @@ const CASCADE_FADE = 0.08;
 // Takes the first cascade that holds the receiver.
 fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
   let axes = shadowAxes(index);
-  let onSurface = receiver.position * axes;
+  let onSurface = receiver.coveredPosition * axes;
   let lift = terminatorOffset(receiver, toLight) * axes;
   let n = receiver.faceNormal * axes;
-  let rounding = POSITION_ERROR * (maxOf(abs(receiver.position)) + 1.0 / shadowOf(index).depthScale);
+  let rounding = POSITION_ERROR * (maxOf(abs(receiver.coveredPosition)) + 1.0 / shadowOf(index).depthScale);
   var blocked = 0.0;
   var covered = 0.0;
 #if ONE_SUN && ONE_CASCADE
@@ -132,7 +149,7 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
 #else
   for (var cascade = 0u; cascade < shadowOf(index).tileCount && covered < 1.0; cascade++) {
 #endif
-    let tile = shadowTileOf(index * TILES_PER_LIGHT + cascade);
+    let tile = shadowTileOf(index, cascade);
     let density = max(min(tile.focal.x, tile.focal.y), 1e-20);
     let p = onSurface + lift / density;
     var point: TilePoint;
@@ -147,15 +164,18 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
       point.spread = shadowOf(index).softness * density / shadowOf(index).depthScale;
       point.reach = min(tile.filterReach, shadowOf(index).softness * travelled) * density;
       // The reach is for a blocker at the very top of the scene, and most penumbrae are far narrower.
-      point.searchDensity = 0.25;
+      point.searchDensity = 0.7;
       point.kernel = mat2x2f(tile.focal.x / density, 0.0, 0.0, tile.focal.y / density);
       point.perPixel = mat2x2f((receiver.perPixel[0] * axes).xy * tile.focal, (receiver.perPixel[1] * axes).xy * tile.focal);
-      point.noise = receiver.noise;
+      point.toCamera = towardsCamera(receiver.coveredPosition) * axes * vec3f(tile.focal, -shadowOf(index).depthScale);
+      point.texelSize = shadowSettings.texelSizes.y;
+      point.taps = shadowOf(index).taps;
       let weight = min(inset / (tile.side * CASCADE_FADE), 1.0) * (1.0 - covered);
-      blocked += weight * (1.0 - filterTile(sunAtlas, raised(point, shadowOf(index).depthScale * (1.0 / density + rounding))));
+      blocked += weight * (1.0 - filterTile(sunAtlas, onReceiver(point, receiver, shadowOf(index).depthScale * (1.0 / density + rounding))));
       covered += weight;
     }
   }
-  return 1.0 - blocked / max(covered, 1e-20);
+  let facing = select(1.0, facingShare(receiver, -axes[2], shadowOf(index).softness), covered > 0.0);
+  return (1.0 - blocked / max(covered, 1e-20)) * facing;
 }
 #endif

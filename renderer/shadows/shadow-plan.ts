@@ -49,6 +49,10 @@ export interface LightShadow extends Pick<ShadowSource, 'softness' | 'stretch'> 
   next?: number;
   layout: 'cube' | 'single' | 'cascades';
   tiles: TileRequest[];
+  /** How many sources share the light's taps. */
+  sources?: number;
+  /** It is one of so many around it that the edges of its shadows hardly show. */
+  crowded?: boolean;
   /** False if the light reaches nothing that is seen. */
   inView: boolean;
 }

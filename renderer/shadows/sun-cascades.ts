@@ -6,7 +6,7 @@ import { clipFaces, planeThrough } from '../math/polytope.js';
 import { addScaled, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
 import { pixelsPerMetre, visiblePart } from '../view/frustum.js';
-import { depthRange, poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
+import { depthRange, poseOf, toViewSpace, viewPlanes, type Pose, type View } from '../view/view.js';
 import { type LightShadow, type PlanInput } from './shadow-plan.js';
 import {
   extentOfInstances,
@@ -43,6 +43,16 @@ function depthsSeen(view: View, points: Vec3[]): [number, number] {
   const depths = points.map((point) => toViewSpace(view, point)[2]);
   const furthest = Math.max(...depths);
   return [Math.max(Math.min(...depths), furthest / 1000), furthest];
+}
+
+/**
+ * A guess at how near the camera anything is. The bounds of a room hold the camera and say nothing, so its walls are
+ * taken to be a metre away, or less in a small scene.
+ */
+function nearestSurface(view: View, { casters: { table, otherReceivers } }: PlanInput, furthest: number): number {
+  const withinWalls = Math.min(furthest / 20, 1);
+  const distances = Array.from(table.cull(viewPlanes(view)), (i) => table.distanceTo(i, view.origin) || withinWalls);
+  return distances.reduce((a, b) => Math.min(a, b), otherReceivers.length > 0 ? withinWalls : furthest) * 0.8;
 }
 
 type Extent = ReturnType<typeof extentOfInstances>;
@@ -126,7 +136,8 @@ export function planSun(light: LightNode, source: ShadowSource, input: PlanInput
 
   const points = shadowedPoints(current, lens, shaded, input);
   if (points.length === 0) return shadow;
-  const [nearest, furthest] = depthsSeen(current, points);
+  const [least, furthest] = depthsSeen(current, points);
+  const nearest = Math.max(least, Math.min(nearestSurface(current, input, furthest), furthest / CASCADE_RATIO));
   const natural = current.perspective ? Math.ceil(Math.log(furthest / nearest) / Math.log(CASCADE_RATIO)) : 1;
   const count = limits.cascades ?? Math.min(Math.max(natural, 1), MOST_CASCADES);
   const split = (index: number): number => nearest * (furthest / nearest) ** (index / count);

@@ -43,7 +43,7 @@ fn sphereLight(index: u32, receiver: Receiver) -> IncidentLight {
     return IncidentLight();
   }
   let inverse = inverseSqrt(squared);
-  let radius = lightOf(index).radius;
+  let radius = radiusOf(index);
   var light = lightFrom(-offset * inverse, squared * inverse, min(radius * inverse, 1.0));
   if (!isAboveHorizon(light, receiver)) {
     return light;
@@ -72,7 +72,7 @@ fn sampleSphere(index: u32, position: vec3f, random: vec2f) -> LightSample {
   let offset = position - lightOf(index).position;
   let squared = max(dot(offset, offset), NEAREST_SQUARED);
   let inverse = inverseSqrt(squared);
-  let radius = lightOf(index).radius;
+  let radius = radiusOf(index);
   let sinRadius = min(radius * inverse, 1.0);
   let cone = select(1.0, coneFactor(index, dot(offset, lightOf(index).forward) * inverse, sinRadius), sinRadius < 1.0);
   var irradiance = lightOf(index).intensity * (cone * max(rangeFade(index, squared), 0.0) / max(squared, radius * radius));

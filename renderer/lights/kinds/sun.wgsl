@@ -2,7 +2,7 @@
 const SUN_DISTANCE = 1e20;
 
 fn sunLight(index: u32, receiver: Receiver) -> IncidentLight {
-  var light = lightFrom(-lightOf(index).forward, SUN_DISTANCE, lightOf(index).radius);
+  var light = lightFrom(-lightOf(index).forward, SUN_DISTANCE, radiusOf(index));
   light.shadowColor = lightOf(index).shadowColor;
   if (isAboveHorizon(light, receiver)) {
     light.irradiance = lightOf(index).intensity;
@@ -14,7 +14,7 @@ fn sunLight(index: u32, receiver: Receiver) -> IncidentLight {
 
 #if SUNS && SAMPLED_LIGHTS
 fn sampleSun(index: u32, random: vec2f) -> LightSample {
-  let direction = directionInCone(-lightOf(index).forward, capHeight(lightOf(index).radius) * random.x, random.y);
+  let direction = directionInCone(-lightOf(index).forward, capHeight(radiusOf(index)) * random.x, random.y);
   return sampleOf(index, direction, 1e30, lightOf(index).intensity);
 }
 #endif
