@@ -26,17 +26,15 @@ function roomGltf() {
   const length = glb.readUInt32LE(12);
   const gltf = JSON.parse(glb.subarray(20, 20 + length));
   const [primitive] = gltf.meshes[0].primitives;
-  const { min, max } = gltf.accessors[primitive.attributes.POSITION];
   gltf.buffers[0].uri = `data:application/octet-stream;base64,${glb.subarray(28 + length).toString('base64')}`;
   gltf.materials = [{ doubleSided: true }, { doubleSided: true, emissiveFactor: [0, 0, 1] }];
   primitive.extensions = { KHR_materials_variants: { mappings: [{ material: 1, variants: [0] }] } };
-  const scale = [4, 3, 6].map((side, axis) => side / (max[axis] - min[axis]));
   const more = {
     extensionsUsed: ['KHR_materials_variants'],
     extensions: { KHR_materials_variants: { variants: [{ name: '<i>blue' }] } },
     cameras: [{ name: 'door', type: 'perspective', perspective: { yfov: 1, znear: 0.1 } }],
     nodes: [
-      { mesh: 0, scale },
+      { mesh: 0, scale: [4, 3, 6] },
       { camera: 0, translation: [1, 0, 2] },
     ],
     scenes: [{ nodes: [0, 1] }],
