@@ -16,6 +16,7 @@ struct CachedLight {
   total: vec3f,
   // Without the light that comes straight from lamps.
   indirect: vec3f,
+  cellSize: f32,
 }
 
 // The same as `cellKey` in cache-solver.ts.
@@ -41,6 +42,26 @@ fn cachedLight(position: vec3f, faceNormal: vec3f, footprint: f32) -> CachedLigh
     level += u32(found.x == 0u);
   }
   // Each word holds the upper halves of two floats.
-  return CachedLight(bitcast<vec3f>(found.yzw & vec3u(0xffff0000u)), bitcast<vec3f>(found.yzw << vec3u(16u)));
+  return CachedLight(bitcast<vec3f>(found.yzw & vec3u(0xffff0000u)), bitcast<vec3f>(found.yzw << vec3u(16u)), cache.cellSize * f32(1u << level));
+}
+
+// The indirect light for a surface that is looked at directly, where cells would show. It is interpolated between cells
+// that are large enough to have little noise.
+fn smoothCachedLight(position: vec3f, faceNormal: vec3f) -> vec3f {
+  let size = cache.cellSize * f32(4u << cache.commonLevel);
+  let axis = sideOf(faceNormal) / 2u;
+  let u = vec3f(vec3u(0u, 1u, 2u) == vec3u((axis + 1u) % 3u));
+  let v = vec3f(vec3u(0u, 1u, 2u) == vec3u((axis + 2u) % 3u));
+  let within = fract((position - cache.origin) / size - 0.5);
+  let blend = vec2f(dot(within, u), dot(within, v));
+  var sum = vec4f(0.0);
+  for (var i = 0u; i < 4u; i++) {
+    let corner = vec2f(vec2u(i & 1u, i >> 1u));
+    let cell = cachedLight(position + (u * (corner.x - 0.5) + v * (corner.y - 0.5)) * size, faceNormal, 1.5 * size);
+    let nearness = 1.001 - abs(corner - blend);
+    // A larger cell was found in place of one that lies beyond the surface's edge.
+    sum += vec4f(cell.indirect, 1.0) * (nearness.x * nearness.y * square(square(size / cell.cellSize)));
+  }
+  return sum.rgb / sum.a;
 }
 #endif

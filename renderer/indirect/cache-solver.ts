@@ -35,7 +35,9 @@ export interface Paths {
 export interface CacheTable {
   origin: Vec3;
   cellSize: number;
+  /** Nearly all vertices lie in cells of the first level or above, and half in those of the second or above. */
   finestLevel: number;
+  commonLevel: number;
   /** Four words a slot: the key, then for each channel the upper halves of the total and of the indirect light. */
   slots: Uint32Array;
 }
@@ -198,11 +200,11 @@ function upperHalf(value: number): number {
   return (floatBits[0] + 0x8000) >>> 16;
 }
 
-/** A search that starts finer than nearly all cells only wastes steps. */
-function finestCommonLevel({ cells, owners }: Octree): number {
+/** The level of the cells below which this share of the vertices lies. */
+function levelAbove({ cells, owners }: Octree, share: number): number {
   const counts = new Uint32Array(TOP_LEVEL + 1);
   for (const cell of owners) if (cell >= 0) counts[cells[cell].level]++;
-  let few = counts.reduce((sum, count) => sum + count, 0) / 20;
+  let few = counts.reduce((sum, count) => sum + count, 0) * share;
   return Math.max(
     0,
     counts.findIndex((count) => (few -= count) < 0),
@@ -223,5 +225,5 @@ export function solveCache(paths: Paths, leastSamples: number): CacheTable {
       slots[slot * 4 + 1 + channel] = (upperHalf(total[at]) << 16) | upperHalf(total[at] - direct[at]);
     }
   });
-  return { origin: tree.origin, cellSize: tree.cellSize, finestLevel: finestCommonLevel(tree), slots };
+  return { origin: tree.origin, cellSize: tree.cellSize, finestLevel: levelAbove(tree, 0.05), commonLevel: levelAbove(tree, 0.5), slots };
 }

@@ -7,11 +7,28 @@ const GATHER_SKY_ROUGHNESS = 0.3;
 // A cell may be this share of a ray's length wide.
 const CELL_PER_DISTANCE = 0.12;
 
-// What is within about this many texels counts as close by.
-const NEAR_TEXELS = 10.0;
+// What is within this many texels counts as close by.
+const NEAR_TEXELS = 24.0;
 
 fn brightness(color: vec3f) -> f32 {
   return color.r + color.g + color.b;
+}
+
+// In a corner all rays end in the same few cells, whose noise would show as blotches. So a short ray takes its indirect
+// light from anywhere within this many cells, but never from behind the surface that it left.
+const CELL_JITTER = 4.0;
+
+fn lightAtHit(ray: Ray, hit: Hit, normal: vec3f, random: vec2f) -> vec3f {
+  let position = hitPosition(ray, hit);
+  let cell = cachedLight(position, hit.faceNormal, hit.distance * CELL_PER_DISTANCE);
+  if (hit.distance > CELL_JITTER * cell.cellSize) {
+    return cell.total;
+  }
+  let radius = CELL_JITTER * cache.cellSize * f32(1u << cache.commonLevel);
+  let step = steadyBasis(hit.faceNormal) * vec3f(discPoint(random) * min(radius, CELL_JITTER * cell.cellSize), 0.0);
+  let other = cachedLight(position + step * select(-1.0, 1.0, dot(step, normal) >= 0.0), hit.faceNormal, cell.cellSize);
+  // A much larger cell means that the step has left the surface.
+  return cell.total + select(other.indirect - cell.indirect, vec3f(0.0), other.cellSize > 4.5 * cell.cellSize);
 }
 
 fn work(thread: u32) {
@@ -25,6 +42,7 @@ fn work(thread: u32) {
   if (isInFog(point)) {
     open = (worldIrradiance(vec3f(0.0, 1.0, 0.0)) + worldIrradiance(vec3f(0.0, -1.0, 0.0))) / 2.0;
   }
+  let texel = vec2u(index % wave.size.x, index / wave.size.x);
   let first = thread * raysPerPoint();
   for (var k = 0u; k < raysPerPoint(); k++) {
     let ray = rays[first + k];
@@ -35,12 +53,14 @@ fn work(thread: u32) {
       let wholeSky = (brightness(sky) + 1e-20) / (brightness(open) + 1e-20);
       point.wholeSky += wholeSky;
       if (hit.found) {
-        let cached = cachedLight(hitPosition(ray, hit), hit.faceNormal, hit.distance * CELL_PER_DISTANCE);
+        let cached = lightAtHit(ray, hit, point.normal, fractions(latticeBits(texel * 3u) + (k + wave.round * SCATTERED_RAYS) * R2_STEP));
         radiance = unaimedEmission(hit, ray.direction, scatterDensity(point.normal, ray.direction));
-        radiance = (radiance + diffuseAlbedo(hit) * cached.total) * hit.transmittance;
-        point.bounced += radiance;
-        point.occlusion += 1.0 / (1.0 + square(hit.distance / (NEAR_TEXELS * point.footprint + 1e-30)));
-        point.nearness += point.footprint / (hit.distance + point.footprint);
+        radiance = (radiance + diffuseAlbedo(hit) * cached) * hit.transmittance;
+        let near = 1.0 - smoothstep(0.1, 1.0, hit.distance / (NEAR_TEXELS * point.footprint + 1e-30));
+        point.bounced += radiance * (1.0 - near);
+        point.nearLight += radiance * near;
+        point.occlusion += near;
+        point.nearness += (1.0 - near) * point.footprint / (hit.distance + point.footprint);
       } else {
         let share = wholeSky * brightness(hit.transmittance) / 3.0;
         radiance = sky * hit.transmittance;

@@ -6,7 +6,7 @@ import { MOST_RAYS } from '../rays/ray.js';
 import { viewFeature, type Size, type View } from '../view/view.js';
 import type { IrradianceCache } from './irradiance-cache.js';
 import { kernel, type Sources } from './kernels.js';
-import { filterLayer, layerTexture, type Layer } from './layer.js';
+import { filterLayer, layerPair, type Layer } from './layer.js';
 import { DIFFUSE_SPREAD, dispatch, type Wavefront } from './wavefront.js';
 
 export const GATHER_POINT = struct('GatherPoint', {
@@ -22,6 +22,8 @@ export const GATHER_POINT = struct('GatherPoint', {
   sky: 'f32',
   lean: 'vec3f',
   energy: 'f32',
+  /** The light of the rays that ended close by, which `bounced` leaves out, and their number. */
+  nearLight: 'vec3f',
   occlusion: 'f32',
 });
 
@@ -35,6 +37,9 @@ const SUM = kernel(['gather-sum', 'gather-point'], [GATHER_POINT, COUNTS]);
 const STORE = kernel(['gather-store', 'layer', 'layer-store'], [GATHER_POINT]);
 
 const MOST_MIRRORS = 8;
+/** Light from afar is noisy but changes slowly, and light from close by is the opposite, so they are filtered apart. */
+const FAR_STEPS = [1, 2, 4, 8, 16];
+const NEAR_STEPS = [1, 2];
 /** After one round: the filter's radius as a share of the distance to what a point sees, and its least in texels. */
 const RADIUS_SHARE = Number(process.env.RS ?? 0.8);
 const LEAST_RADIUS = Number(process.env.LR ?? 6);
@@ -89,15 +94,16 @@ export class DiffuseGather {
   filtered(copies: number): Layer {
     const { gpu } = this.gathering.wavefront;
     const { width, height } = this.view;
-    const texture = layerTexture(gpu, 'diffuse layer', this.view);
     const narrowing = (this.rounds * copies) ** -Number(process.env.NW ?? 0.35);
     const values = [1 / (this.rounds * SCATTERED_RAYS), RADIUS_SHARE * narrowing, 1 / (LEAST_RADIUS * narrowing), 0];
     const gathered = gpu.uniforms(Float32Array.from(values).buffer);
-    dispatch(gpu, STORE({ points: this.points, layerOut: texture, gathered }), {
-      count: width * height,
-      size: [width, height],
-    });
-    filterLayer(gpu, texture, this.gathering.sources.sky, true);
+    const wave = { count: width * height, size: [width, height] };
+    const options = { sky: this.gathering.sources.sky, fillsGaps: true };
+    const pair = layerPair(gpu, 'diffuse layer', this.view);
+    dispatch(gpu, STORE({ points: this.points, layerIn: pair[1], layerOut: pair[0], gathered }), wave);
+    const [far, spare] = filterLayer(gpu, pair, FAR_STEPS, options);
+    dispatch(gpu, STORE({ points: this.points, layerIn: far, layerOut: spare, gathered }), { ...wave, depth: 1 });
+    const [texture] = filterLayer(gpu, [spare, far], NEAR_STEPS, options);
     return { texture, mapping: [width, height, 0, 0] };
   }
 

@@ -10,7 +10,7 @@ import { CACHE_WIDTH, solveCache, TOP_LEVEL, VERTEX, type CacheTable, type Paths
 import { kernel, type Sources } from './kernels.js';
 import { DIFFUSE_SPREAD, type Wavefront } from './wavefront.js';
 
-const CACHE = struct('Cache', { origin: 'vec3f', cellSize: 'f32', finestLevel: 'u32', slotMask: 'u32' });
+const CACHE = struct('Cache', { origin: 'vec3f', cellSize: 'f32', finestLevel: 'u32', commonLevel: 'u32', slotMask: 'u32' });
 const LOOKUP = [
   CACHE,
   `const TOP_LEVEL = ${TOP_LEVEL}u;\nconst CACHE_WIDTH = ${CACHE_WIDTH}u;`,
@@ -21,7 +21,8 @@ const PATHS = kernel(['cache-paths', 'cache-lookup', 'camera-rays', 'lamps'], [V
 /** Vertices of a path. The solver adds the bounces beyond. */
 const DEPTH = 5;
 const PATHS_PER_ROUND = 2 ** 16;
-const SAMPLES_PER_CELL = Number(process.env.SPC ?? 32);
+/** A cell holds this share of the root of the paths, so more paths make cells both finer and quieter. */
+const SAMPLES_PER_CELL = 0.04;
 
 async function tracePaths(
   wavefront: Wavefront,
@@ -64,7 +65,7 @@ export class IrradianceCache {
     paths: number,
     seed: number,
   ): Promise<IrradianceCache> {
-    const table = solveCache(await tracePaths(wavefront, sources, views, paths, seed), SAMPLES_PER_CELL);
+    const table = solveCache(await tracePaths(wavefront, sources, views, paths, seed), Math.max(8, SAMPLES_PER_CELL * Math.sqrt(paths)));
     return new IrradianceCache(wavefront.gpu, table);
   }
 

@@ -3,8 +3,8 @@
 @bind(pass) var layerIn: texture_2d_array<u32>;
 @bind(pass) var<uniform> filtering: Filtering;
 
-fn radianceOf(light: LayerLight) -> vec3f {
-  return light.bounced + filtering.sky * (light.sky / max(light.wholeSky, 0.1));
+fn radianceOf(light: LayerLight, reach: LayerReach) -> vec3f {
+  return (light.bounced + filtering.sky * (light.sky / max(light.wholeSky, 0.1))) / max(1.0 - reach.occlusion, 0.2);
 }
 
 fn work(thread: u32) {
@@ -21,7 +21,7 @@ fn work(thread: u32) {
     var occlusion = reach.occlusion;
     var variance = square(reach.noise);
     var scatter = 0.0;
-    let own = radianceOf(light);
+    let own = radianceOf(light, reach);
     for (var i = 0; i < 8; i++) {
       let side = vec2i((i + i / 4) % 3, (i + i / 4) / 3) - 1;
       let tap = at + side * i32(step);
@@ -36,9 +36,8 @@ fn work(thread: u32) {
       let spread = span * max(reach.inverseRadius, theirs.inverseRadius);
       var falloff = spread * spread + lifted * lifted + dot(turned, turned) / square(min(reach.turn, theirs.turn) + 0.004);
       let arriving = layerLight(layerIn, inside);
-      let change = radianceOf(arriving) - own;
+      let change = radianceOf(arriving, theirs) - own;
       if (filtering.first == 0u) {
-        falloff += square((theirs.occlusion - reach.occlusion) / filtering.occlusionTolerance);
         falloff += dot(change, change) / (filtering.noiseTolerance * (square(reach.noise) + square(theirs.noise)) + 1e-5 * dot(own, own) + 1e-36);
       }
       let tent = select(0.25, 0.5, side.x * side.y == 0);

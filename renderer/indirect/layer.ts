@@ -19,14 +19,19 @@ const FILTERING = struct('Filtering', {
   step: 'f32',
   first: 'u32',
   fillsGaps: 'u32',
-  occlusionTolerance: 'f32',
   noiseTolerance: 'f32',
 });
 const FILTER = kernel(['layer-filter', 'layer', 'layer-store'], [FILTERING]);
-/** Two textures take turns, so their number is even. The last step hides the grid of the wide ones. */
-const STEPS = [1, 2, 4, 8, 16, 1];
 
-export const layerTexture = (gpu: Gpu, label: string, { width, height }: Size): GPUTexture =>
+/** A layer's own texture, and one that all layers use while they are filtered. The last step must write the former. */
+export type LayerPair = [GPUTexture, GPUTexture];
+
+export const layerPair = (gpu: Gpu, label: string, size: Size): LayerPair => [
+  layerTexture(gpu, label, size),
+  layerTexture(gpu, 'half-filtered layer', size),
+];
+
+const layerTexture = (gpu: Gpu, label: string, { width, height }: Size): GPUTexture =>
   gpu.scratch.get(label, {
     size: [width, height, 3],
     format: 'rgba32uint',
@@ -39,19 +44,19 @@ export const emptyLayer = (gpu: Gpu): Layer => ({
   mapping: [0, 0, 0, 0],
 });
 
-/** Filters a layer in place. */
-export function filterLayer(gpu: Gpu, texture: GPUTexture, sky: Vec3, fillsGaps = false): void {
-  const { width, height } = texture;
-  let [layerIn, layerOut] = [texture, layerTexture(gpu, 'half-filtered layer', texture)];
-  for (const [index, step] of STEPS.entries()) {
-    const tolerances = {
-      occlusionTolerance: Number(process.env.OT ?? 0.06),
-      noiseTolerance: Number(process.env.NT ?? 16),
-    };
-    const filtering = gpu.uniforms(
-      FILTERING.pack({ ...tolerances, sky, step, first: Number(index === 0), fillsGaps: Number(fillsGaps) }),
-    );
+/** Each step reads one of the two textures and writes the other. Returns them with the result first. */
+export function filterLayer(
+  gpu: Gpu,
+  [layerIn, layerOut]: LayerPair,
+  steps: number[],
+  { sky, fillsGaps = false }: { sky: Vec3; fillsGaps?: boolean },
+): LayerPair {
+  const { width, height } = layerIn;
+  for (const [index, step] of steps.entries()) {
+    const values = { sky, step, first: Number(index === 0), fillsGaps: Number(fillsGaps), noiseTolerance: Number(process.env.NT ?? 16) };
+    const filtering = gpu.uniforms(FILTERING.pack(values));
     dispatch(gpu, FILTER({ layerIn, layerOut, filtering }), { count: width * height, size: [width, height] });
     [layerIn, layerOut] = [layerOut, layerIn];
   }
+  return [layerIn, layerOut];
 }

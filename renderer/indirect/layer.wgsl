@@ -23,7 +23,7 @@ struct LayerReach {
   turn: f32,
   // The size of a texel in the scene. Zero marks a copy that fills a gap.
   footprint: f32,
-  // How much of what the texel sees is close by, from 0 to 1. It is alike along a crease, and changes across it.
+  // The share of its directions that the light leaves out, since they end close by. It is filtered as the light is.
   occlusion: f32,
   // The standard deviation of its light.
   noise: f32,

@@ -44,9 +44,9 @@ fn leave(position: vec3f, side: vec3f, direction: vec3f) -> Ray {
 
 // The diffuse light at a hit, less what lamps give it directly: from the diffuse layer if that holds the surface, at
 // the path's own pixel or where the camera sees it, and otherwise from the cache.
-fn indirectAt(position: vec3f, hit: Hit, cached: vec3f) -> vec3f {
+fn indirectAt(position: vec3f, hit: Hit) -> vec3f {
   let footprint = (pixels[path.pixel].footprint + path.travelled * view.perspective / view.focal.x) * view.pictureSize.x / specular.diffuseSize.x;
-  var light = cached;
+  var light = smoothCachedLight(position, hit.faceNormal);
   for (var i = 0u; i < 2u; i++) {
     let uv = pictureUv(select(pixelOf(position), cornerOf(path.pixel) + 0.5, i == 1u));
     let read = readLayer(diffuseLayer, saturate(uv) * specular.diffuseSize, 0.0, position, hit.normal, footprint);
@@ -147,7 +147,7 @@ fn meetOpaque(position: vec3f, hit: Hit, cached: CachedLight) {
     found += path.throughput * (diffuse + glossy) * cached.total;
     return;
   }
-  found += path.throughput * (diffuse + select(glossy, vec3f(0.0), goesOn)) * indirectAt(position, hit, cached.indirect);
+  found += path.throughput * (diffuse + select(glossy, vec3f(0.0), goesOn)) * indirectAt(position, hit);
 
   let origin = offsetOrigin(position, hit.faceNormal);
   let roughness = length(vec2f(hit.roughness, path.roughness * 0.5));

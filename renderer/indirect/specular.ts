@@ -6,7 +6,7 @@ import { MOST_RAYS } from '../rays/ray.js';
 import { viewFeature, type View } from '../view/view.js';
 import type { Gathering } from './gather.js';
 import { kernel } from './kernels.js';
-import { filterLayer, layerTexture, type Layer } from './layer.js';
+import { filterLayer, layerPair, type Layer } from './layer.js';
 import { dispatch } from './wavefront.js';
 
 /** Opaque surfaces show behind glass too, so their reflections are a layer apart from those of the nearest glass. */
@@ -76,6 +76,8 @@ const STORE = kernel(['specular-store', 'layer', 'layer-store'], SHARED);
 
 /** Faint reflections are traced in one round of this many. */
 const FAINT_EVERY = 4;
+/** The last step hides the grid of the wide ones. */
+const FILTER_STEPS = [1, 2, 4, 8, 16, 1];
 
 export interface SpecularRequest extends Pick<StructValue<typeof FIELDS>, 'background' | 'limits' | 'blur'> {
   kind: SpecularKind;
@@ -97,7 +99,8 @@ export async function traceSpecular(
   const { gpu } = wavefront;
   const { view, diffuse, rounds, kind } = request;
   const { width, height, picture = view, pixelOffset = [0, 0] } = view;
-  const texture = layerTexture(gpu, `${kind} layer`, view);
+  const pair = layerPair(gpu, `${kind} layer`, view);
+  const [texture] = pair;
   const bandRows = Math.min(Math.floor(MOST_RAYS / width), height);
   const pixels = wavefront.buffer('specular pixels', width * bandRows * PIXEL.bytes);
   const listed = wavefront.buffer('specular list', width * bandRows * 4);
@@ -147,6 +150,6 @@ export async function traceSpecular(
     }
     dispatch(gpu, bound(STORE), wave);
   }
-  filterLayer(gpu, texture, sources.sky);
+  filterLayer(gpu, pair, FILTER_STEPS, sources);
   return { texture, mapping: [picture.width, picture.height, -pixelOffset[0], -pixelOffset[1]] };
 }
