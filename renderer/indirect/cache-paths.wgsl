@@ -41,7 +41,7 @@ fn work(thread: u32) {
   var vertex = Vertex();
   var next = array(NO_RAY, NO_RAY, NO_RAY);
   if (hit.found) {
-    let origin = offsetOrigin(hitPosition(ray, hit), hit.faceNormal);
+    let origin = offSurface(ray.origin, hitPosition(ray, hit), hit.faceNormal);
     vertex.position = origin;
     vertex.side = 1u + sideOf(hit.faceNormal);
     // The last vertex only names a cell, whose light stands for the rest of the path.

@@ -27,7 +27,7 @@ fn work(thread: u32) {
 
   let seenThrough = hit.transmission * (1.0 - hit.metallic) > 0.9 && (!hit.solid || hit.roughness < POLISHED);
   if (!seenThrough && !(hit.metallic > 0.98 && hit.roughness < POLISHED)) {
-    points[index].origin = offsetOrigin(position, hit.faceNormal);
+    points[index].origin = offSurface(ray.origin, position, hit.faceNormal);
     points[index].normal = hit.normal;
     points[index].faceNormal = hit.faceNormal;
     return;
@@ -41,6 +41,6 @@ fn work(thread: u32) {
       direction = reflect(ray.direction, hit.normal);
     }
   }
-  rays[thread] = Ray(offsetOrigin(position, side), FAR, onSide(direction, side), raySeed(index));
+  rays[thread] = Ray(offSurface(ray.origin, position, side), FAR, onSide(direction, side), raySeed(index));
   atomicAdd(&counters[0], 1u);
 }

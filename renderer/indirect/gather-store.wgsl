@@ -21,7 +21,7 @@ fn work(thread: u32) {
     light = layerLight(layerIn, at);
     light.bounced = light.bounced * opening + point.nearLight * gathered.x;
     light.sky *= opening;
-    reach.inverseRadius = 3.0 * gathered.z;
+    reach.inverseRadius = 1.5 * gathered.z;
     reach.occlusion = 0.0;
   }
   storeTexel(at, guide, light, reach);

@@ -41,8 +41,10 @@ const MOST_MIRRORS = 8;
 const FAR_STEPS = [1, 2, 4, 8, 16];
 const NEAR_STEPS = [1, 2];
 /** After one round: the filter's radius as a share of the distance to what a point sees, and its least in texels. */
-const RADIUS_SHARE = Number(process.env.RS ?? 0.8);
-const LEAST_RADIUS = Number(process.env.LR ?? 6);
+const RADIUS_SHARE = 0.8;
+const LEAST_RADIUS = 6;
+/** Both radii shrink with this power of the number of rounds. */
+const NARROWING = 0.35;
 
 export interface Gathering {
   wavefront: Wavefront;
@@ -94,11 +96,11 @@ export class DiffuseGather {
   filtered(copies: number): Layer {
     const { gpu } = this.gathering.wavefront;
     const { width, height } = this.view;
-    const narrowing = (this.rounds * copies) ** -Number(process.env.NW ?? 0.35);
+    const narrowing = (this.rounds * copies) ** -NARROWING;
     const values = [1 / (this.rounds * SCATTERED_RAYS), RADIUS_SHARE * narrowing, 1 / (LEAST_RADIUS * narrowing), 0];
     const gathered = gpu.uniforms(Float32Array.from(values).buffer);
     const wave = { count: width * height, size: [width, height] };
-    const options = { sky: this.gathering.sources.sky, fillsGaps: true };
+    const options = { sky: this.gathering.sources.sky, noiseTolerance: 16, fillsGaps: true };
     const pair = layerPair(gpu, 'diffuse layer', this.view);
     dispatch(gpu, STORE({ points: this.points, layerIn: pair[1], layerOut: pair[0], gathered }), wave);
     const [far, spare] = filterLayer(gpu, pair, FAR_STEPS, options);

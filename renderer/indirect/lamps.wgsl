@@ -29,9 +29,17 @@ fn lampLight(surface: Reflector, random: vec3f, seed: u32) -> LampLight {
   var total = 0.0;
   var left = random.z;
   let span = lightsAt(surface.origin);
-  for (var i = 0u; i < span.count; i++) {
-    let light = sampleLight(span, i, surface.origin, random.xy);
-    let radiance = light.irradiance * reflectedBy(surface, light.direction);
+#if AREA_LIGHTS
+  // One point of an area light is too noisy a measure of it.
+  const POINTS = 4u;
+#else
+  const POINTS = 1u;
+#endif
+  for (var k = 0u; k < span.count * POINTS; k++) {
+    let i = k / POINTS;
+    let stratum = vec2f(vec2u(k % POINTS % 2u, k % POINTS / 2u));
+    let light = sampleLight(span, i, surface.origin, (stratum + random.xy) / sqrt(f32(POINTS)));
+    let radiance = light.irradiance * reflectedBy(surface, light.direction) / f32(POINTS);
     out.radiance += radiance;
     total += maxOf(radiance);
     let odds = maxOf(radiance) / max(total, 1e-30);

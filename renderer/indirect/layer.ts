@@ -19,6 +19,7 @@ const FILTERING = struct('Filtering', {
   step: 'f32',
   first: 'u32',
   fillsGaps: 'u32',
+  /** How many variances of noise a difference may be, and still be averaged away. */
   noiseTolerance: 'f32',
 });
 const FILTER = kernel(['layer-filter', 'layer', 'layer-store'], [FILTERING]);
@@ -49,11 +50,11 @@ export function filterLayer(
   gpu: Gpu,
   [layerIn, layerOut]: LayerPair,
   steps: number[],
-  { sky, fillsGaps = false }: { sky: Vec3; fillsGaps?: boolean },
+  { fillsGaps = false, ...settings }: { sky: Vec3; noiseTolerance: number; fillsGaps?: boolean },
 ): LayerPair {
   const { width, height } = layerIn;
   for (const [index, step] of steps.entries()) {
-    const values = { sky, step, first: Number(index === 0), fillsGaps: Number(fillsGaps), noiseTolerance: Number(process.env.NT ?? 16) };
+    const values = { ...settings, step, first: Number(index === 0), fillsGaps: Number(fillsGaps) };
     const filtering = gpu.uniforms(FILTERING.pack(values));
     dispatch(gpu, FILTER({ layerIn, layerOut, filtering }), { count: width * height, size: [width, height] });
     [layerIn, layerOut] = [layerOut, layerIn];

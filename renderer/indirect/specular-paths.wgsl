@@ -39,7 +39,7 @@ fn seed() -> u32 {
 }
 
 fn leave(position: vec3f, side: vec3f, direction: vec3f) -> Ray {
-  return Ray(offsetOrigin(position, side), FAR, onSide(direction, side), seed());
+  return Ray(offSurface(path.origin, position, side), FAR, onSide(direction, side), seed());
 }
 
 // The diffuse light at a hit, less what lamps give it directly: from the diffuse layer if that holds the surface, at
@@ -143,13 +143,13 @@ fn meetOpaque(position: vec3f, hit: Hit, cached: CachedLight) {
   let diffuse = hit.baseColor * ((1.0 - hit.metallic) * (1.0 - coating));
   let goesOn = hit.roughness < 0.45 && maxOf(path.throughput * glossy) > FAINTEST && wave.depth < specular.depth;
   let sharp = goesOn && hit.roughness <= SHARP;
-  if (path.roughness > BLURRED && !sharp) {
+  if (path.roughness > BLURRED && !(goesOn && hit.metallic > 0.5)) {
     found += path.throughput * (diffuse + glossy) * cached.total;
     return;
   }
   found += path.throughput * (diffuse + select(glossy, vec3f(0.0), goesOn)) * indirectAt(position, hit);
 
-  let origin = offsetOrigin(position, hit.faceNormal);
+  let origin = offSurface(path.origin, position, hit.faceNormal);
   let roughness = length(vec2f(hit.roughness, path.roughness * 0.5));
   let surface = Reflector(origin, hit.normal, -path.direction, diffuse, select(glossy, vec3f(0.0), sharp), roughness);
   let lamps = lampLight(surface, vec3f(randomFor(1u), randomFor(2u).x), seed());

@@ -1,5 +1,6 @@
 // Mirror images and refraction: paths through every pixel that shows a smooth surface, at full resolution. They end at
 // the first diffuse surface, whose bounce light is known already.
+import { clamp } from '../math/vector.js';
 import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
 import { struct, type StructValue } from '../gpu/struct.js';
 import { MOST_RAYS } from '../rays/ray.js';
@@ -76,6 +77,9 @@ const STORE = kernel(['specular-store', 'layer', 'layer-store'], SHARED);
 
 /** Faint reflections are traced in one round of this many. */
 const FAINT_EVERY = 4;
+const MOST_EXTRA = 4;
+/** The lobe's own blur limits the filter, so even a rare bright path is spread out. */
+const NOISE_TOLERANCE = 400;
 /** The last step hides the grid of the wide ones. */
 const FILTER_STEPS = [1, 2, 4, 8, 16, 1];
 
@@ -84,7 +88,9 @@ export interface SpecularRequest extends Pick<StructValue<typeof FIELDS>, 'backg
   /** The part of the picture that may show such surfaces. */
   view: View;
   diffuse: Layer;
+  /** The least number of rounds. There are more while the layer stays within so many `paths`. */
   rounds: number;
+  paths: number;
   /** The most surfaces that a path meets. */
   bounces: number;
   seed: number;
@@ -105,7 +111,7 @@ export async function traceSpecular(
   const pixels = wavefront.buffer('specular pixels', width * bandRows * PIXEL.bytes);
   const listed = wavefront.buffer('specular list', width * bandRows * 4);
   const paths = wavefront.buffer('specular paths', 2 * MOST_PATHS * PATH.bytes);
-  const firstRound = request.seed * rounds;
+  const firstRound = request.seed * rounds * MOST_EXTRA;
   // Jittered paths filter textures themselves, so each may be sharper than a pixel.
   const spread = view.perspective ? 0.5 / view.fx : 0;
 
@@ -144,12 +150,15 @@ export async function traceSpecular(
     await wavefront.trace(count, spread);
     wavefront.run(bound(PIXELS), { ...wave, depth: 1 });
     const [strong, faint] = await wavefront.counted();
-    for (let round = 0; round < rounds; round++) {
+    // Few pixels can afford more rounds. Each band of rows has its share of the paths.
+    const affordable = (request.paths * size[1]) / height / (strong + faint / FAINT_EVERY);
+    const bandRounds = clamp(Math.floor(affordable), rounds, rounds * MOST_EXTRA);
+    for (let round = 0; round < bandRounds; round++) {
       await follow(0, strong, firstRound + round);
-      if (round < rounds / FAINT_EVERY) await follow(count - faint, count, firstRound + round);
+      if (round < bandRounds / FAINT_EVERY) await follow(count - faint, count, firstRound + round);
     }
     dispatch(gpu, bound(STORE), wave);
   }
-  filterLayer(gpu, pair, FILTER_STEPS, sources);
+  filterLayer(gpu, pair, FILTER_STEPS, { sky: sources.sky, noiseTolerance: NOISE_TOLERANCE });
   return { texture, mapping: [picture.width, picture.height, -pixelOffset[0], -pixelOffset[1]] };
 }

@@ -51,6 +51,8 @@ const TRACED = struct('Traced', {
 const CODE = [TRACED, ...['on-surfaces', 'layer', 'lobes'].map((name) => wgsl(import.meta.url, `${name}.wgsl`))];
 /** A small picture is gathered at every pixel. */
 const FEW_POINTS = 2 ** 14;
+/** With fewer smooth pixels than this, each gets more paths. */
+const USUAL_SMOOTH_PIXELS = 2 ** 18;
 
 /** Which layers a material may read. Where a texture or an expression decides, the rays do. */
 function layersOf(material: Material, { roughestDielectric, roughestMetal }: Quality['indirect']): SpecularKind[] {
@@ -148,6 +150,7 @@ export class TracedPicture {
       view: cropView(tile, coveredRect(tile, table, instances)),
       diffuse: this.diffuse!.layer,
       rounds: rough ? 1 : Math.ceil((quality.specularRounds * effort) / copies),
+      paths: rough ? 0 : (quality.specularRounds * USUAL_SMOOTH_PIXELS * effort) / copies,
       bounces: quality.specularBounces,
       limits,
       seed,

@@ -13,11 +13,23 @@ fn hitPosition(ray: Ray, hit: Hit) -> vec3f {
   return ray.origin + ray.direction * hit.distance;
 }
 
-// Diffuse rays take every lobe that does not transmit to be diffuse. That keeps its energy, and blurs its caustics away.
+// A place just off the surface that a ray hit, on the side that `side` points to. A hit's rounding error grows with the
+// ray's length and its distance from the origin. Backing up along the ray keeps a hit in a corner inside the room.
+fn offSurface(start: vec3f, position: vec3f, side: vec3f) -> vec3f {
+  let error = (maxOf(abs(start)) + distance(start, position)) / 524288.0;
+  let back = unit(start - position);
+  return position + (side + back * f32(dot(back, side) > 0.0)) * error;
+}
+
+// Diffuse rays take every lobe that does not transmit to be diffuse, which blurs its caustics away. Cycles by default
+// does nearly the same: it roughens a lobe behind a diffuse bounce to an alpha of 0.45. One bounce of GGX then keeps
+// this share of a metal's light, and rooms are as bright as Blender's users expect only if ours does too.
+const ROUGHENED_METAL = 0.7;
+
 fn diffuseAlbedo(hit: Hit) -> vec3f {
   let coating = 0.06 * hit.specular * (1.0 - hit.metallic);
   let albedo = mix(saturate(hit.baseColor) * (1.0 - hit.transmission * (1.0 - hit.metallic)), vec3f(1.0), coating);
-  return select(albedo, vec3f(0.0), hit.unlit);
+  return select(albedo * mix(1.0, ROUGHENED_METAL, hit.metallic), vec3f(0.0), hit.unlit);
 }
 
 // The share of unpolarised light that a dielectric reflects. `eta` is the index before the surface over that behind it.
