@@ -37,7 +37,7 @@ const spent = (rows, contender) =>
   `${seconds(total(rows, 'wall', contender))} (${seconds(total(rows, 'cpu', contender))} of processor time)`;
 
 const packAll = (bench) =>
-  bench.models().map((file) => ({ name: path.basename(file, path.extname(file)), bytes: packModel(file) }));
+  bench.models().map((file) => ({ name: path.relative(bench.shared, file), bytes: packModel(file) }));
 
 async function catalogue(bench) {
   const models = packAll(bench);
@@ -67,6 +67,24 @@ async function catalogue(bench) {
   }
 }
 
+/** The catalogue as one batch, in which a job is decoded while the one before it is drawn. */
+async function batch(bench) {
+  const [service, models] = [await bench.service(), packAll(bench)];
+  let wall, cpu, counts;
+  // The first round compiles the shaders.
+  for (let round = 0; round < 2; round++) {
+    const jobs = [];
+    for (const { bytes } of models) jobs.push({ model: await service.upload(bytes()) });
+    const before = cpuMilliseconds(service.pid);
+    wall = await timed(async () => ({ counts } = await service.batch(jobs)));
+    cpu = cpuMilliseconds(service.pid) - before;
+  }
+  return {
+    measured: `${counts.succeeded} models in one batch: ${seconds(wall)} (${seconds(cpu)} of processor time)`,
+    result: `${(cpu / wall).toFixed(2)} cores busy`,
+  };
+}
+
 function makeUnlit(json) {
   json.extensionsUsed = [...new Set([...(json.extensionsUsed ?? []), 'KHR_materials_unlit'])];
   const plain = (json.materials ??= []).push({}) - 1;
@@ -90,4 +108,4 @@ async function limit(bench) {
   }
 }
 
-export const catalogueRows = { catalogue, limit };
+export const catalogueRows = { catalogue, limit, batch };

@@ -13,14 +13,14 @@ export async function timed(work) {
 
 /**
  * Gives each contender its turn, round after round, so that a change in the machine's load falls on all alike.
- * A contender answers with its milliseconds. The first round only warms up. Returns their medians.
+ * A contender answers with its milliseconds. With `warmUp`, a first round is not counted. Returns their medians.
  */
-export async function alternate(repeats, contenders) {
+export async function alternate(repeats, contenders, { warmUp = true } = {}) {
   const times = contenders.map(() => []);
-  for (let round = 0; round <= repeats; round++) {
+  for (let round = warmUp ? 0 : 1; round <= repeats; round++) {
     for (const [i, contender] of contenders.entries()) times[i].push(await contender());
   }
-  return times.map((all) => median(all.slice(1)));
+  return times.map((all) => median(all.slice(-repeats)));
 }
 
 export const ms = (value) => `${value.toFixed(value < 100 ? 1 : 0)} ms`;
@@ -49,7 +49,10 @@ const sumOverTree = (pid, measure) => processTree(pid).reduce((sum, member) => s
 
 /** The peak resident bytes of a process and of each of its descendants, added up. Linux only. */
 export const peakBytes = (pid) =>
-  sumOverTree(pid, (member) => 1024 * readProc(member, 'status').match(/VmHWM:\s*(\d+)/)[1]);
+  sumOverTree(pid, (member) => 1024 * (readProc(member, 'status').match(/VmHWM:\s*(\d+)/)?.[1] ?? 0));
+
+export const residentBytes = (pid) =>
+  sumOverTree(pid, (member) => 1024 * (readProc(member, 'status').match(/VmRSS:\s*(\d+)/)?.[1] ?? 0));
 
 /** Processor time of a process and its descendants. Linux only; it counts in ticks of 10 ms. */
 export const cpuMilliseconds = (pid) =>

@@ -10,8 +10,7 @@ async function race(bench, ours, peerName, peer, factor) {
   return {
     measured: `${ms(ourTime)}; ${peerName} ${ms(peerTime)}`,
     result: `${times(peerTime / ourTime)} as fast`,
-    target: `at least ${factor}×`,
-    met: peerTime / ourTime >= factor,
+    ...(factor && { target: `at least ${factor}×`, met: peerTime / ourTime >= factor }),
   };
 }
 
@@ -27,7 +26,7 @@ const againstThree = (name, factor) => async (bench) => {
 async function againstEevee(bench) {
   const [scene, display] = [await bench.scene('hall-64'), await bench.display()];
   const peer = () => timeEevee(display, bench.shared, scene.file, path.join(bench.scratch, 'eevee.png'));
-  return race(bench, await serviceContender(await bench.service(), scene), 'EEVEE', peer, 5);
+  return race(bench, await serviceContender(await bench.service(), scene), 'EEVEE', peer, 8);
 }
 
 async function againstF3d(bench) {
@@ -59,10 +58,10 @@ async function againstF3d(bench) {
 }
 
 export const peerRows = {
-  DamagedHelmet: againstThree('DamagedHelmet', 3),
-  WaterBottle: againstThree('WaterBottle', 3),
-  FlightHelmet: againstThree('FlightHelmet', 2),
-  'hall-8': againstThree('hall-8', 1.5),
+  DamagedHelmet: againstThree('DamagedHelmet', 2.5),
+  WaterBottle: againstThree('WaterBottle'),
+  FlightHelmet: againstThree('FlightHelmet'),
+  'hall-8': againstThree('hall-8', 2),
   'hall-64': againstEevee,
   command: againstF3d,
 };

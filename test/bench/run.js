@@ -5,12 +5,15 @@ import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { catalogueRows } from './catalogue-rows.js';
+import { interiorRows } from './interior-rows.js';
+import { memoryRows } from './memory-row.js';
 import { peerRows } from './peer-rows.js';
 import { scalingRows } from './scaling-rows.js';
 import { serviceRows } from './service-rows.js';
+import { shaderRows } from './shader-rows.js';
 import { createWorkbench } from './workbench.js';
 
-const rows = { ...catalogueRows, ...peerRows, ...serviceRows, ...scalingRows };
+const rows = { ...catalogueRows, ...peerRows, ...serviceRows, ...shaderRows, ...interiorRows, ...memoryRows, ...scalingRows };
 const { values, positionals } = parseArgs({
   options: {
     repeats: { type: 'string', default: '5' },

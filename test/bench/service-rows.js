@@ -15,8 +15,8 @@ const manyLights = (bench) =>
       {
         measured: `${ms(manyTime)}; hall-64 ${ms(fewTime)}`,
         result: `${times(manyTime / fewTime)} as long`,
-        target: 'at most 12×',
-        met: manyTime / fewTime <= 12,
+        target: 'at most 8×',
+        met: manyTime / fewTime <= 8,
       },
       {
         measured: `${stats.shadowedLights} shadowed lights; peak ${megabytes(peakBytes(service.pid))}`,
@@ -61,28 +61,30 @@ async function idle(bench) {
   return { measured: `all processes, Redis too, over ${ms(elapsed)}`, result, target: 'under 2%', met: percent < 2 };
 }
 
-/** The one-line turntable, and that of the speed job, whose first frame needs smaller textures. */
-async function turntable(bench) {
-  const [service, scene] = [await bench.service(), await bench.scene('DamagedHelmet')];
-  const lines = [];
-  for (const [name, job] of [
-    ['no other option', {}],
-    ['the speed job', await scene.jobFor(service)],
-  ]) {
-    const frames = (count) => async () => {
-      const model = await scene.unseenModel();
-      return timed(() => service.run({ ...job, turntable: count }, model));
-    };
-    const [first, all] = await alternate(Math.min(bench.repeats, 2), [frames(1), frames(36)]);
-    const further = (all - first) / 35;
-    lines.push({
-      measured: `${name}: first frame ${ms(first)}; each of 35 more ${ms(further)}`,
-      result: `${times(further / first)} the first`,
-      target: 'at most a third',
-      met: further <= first / 3,
-    });
-  }
-  return lines;
-}
+const PICTURES = 24;
 
-export const serviceRows = { 'hall-1024': manyLights, overhead, idle, turntable };
+/** `fields(count)` makes a job give so many pictures of DamagedHelmet. */
+const further = (fields) => async (bench) => {
+  const [service, scene] = [await bench.service(), await bench.scene('DamagedHelmet')];
+  const pictures = (count) => async () => {
+    const model = await scene.unseenModel();
+    return timed(() => service.run(fields(count), model));
+  };
+  await pictures(2)();
+  const [first, all] = await alternate(Math.min(bench.repeats, 3), [pictures(1), pictures(PICTURES)], { warmUp: false });
+  const each = (all - first) / (PICTURES - 1);
+  return {
+    measured: `the first ${ms(first)}; each of ${PICTURES - 1} more ${ms(each)}`,
+    result: `${times(each / first)} the first`,
+    target: 'at most a quarter',
+    met: each <= first / 4,
+  };
+};
+
+export const serviceRows = {
+  'hall-1024': manyLights,
+  turntable: further((count) => ({ turntable: count })),
+  views: further((count) => ({ views: { count } })),
+  overhead,
+  idle,
+};

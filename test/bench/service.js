@@ -50,6 +50,11 @@ export async function startService({ flags = [], env } = {}) {
       if (record.state !== 'succeeded') throw new Error(`The job ${record.state}: ${JSON.stringify(record.error)}`);
       return record;
     },
+    /** Runs jobs whose files are assets, and returns when all have ended. */
+    async batch(jobs) {
+      const headers = { 'content-type': 'application/json', prefer: 'wait=3600' };
+      return JSON.parse(await post('/v1/batches', JSON.stringify({ jobs }), headers));
+    },
     async close() {
       await stop();
       fs.rmSync(data, { recursive: true, force: true });
