@@ -73,25 +73,17 @@ function denseBox(geometry: Geometry, sampled: number[], weightOf: (primitive: n
   return box;
 }
 
-function densePart(geometry: Geometry, areas: Float32Array, samples: number): Box | undefined {
-  const sampled: number[] = [];
-  for (let i = 0; i < areas.length; i += Math.ceil(areas.length / samples)) if (areas[i] > 0) sampled.push(i);
-  if (sampled.length < 4) return undefined;
-  // By number a subject outweighs its floor, and by area it outweighs a finely made marker.
-  const boxes = [denseBox(geometry, sampled, () => 1), denseBox(geometry, sampled, (primitive) => areas[primitive])];
-  return boxes.sort((a, b) => boxRadius(a) - boxRadius(b))[0];
-}
-
 /** Says which group a primitive is in, or is undefined if the mesh has no outliers. Group 0 is the dense part. */
 function grouping(geometry: Geometry, areas: Float32Array): ((primitive: number) => number) | undefined {
   const { indices, positions, bounds } = geometry;
   const corners = CORNERS[geometry.topology];
   if (corners === 1 && areas.length <= FEW_POINTS) return (point) => point;
-  // A few samples are enough to tell that most meshes are nowhere near sparse.
-  const glimpse = densePart(geometry, areas, FIRST_SAMPLES);
-  if (glimpse && boxRadius(glimpse) * SPARSE > 1.5 * boxRadius(bounds)) return undefined;
-  const dense = densePart(geometry, areas, SAMPLES);
-  if (!dense) return undefined;
+  const sampled: number[] = [];
+  for (let i = 0; i < areas.length; i += Math.ceil(areas.length / SAMPLES)) if (areas[i] > 0) sampled.push(i);
+  if (sampled.length < 4) return undefined;
+  // By number a subject outweighs its floor, and by area it outweighs a finely made marker.
+  const boxes = [denseBox(geometry, sampled, () => 1), denseBox(geometry, sampled, (primitive) => areas[primitive])];
+  const [dense] = boxes.sort((a, b) => boxRadius(a) - boxRadius(b));
   const margin = boxRadius(dense);
   if (!(margin * SPARSE < boxRadius(bounds))) return undefined;
 
