@@ -4,6 +4,9 @@ import { luminance } from '../math/vector.js';
 const MID_GREY = 0.22;
 /** Most walls are paler than mid grey, and a room is expected to look bright. */
 const ROOM_GREY = 0.27;
+const PALE_WALL = 0.9;
+/** What is brighter than a room's middle tones by more than this factor is a window, a lamp or a patch of sun. */
+const ROOM_RANGE = 10;
 /** So much of the picture may be brighter than `HIGHLIGHT`: lamps and glints. */
 const BRIGHTER_SHARE = 0.04;
 const HIGHLIGHT = 1.1;
@@ -28,17 +31,23 @@ const highlightOf = (levels: number[]): number => quantile(litInOrder(levels), 1
 const meanStops = (levels: number[], floor: number): number =>
   levels.reduce((sum, level) => sum + Math.log2(Math.max(level, floor)), 0) / levels.length;
 
+/** @param lit In rising order. */
+function roomStops(lit: number[]): number {
+  const middle = lit.slice(Math.floor(lit.length * 0.25), Math.ceil(lit.length * 0.65));
+  const middleStops = meanStops(middle, quantile(lit, 0.75) / SHADOW_RANGE);
+  // With a dark floor, the middle tones alone would burn out the pale walls.
+  const surfaces = lit.filter((level) => level <= 2 ** middleStops * ROOM_RANGE);
+  return Math.min(Math.log2(ROOM_GREY) - middleStops, Math.log2(PALE_WALL / quantile(surfaces, 0.9)));
+}
+
 /**
  * The stops that expose these pixels well. Outdoors, their geometric mean goes to mid grey, or lower if highlights would
- * burn out. Indoors only the middle tones count, and windows, lamps and patches of sun may burn out.
+ * burn out. Indoors the middle tones go to a paler grey, and windows, lamps and patches of sun may burn out.
  */
 export function meteredStops(levels: number[], indoors: boolean): number {
   const lit = litInOrder(levels);
   if (lit.length === 0) return 0;
-  if (indoors) {
-    const middle = lit.slice(Math.floor(lit.length * 0.25), Math.ceil(lit.length * 0.65));
-    return Math.log2(ROOM_GREY) - meanStops(middle, quantile(lit, 0.75) / SHADOW_RANGE);
-  }
+  if (indoors) return roomStops(lit);
   const highlight = quantile(lit, 1 - BRIGHTER_SHARE);
   return Math.min(Math.log2(MID_GREY) - meanStops(lit, highlight / SHADOW_RANGE), Math.log2(HIGHLIGHT / highlight));
 }
