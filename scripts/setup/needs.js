@@ -51,6 +51,15 @@ const forTests = [
 const forBench = [
   chromium,
   program('blender', { ...everywhere('blender'), apt: 'blender python3-numpy' }),
+  {
+    what: "OpenImageIO for the system's Python",
+    isMet: () => spawnSync('/usr/bin/python3', ['-c', 'import OpenImageIO, numpy']).status === 0,
+    packages: {
+      apt: 'python3-openimageio python3-numpy',
+      dnf: 'python3-openimageio python3-numpy',
+      pacman: 'openimageio python-numpy',
+    },
+  },
   program('f3d', everywhere('f3d')),
   program('xvfb-run', { apt: 'xvfb xauth', dnf: 'xorg-x11-server-Xvfb', pacman: 'xorg-server-xvfb' }),
 ];

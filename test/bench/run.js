@@ -13,7 +13,15 @@ import { serviceRows } from './service-rows.js';
 import { shaderRows } from './shader-rows.js';
 import { createWorkbench } from './workbench.js';
 
-const rows = { ...catalogueRows, ...peerRows, ...serviceRows, ...shaderRows, ...interiorRows, ...memoryRows, ...scalingRows };
+const rows = {
+  ...catalogueRows,
+  ...peerRows,
+  ...serviceRows,
+  ...shaderRows,
+  ...interiorRows,
+  ...memoryRows,
+  ...scalingRows,
+};
 const { values, positionals } = parseArgs({
   options: {
     repeats: { type: 'string', default: '5' },

@@ -71,7 +71,9 @@ const further = (fields) => async (bench) => {
     return timed(() => service.run(fields(count), model));
   };
   await pictures(2)();
-  const [first, all] = await alternate(Math.min(bench.repeats, 3), [pictures(1), pictures(PICTURES)], { warmUp: false });
+  const [first, all] = await alternate(Math.min(bench.repeats, 3), [pictures(1), pictures(PICTURES)], {
+    warmUp: false,
+  });
   const each = (all - first) / (PICTURES - 1);
   return {
     measured: `the first ${ms(first)}; each of ${PICTURES - 1} more ${ms(each)}`,

@@ -52,11 +52,18 @@ const firstJob = (bench) =>
 const expressions = () =>
   withFreshService(async (service) => {
     const numbers = Array.from({ length: 100 }, (_, i) => i);
-    const material = (i) => ({ baseColor: `mix(#203040, #d0c0b0, noise(position * ${i + 1}))`, roughness: `${i / 100} * uv.x` });
+    const material = (i) => ({
+      baseColor: `mix(#203040, #d0c0b0, noise(position * ${i + 1}))`,
+      roughness: `${i / 100} * uv.x`,
+    });
     const job = {
       width: 256,
       height: 256,
-      objects: numbers.map((i) => ({ shape: 'box', position: [2 * (i % 10), 0, 2 * Math.floor(i / 10)], material: `m${i}` })),
+      objects: numbers.map((i) => ({
+        shape: 'box',
+        position: [2 * (i % 10), 0, 2 * Math.floor(i / 10)],
+        material: `m${i}`,
+      })),
     };
     const withMaterials = (of) => ({ ...job, materials: Object.fromEntries(numbers.map((i) => [`m${i}`, of(i)])) });
     await service.run(withMaterials(() => ({})));
