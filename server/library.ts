@@ -30,7 +30,7 @@ export interface RenderResult extends RenderReport {
   outputs: Output[];
 }
 
-/** By folder of traits, which a renderer is given for life. */
+/** A renderer's folder of traits is fixed when it starts, so there is one renderer for each folder. */
 const warm = new Map<string | undefined, LocalRenderer>();
 
 /**

@@ -19,7 +19,10 @@ export interface Running extends Closable {
 
 const NEVER = new AbortController().signal;
 
-/** Runs `start`, which registers a way to stop each thing that it starts. They run in reverse, also if it fails. */
+/**
+ * Runs `start`, which registers how to stop each thing that it starts. Those steps run in reverse on closing, or if it
+ * fails.
+ */
 async function withTeardown<T>(start: (onClose: (step: () => unknown) => void) => Promise<T>): Promise<T & Closable> {
   const steps: (() => unknown)[] = [];
   let closing: Promise<void> | undefined;

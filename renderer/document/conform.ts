@@ -8,11 +8,11 @@ import type { Path, SchemaNode } from './schema-node.js';
 import { respell, wordsOf } from './spelling.js';
 import { didYouMean } from './suggest.js';
 
-/** Results by input, for documents that share large parts, as the jobs of a batch do. They then share the results too. */
+/** Remembers results by input object, so that a part which the jobs of a batch share is conformed only once. */
 export type ConformCache = WeakMap<object, { schema: SchemaNode; result: unknown }>;
 
 interface Walk {
-  /** From the root to the value in hand. */
+  /** The keys that lead from the root to the current value. */
   path: (string | number)[];
   limits: Limits;
   cache?: ConformCache;
@@ -32,7 +32,7 @@ function matches(pattern: string, text: string): boolean {
 /** An `invalid-job` error whose message starts with its place. */
 export function invalidAt(path: Path, message: string): JobError {
   const pointer = pointerTo(path);
-  // Keys are users' text: escaped, a line break in one cannot split the message.
+  // Keys are users' text. They are escaped so that a line break in one cannot split the message.
   const place = JSON.stringify(pointer.slice(0, 200)).slice(1, -1) || 'The job';
   return new JobError('invalid-job', `${place}: ${message}`, pointer);
 }
@@ -133,7 +133,7 @@ function conformRecord(schema: SchemaNode, record: Record<string, unknown>, walk
   return result;
 }
 
-/** Of objects that are told apart by their `type`, the one that the value names. Other candidates pass through. */
+/** Where the candidates are objects told apart by their `type`, keeps those that the value names. */
 function narrowByType(candidates: SchemaNode[], value: unknown, path: Path): SchemaNode[] {
   const tags = candidates.map(({ properties }) => properties?.type && allowedValues(properties.type));
   if (candidates.length < 2 || !isRecord(value) || tags.includes(undefined)) return candidates;

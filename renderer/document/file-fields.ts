@@ -3,7 +3,7 @@ import { jobSchema } from './schema/job.js';
 
 export interface FileField {
   pointer: string;
-  /** As the job wrote it. */
+  /** The file's name as the job wrote it. */
   name: string;
 }
 
@@ -11,7 +11,7 @@ const isFile = (schema: SchemaNode): boolean => [schema, ...alternativesOf(schem
 
 const holders = new WeakMap<SchemaNode, boolean>();
 
-/** Lets a walk skip what cannot name a file, such as a million inline particles. */
+/** Whether a value of this schema can name a file. It lets a walk skip a million inline particles. */
 function holdsFiles(schema: SchemaNode): boolean {
   if (holders.has(schema)) return holders.get(schema)!;
   const { anyOf = [], properties = {}, items = [], additionalProperties } = schema;

@@ -1,7 +1,9 @@
 import type { SchemaNode } from './schema-node.js';
 import { jobSchema } from './schema/job.js';
 
-/** The declaration marks fields with a default as required, which they are only once parsed. */
+/**
+ * The declaration marks every field that has a default as required. Users may leave those out, so this unmarks them.
+ */
 function asWritten(schema: SchemaNode): SchemaNode {
   const { properties, required, anyOf, items, additionalProperties, ...rest } = schema;
   const result: SchemaNode = rest;

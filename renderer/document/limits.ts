@@ -2,15 +2,15 @@ import { JobError } from '../problems.js';
 
 /** What one job may ask for. Each is checked before the memory is spent. */
 export const DEFAULT_LIMITS = {
-  /** Of one uploaded or downloaded file. */
+  /** The size of one uploaded or downloaded file. */
   fileBytes: 1024 ** 3,
-  /** Of everything inside one zip. */
+  /** The size of everything inside one zip. */
   unzippedBytes: 2 * 1024 ** 3,
-  /** Of one model's vertices, indices and keyframes, once decoded. */
+  /** The size of one model's vertices, indices and keyframes, once decoded. */
   geometryBytes: 2 * 1024 ** 3,
-  /** Of one texture or panorama. */
+  /** The pixels of one texture or panorama. */
   imagePixels: 16384 * 16384,
-  /** Of one model, each instance counted. */
+  /** The triangles of one model, with each instance counted. */
   triangles: 100_000_000,
   /** Depth of a model's node tree, and of JSON. */
   nesting: 512,

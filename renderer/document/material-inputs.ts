@@ -31,7 +31,7 @@ export const MATERIAL_INPUTS = {
   dispersion: { value: 0, range: positive },
   iridescence: { value: 0, range: unit },
   iridescenceIor: { value: 1.3, range: positive },
-  /** Nanometres: the maximum, which applies where there is no thickness texture. */
+  /** The greatest thickness in nanometres, which applies where there is no thickness texture. */
   iridescenceThickness: { value: 400, range: positive },
   iridescenceThicknessMin: { value: 100, range: positive },
   anisotropy: { value: 0, range: unit },

@@ -1,4 +1,5 @@
-// Flags and query parameters win over a job, and a job over its batch's defaults, also where two fields exclude each other.
+// Flags and query parameters override a job, and a job overrides its batch's defaults. A field that overrides also
+// removes the fields that would contradict it.
 import { isRecord } from './schema-node.js';
 import type { Job } from './schema/job.js';
 import { contradicts } from './views.js';

@@ -7,7 +7,7 @@ import { alternativesOf, childSchema, isRecord, type SchemaNode } from './schema
 import { respell } from './spelling.js';
 
 export interface ScalarField {
-  /** With dots for nesting: `camera.azimuth`. */
+  /** The name has dots for nesting, as in `camera.azimuth`. */
   name: string;
   /** A list, such as a vector or `passes`, is written with commas. */
   schema: SchemaNode;
@@ -32,7 +32,7 @@ export const scalarFields: readonly ScalarField[] = fieldsUnder(jobJsonSchema, '
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const BOOLEANS = new Map(Object.entries({ '': true, true: true, 1: true, false: false, 0: false }));
 
-/** The value that `text` spells for a field. Text that spells none stays text, for `parseJob` to refuse. */
+/** Converts text to the type that a field takes. Text that fits no type stays text, for `parseJob` to refuse. */
 export function valueFromText(schemas: SchemaNode[], text: string): unknown {
   const alternatives = schemas.flatMap(alternativesOf);
   const allows = (type: SchemaNode['type']): boolean => alternatives.some((schema) => schema.type === type);
@@ -98,7 +98,7 @@ export function applyScalarFields(document: unknown, values: Record<string, stri
     return { keys, value: valueFromText(schemasOfField(keys), String(text)) };
   });
   let result = document;
-  // All rivals go first, so that two flags that contradict each other are still refused.
+  // Contradicting fields are removed before any flag is set, so two flags that contradict each other are still refused.
   for (const { keys, value } of fields) {
     const alone = keys.reduceRight((inner, key) => ({ [key]: inner }), value);
     result = yieldingTo(result, alone as Record<string, unknown>);

@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 
 const fold = (word: string): string => word.normalize('NFKC').toLowerCase().replace(/[-_ ]/g, '');
 
-/** How far apart two words are, or Infinity if one is no plausible slip for the other. */
+/** The edit distance between two words, or Infinity if one is not a plausible mistyping of the other. */
 function slipBetween(word: string, candidate: string): number {
   const [shorter, longer] = word.length < candidate.length ? [word, candidate] : [candidate, word];
   const allowed = Math.max(1, Math.floor(longer.length / 3));

@@ -7,7 +7,7 @@ import { checkLimit, DEFAULT_LIMITS, type Limits } from './limits.js';
 function encodingOf([first, second]: Uint8Array): string {
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
-  // With no mark, UTF-16 shows in the zero half of its first character.
+  // Without a byte-order mark, UTF-16 is recognised by the zero byte in its first character.
   if (first > 0 && second === 0) return 'utf-16le';
   return first === 0 && second > 0 ? 'utf-16be' : 'utf-8';
 }

@@ -1,4 +1,4 @@
-// Beside `views`, a job's `camera` holds what they have in common.
+// When a job has `views`, its `camera` holds the fields that they share.
 import type { Job } from './schema/job.js';
 
 export const CAMERA_DEFAULTS = { azimuth: 35, elevation: 20, fov: 30, zoom: 1, margin: 0.06 };
@@ -30,7 +30,7 @@ export function contradicts(view: Settings, field: Field, shared: Settings): boo
   return RIVAL_FIELDS.some(([one, others]) => (one === field ? others.some(has) : has(one) && others.includes(field)));
 }
 
-/** The job with no `camera` beside its views: each has taken from it the fields that agree with its own. */
+/** Merges `camera` into each view and removes it. A view takes only the fields that do not contradict its own. */
 export function withWholeViews(job: Job): Job {
   const { camera, ...rest } = job;
   if (!camera || !job.views) return job;

@@ -20,7 +20,7 @@ import { Simulation } from './traits/simulation.js';
 import { bindTraits, checkEntityNames, type TraitBindings, type TraitBinding } from './traits/trait-bindings.js';
 
 /** Framing does not step a simulation further than this, however slow its other movements are. */
-const LONGEST_REHEARSAL = 60;
+const LONGEST_FRAMED_SECONDS = 60;
 
 const isUnder = (path: Path, keys: Path): boolean => path.every((key, i) => keys[i] === key);
 
@@ -110,7 +110,7 @@ export async function loadMotion(
     varies: properties.length + bindings.length > 0,
     simulates,
     landmarks: sampleTimes(
-      allSpans.map((span) => (simulates ? Math.min(span, LONGEST_REHEARSAL) : span)),
+      allSpans.map((span) => (simulates ? Math.min(span, LONGEST_FRAMED_SECONDS) : span)),
       keyTimes,
     ),
     sweepOf: (view) => sweepOf(['job', ...cameraPath(rest.job, view)], properties, traits),

@@ -1,12 +1,12 @@
 export interface JobFile {
   /** The name that it was opened by, for messages and for `openBeside`. */
   name: string;
-  /** Equal for equal content and different otherwise: caches are keyed by it. */
+  /** Identifies the content. Caches use it as their key. */
   hash: string;
   read(): Promise<Uint8Array>;
 }
 
-/** The renderer's only way to files. Whoever supplies it decides what a job may name. */
+/** The renderer opens files only through this. Whoever supplies it decides what a job may name. */
 export interface JobFiles {
   /** A file that a job field names, or undefined if there is none. */
   open(name: string): Promise<JobFile | undefined>;

@@ -15,7 +15,7 @@ const IMAGE_SIGNATURES = {
 
 export type ImageFormat = keyof typeof IMAGE_SIGNATURES;
 
-/** What people send by mistake. */
+/** Kinds of file that people send by mistake, so that the error can say what a file is. */
 const OTHER_SIGNATURES: [RegExp, string][] = [
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer (run "git lfs pull" to fetch the real file)'],
   [/^BLENDER/, 'a Blender file'],

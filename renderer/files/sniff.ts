@@ -12,7 +12,7 @@ const GLTF_KEYS = new Set(['asset', 'accessors', 'buffers', 'bufferViews', 'mesh
 
 export const isGltfKey = (key: string): boolean => GLTF_KEYS.has(key);
 
-/** Scans rather than parses: the answer is nearly always in the first line, and broken JSON still gets one. */
+/** This scans and does not parse, because the key is nearly always in the first line and the JSON may be broken. */
 function hasGltfKey(text: string): boolean {
   const { createScanner } = createRequire(import.meta.url)('jsonc-parser') as typeof Jsonc;
   const scanner = createScanner(text, true);

@@ -11,7 +11,7 @@ export const contentHash = (content: Uint8Array | string): string => createHash(
 
 export const entryOfBytes = (bytes: Uint8Array): TableEntry => ({ hash: contentHash(bytes), read: async () => bytes });
 
-/** Only what is in the table. It never touches the file system, so no name or URI can reach anything else. */
+/** Opens only what is in the table. It never touches the file system, so no name or URI can reach anything else. */
 export function tableFiles(entries: ReadonlyMap<string, TableEntry>): JobFiles {
   const cleanNames = new Map([...entries.keys()].map((name) => [cleanPath(name), name]));
   const foldedNames = new Map([...cleanNames].map(([clean, name]) => [foldName(clean), name]));

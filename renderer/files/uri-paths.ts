@@ -1,14 +1,16 @@
 // Exporters write URIs as their own file system would take them, so one URI has several plausible meanings.
 import { posix } from 'node:path';
 
-/** The same for names that differ only in letter case or Unicode composition, as on Windows and macOS. */
+/** Makes names equal if they differ only in letter case or Unicode composition, as Windows and macOS do. */
 export const foldName = (name: string): string => name.normalize('NFC').toLowerCase();
 
 export const cleanPath = (path: string): string => posix.normalize(path.replaceAll('\\', '/'));
 
 export const isWebUrl = (uri: string): boolean => /^https?:\/\//i.test(uri);
 
-/** Decodes each run of escapes alone, since "100%.png" has a percent sign that is no escape. */
+/**
+ * Decodes each run of percent escapes separately, since a name such as "100%.png" has a percent sign that is not one.
+ */
 function decodeEscapes(uri: string): string {
   return uri.replace(/(?:%[0-9a-f]{2})+/gi, (run) => {
     const bytes = Buffer.from(run.replaceAll('%', ''), 'hex');
@@ -28,7 +30,10 @@ export function pathsOfUri(uri: string): string[] {
 export const inTextureFolders = (path: string): string[] =>
   ['textures', '../textures'].map((folder) => posix.join(folder, posix.basename(path)));
 
-/** A path's last few parts, longest first: what is left of it once the model has left its author's machine. */
+/**
+ * The endings of a path, longest first. Only an ending still means something once a model has left its author's
+ * machine.
+ */
 export function tailsOfPath(path: string): string[] {
   const parts = path.split('/').filter((part) => part !== '' && part !== '..');
   const kept = parts.slice(-4);

@@ -9,11 +9,11 @@ import { cleanPath } from './uri-paths.js';
 
 const STORED = 0;
 const DEFLATED = 8;
-/** Empty entries pass the size limit, yet each takes memory to list. */
+/** Empty entries would pass the size limit, but each takes memory to list. */
 const MAX_ENTRIES = 100_000;
 const inflateRaw = promisify(zlib.inflateRaw);
 
-/** Folders, and the resource forks that macOS adds under the names of the real files. */
+/** Whether an entry is a folder, or a resource fork that macOS has added under a real file's name. */
 const isLitter = (name: string): boolean => /\/$|(^|\/)(__MACOSX\/|\._)/.test(name);
 
 function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: Entry): string {
@@ -49,7 +49,7 @@ async function extract(bytes: Buffer, zip: ZipFile, entry: Entry): Promise<Uint8
   }
   const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
   const packed = bytes.subarray(fileDataStart, fileDataStart + compressedSize);
-  // The declared size is what the limit was checked against, so inflating stops there. One chunk saves a copy.
+  // Inflating stops at the declared size, which is what the limit was checked against. A single chunk avoids a copy.
   const options = { maxOutputLength: uncompressedSize + 1, chunkSize: Math.max(uncompressedSize + 1, 64) };
   const content = compressionMethod === STORED ? packed : await inflateRaw(packed, options);
   // Node has had `crc32` since 20.15.
@@ -74,7 +74,7 @@ export async function zipEntries(file: JobFile, content: Uint8Array, limits: Lim
       const cause = error.code === 'ERR_BUFFER_TOO_LARGE' ? 'it is larger than the zip declares' : error.message;
       throw new JobError('invalid-zip', `${file.name}: "${name}" cannot be unzipped: ${cause}.`);
     };
-    // However many URIs name an entry, it takes its memory once.
+    // An entry is inflated only once, however many URIs name it.
     let extracted: Promise<Uint8Array> | undefined;
     table.set(name, {
       hash: `${file.hash}/${index}`,

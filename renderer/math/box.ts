@@ -1,7 +1,7 @@
 import { transformPoint, type Mat4 } from './matrix.js';
 import { add, distance, scale, subtract, type Vec3 } from './vector.js';
 
-/** Axis-aligned. An empty box has `min` above `max`. */
+/** An axis-aligned box. An empty one has `min` above `max`. */
 export interface Box {
   min: Vec3;
   max: Vec3;
@@ -32,7 +32,7 @@ export function boxOfPoints(points: Vec3[]): Box {
   return points.reduce((box, point) => unionBox(box, { min: point, max: point }), emptyBox());
 }
 
-/** Of packed xyz triples. */
+/** The box around points that are packed as xyz triples. */
 export function boxOfPositions(positions: ArrayLike<number>): Box {
   const box = emptyBox();
   const { min, max } = box;

@@ -1,7 +1,7 @@
 const ids = new WeakMap<object, number>();
 let lastId = 0;
 
-/** A number that stands for this very object. Scene nodes are immutable, so an equal id means nothing changed. */
+/** A number that identifies an object. Scene nodes are immutable, so the same number means that nothing changed. */
 export function identityOf(value: object | undefined): number {
   if (!value) return 0;
   if (!ids.has(value)) ids.set(value, ++lastId);

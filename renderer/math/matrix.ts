@@ -10,7 +10,7 @@ export function transformDirection(m: Mat4, [x, y, z]: Vec3): Vec3 {
   return [m[0] * x + m[4] * y + m[8] * z, m[1] * x + m[5] * y + m[9] * z, m[2] * x + m[6] * y + m[10] * z];
 }
 
-/** For affine matrices: there is no perspective divide. */
+/** Transforms a point by an affine matrix, with no perspective divide. */
 export function transformPoint(m: Mat4, point: Vec3): Vec3 {
   const [x, y, z] = transformDirection(m, point);
   return [x + m[12], y + m[13], z + m[14]];
@@ -20,7 +20,7 @@ export function transformPoint(m: Mat4, point: Vec3): Vec3 {
 export function lookAlong(position: Vec3, forward: Vec3, up: Vec3 = [0, 1, 0]): Mat4 {
   const back = scale(normalize(forward), -1);
   let right = cross(normalize(up), back);
-  // Looking straight along `up` leaves the roll open; keep +X to the right, as the limit from the front does.
+  // Looking straight along `up` leaves the roll undefined. +X is then kept to the right, as it is just before that.
   if (length(right) < 1e-9) right = cross(Math.abs(back[2]) < 0.9 ? [0, 0, -Math.sign(back[1]) || 1] : [0, 1, 0], back);
   right = normalize(right);
   const frame = mat4d.identity();
@@ -28,6 +28,6 @@ export function lookAlong(position: Vec3, forward: Vec3, up: Vec3 = [0, 1, 0]): 
   return frame;
 }
 
-/** As records give a matrix. Adding zero turns -0 into 0. */
+/** A matrix as a list of rows, which is how records give it. Adding zero turns -0 into 0. */
 export const matrixRows = (m: Mat4): number[][] =>
   [0, 1, 2, 3].map((row) => [0, 4, 8, 12].map((at) => m[at + row] + 0));

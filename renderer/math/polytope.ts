@@ -36,7 +36,7 @@ const HEXAHEDRON_FACES = [
   [4, 5, 7, 6],
 ];
 
-/** Of a box or frustum whose corners are ordered as `boxCorners` orders them. */
+/** The faces of a box or frustum whose corners are in the order of `boxCorners`. */
 export const facesOf = (corners: Vec3[]): Polygon[] => HEXAHEDRON_FACES.map((face) => face.map((i) => corners[i]));
 export const boxFaces = (box: Box): Polygon[] => facesOf(boxCorners(box));
 
@@ -53,6 +53,6 @@ function clipPolygon(polygon: Polygon, plane: Plane): Polygon {
   return kept;
 }
 
-/** The parts of the faces that are inside every plane. The cuts are left open. */
+/** The parts of the faces that are inside every plane. No new faces are made to close the cuts. */
 export const clipFaces = (faces: Polygon[], planes: Plane[]): Polygon[] =>
   faces.map((face) => planes.reduce(clipPolygon, face)).filter((face) => face.length > 0);

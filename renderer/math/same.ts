@@ -1,6 +1,6 @@
 /**
- * Whether two pieces of plain data are equal. Below `depth` levels of objects and arrays only identity counts, which
- * keeps a comparison out of geometry and images.
+ * Whether two pieces of plain data are equal. Below `depth` levels of objects and arrays they are compared by identity,
+ * so that the comparison never goes through geometry or images.
  */
 export function isSame(a: unknown, b: unknown, depth: number): boolean {
   if (a === b) return true;

@@ -8,7 +8,9 @@ export const IDENTITY: Mat4 = mat4d.identity();
 export const degrees = (angle: number): number => (angle * 180) / Math.PI;
 const plain = (q: ArrayLike<number>): Vec4 => [q[0], q[1], q[2], q[3]];
 
-/** A job's rotation, which is degrees about X, then Y, then Z, or a quaternion of any length. */
+/**
+ * The unit quaternion for a job's rotation, which is degrees about X, then Y, then Z, or a quaternion of any length.
+ */
 export function quaternionOf(rotation: readonly number[]): Vec4 {
   const [x, y, z, w] = rotation;
   if (rotation.length === 3) return plain(quatd.fromEuler(radians(x), radians(y), radians(z), 'zyx'));
@@ -16,7 +18,9 @@ export function quaternionOf(rotation: readonly number[]): Vec4 {
   return size > 0 ? [x / size, y / size, z / size, w / size] : [0, 0, 0, 1];
 }
 
-/** Degrees about X, then Y, then Z. Of the two ways to say a rotation, the one that turns least about X and Z. */
+/**
+ * A rotation as degrees about X, then Y, then Z. Of the two solutions, this is the one that turns least about X and Z.
+ */
 export function eulerOf(rotation: readonly number[]): Vec3 {
   if (rotation.length === 3) return [rotation[0], rotation[1], rotation[2]];
   const m = mat4d.fromQuat(quaternionOf(rotation));
@@ -28,13 +32,13 @@ export function eulerOf(rotation: readonly number[]): Vec3 {
   return Math.abs(x) + Math.abs(z) > 180 ? [opposite(x), -opposite(y), opposite(z)] : [x, y, z];
 }
 
-/** `b`, then `a`. */
+/** The rotation `b` followed by `a`. */
 export const multiplyQuaternions = (a: Vec4, b: Vec4): Vec4 => plain(quatd.multiply(a, b));
 export const slerp = (a: Vec4, b: Vec4, share: number): Vec4 => quaternionOf(plain(quatd.slerp(a, b, share)));
 export const invertQuaternion = ([x, y, z, w]: Vec4): Vec4 => [-x, -y, -z, w];
 export const rotationOfFrame = (rigid: Mat4): Vec4 => quaternionOf(plain(quatd.fromMat(rigid)));
 
-/** Right-handed, about an axis of any length. Whole turns give exactly no rotation. */
+/** A right-handed turn about an axis of any length. Whole turns give exactly no rotation. */
 export function turnAbout(axis: Vec3, angleInDegrees: number): Vec4 {
   const half = radians(angleInDegrees % 360) / 2;
   const factor = Math.sin(half) / (Math.hypot(...axis) || Infinity);
@@ -63,7 +67,7 @@ export function compose(position: Vec3, rotation: readonly number[], scale: numb
 export const turnAround = (pivot: Vec3, rotation: Vec4): Mat4 =>
   compose(subtract(pivot, rotateVector(rotation, pivot)), rotation);
 
-/** Without scale, shear or mirroring, keeping the direction of -Z. */
+/** The matrix without its scale, shear or mirroring. The direction of -Z is kept. */
 export function rigidPart(m: Mat4): Mat4 {
   const [x, y, z] = column(m, 2);
   return lookAlong(column(m, 3), x || y || z ? [-x, -y, -z] : [0, 0, -1], column(m, 1));

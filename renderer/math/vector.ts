@@ -22,5 +22,5 @@ export const clamp = (value: number, low: number, high: number): number => Math.
 export const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 export const ceilPowerOfTwo = (value: number): number => 2 ** Math.ceil(Math.log2(value));
 
-/** Of a linear Rec. 709 colour. */
+/** The luminance of a linear Rec. 709 colour. */
 export const luminance = (color: Vec3): number => dot(color, [0.2126, 0.7152, 0.0722]);

@@ -3,7 +3,7 @@ import { TRANSFORM_FLOATS, type MeshNode, type VolumeNode } from './nodes.js';
 
 const known = new WeakMap<MeshNode, Box>();
 
-/** Around `box` under each of `transforms`, by Arvo's method. */
+/** The box around all copies of `box`, one for each of `transforms`, by Arvo's method (Graphics Gems, 1990). */
 export function instanceBounds(box: Box, transforms: Float32Array): Box {
   const bounds = emptyBox();
   if (isEmptyBox(box)) return bounds;
@@ -23,7 +23,7 @@ export function instanceBounds(box: Box, transforms: Float32Array): Box {
   return bounds;
 }
 
-/** In scene space, around every instance. The box is shared: do not change it. */
+/** The box around every instance, in scene space. It is shared, so do not change it. */
 export function meshBounds(node: MeshNode): Box {
   let bounds = known.get(node);
   if (!bounds) known.set(node, (bounds = instanceBounds(node.geometry.bounds, node.transforms)));

@@ -4,7 +4,7 @@ export type Projection = 'perspective' | 'orthographic' | 'equirectangular';
 
 /** A camera, resolved for one picture size. */
 export interface Camera {
-  /** Rigid, in scene space. The camera looks down -Z with +Y up. */
+  /** A rigid transform into scene space. The camera looks down -Z with +Y up. */
   worldFromCamera: Mat4;
   projection: Projection;
   /**
@@ -21,7 +21,7 @@ export interface Camera {
   aperture?: number;
   /** Metres along the view axis. If it is absent, a thin lens focuses on what the picture's centre shows. */
   focusDistance?: number;
-  /** Only where the job or the model asks for clipping. */
+  /** The clipping distances are present only if the job or the model gives them. */
   near?: number;
   far?: number;
 }

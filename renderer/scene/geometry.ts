@@ -14,15 +14,15 @@ export interface DetailLevel {
 
 /** One primitive, decoded and tightly packed. Immutable: a posed mesh is a new geometry that shares unchanged arrays. */
 export interface Geometry {
-  /** Equal for equal content, so that uploads are kept between jobs. Absent on posed geometry. */
+  /** Identifies the content, so that uploads are kept between jobs. Posed geometry has none. */
   key?: string;
   topology: 'triangles' | 'lines' | 'points';
   /** Always present; strips, fans and loops are expanded to lists. */
   indices: Uint32Array;
   positions: Float32Array;
-  /** Absent: triangles are shaded flat, lines as if they faced the camera, and points are unlit. */
+  /** Without normals, triangles are shaded flat, lines are shaded as if they faced the camera, and points are unlit. */
   normals?: Float32Array;
-  /** xyzw. Absent: derived for each pixel from the texture coordinates. */
+  /** Four numbers for each vertex. Without them, tangents are derived for each pixel from the texture coordinates. */
   tangents?: Float32Array;
   uv0?: Float32Array;
   uv1?: Float32Array;
@@ -30,8 +30,8 @@ export interface Geometry {
   colors?: Float32Array;
   /** Custom attributes by their glTF name, such as `_TEMPERATURE`. */
   custom: Record<string, VertexAttribute>;
-  /** Of the vertices that `indices` use. */
+  /** The box around the vertices that `indices` use. */
   bounds: Box;
-  /** From fine to coarse. Shapes bring their own; for other geometry the renderer makes them on demand. */
+  /** Levels of detail, from fine to coarse. Shapes bring their own, and the renderer makes them for other geometry. */
   details?: DetailLevel[];
 }

@@ -31,9 +31,9 @@ export type TextureSlot = keyof typeof TEXTURE_SLOTS;
 
 /** An image that is still encoded: it is decoded once it is known how large the picture shows it. */
 export interface ImageSource {
-  /** Equal for equal content. */
+  /** Identifies the content, for caches. */
   key: string;
-  /** For messages. */
+  /** Names the image in messages. */
   name: string;
   width: number;
   height: number;
@@ -75,7 +75,7 @@ export interface Material {
    */
   specularGlossiness: boolean;
   expressions?: MaterialExpressions;
-  /** What a model's `values.emission` is the product of, if the strength is not 1: a clip can animate each of them. */
+  /** The two factors of a model's `values.emission`, kept apart because a clip can animate each of them. */
   emissive?: { factor: Vec3; strength: number };
 }
 

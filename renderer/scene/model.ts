@@ -6,7 +6,7 @@ import type { Warning } from '../problems.js';
 import type { Geometry } from './geometry.js';
 import type { Material } from './material.js';
 
-/** Offsets, three floats a vertex. */
+/** Offsets from the rest shape, with three floats for each vertex. */
 export interface MorphTarget {
   positions?: Float32Array;
   normals?: Float32Array;
@@ -47,7 +47,7 @@ export interface ModelNode {
   translation: Vec3;
   rotation: Vec4;
   scale: Vec3;
-  /** Only for a file's matrix that the three above cannot express, as with shear. It then stands in for them. */
+  /** Replaces translation, rotation and scale where they cannot express the file's matrix, as with shear. */
   matrix?: Mat4;
   visible: boolean;
   primitives: ModelPrimitive[];
@@ -58,7 +58,7 @@ export interface ModelNode {
   camera?: number;
   /** EXT_mesh_gpu_instancing: `nodeFromInstance` as in `MeshNode.transforms`, and the custom attributes. */
   instances?: { transforms: Float32Array; attributes: Geometry['custom'] };
-  /** The node's extras over its mesh's. */
+  /** The extras of the node and of its mesh. The node's win. */
   extras: Record<string, unknown>;
 }
 

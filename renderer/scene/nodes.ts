@@ -25,7 +25,7 @@ export interface MeshNode {
   castsShadow: boolean;
   /** The diameter of points, in metres. Without it they are sized by their spacing. */
   pointSize?: number;
-  /** `object.*` */
+  /** The values that expressions read as `object.*`. */
   attributes: Attributes;
   /** `instancer.*` values that all instances share. */
   instancerAttributes?: Attributes;
@@ -71,7 +71,7 @@ export interface LightNode {
   worldFromLight: Mat4;
   /** Colour times intensity: candela along its axis, or lux for a sun. An area light's nits are this over its area. */
   intensity: Vec3;
-  /** Of the sphere that holds the light, in metres; for a sun, half of the disc's angle in radians. */
+  /** The radius in metres of the sphere that holds the light. For a sun, it is half of the disc's angle in radians. */
   radius: number;
   /** Infinity if unlimited. */
   range: number;
@@ -97,7 +97,7 @@ export interface ProbeNode {
 
 export interface VolumeNode {
   name: string;
-  /** Of the unit box centred on the origin. */
+  /** Places the unit box that is centred on the origin. */
   worldFromVolume: Mat4;
   /** The job's entry at this moment. */
   settings: Job['volumes'][number];

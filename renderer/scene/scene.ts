@@ -3,14 +3,14 @@ import type { Vec3 } from '../math/vector.js';
 import type { Attributes, LightNode, MeshNode, ParticleNode, ProbeNode, VolumeNode } from './nodes.js';
 import type { SceneObject } from './objects.js';
 
-/** Whoever puts nodes in the scene: an object, a light of the job, a particle system. */
+/** Whatever puts nodes in the scene, such as an object, a light of the job or a particle system. */
 export interface Owner {
   readonly name: string;
 }
 
 /**
- * The nodes of one kind. A node is immutable: its owner replaces it, which tags the set by raising `revision`.
- * A manager that has seen a revision has nothing to do, and otherwise only nodes that it has not met are new.
+ * The nodes of one kind. A node is immutable, so its owner replaces it, which raises `revision`. A reader that has seen
+ * this revision has nothing to do. Otherwise it needs to handle only the nodes that it has not seen before.
  */
 export class NodeSet<T> {
   private readonly slots = new Map<number, { owner: Owner; node: T }>();
@@ -63,7 +63,10 @@ export class Scene {
 
   /** Where scene space's origin is in the job's world. Zero unless float32 would lose the scene's detail. */
   origin: Vec3 = [0, 0, 0];
-  /** `layer.*`: the layer's over the scene's over the world's. The renderer adds the built-in ones. */
+  /**
+   * The values of `layer.*`. The layer's win over the job's, and those over the world's. The renderer adds the built-in
+   * ones.
+   */
   attributes: Attributes = {};
   /** Where `ground` lies, in scene space. It holds still across a sequence. */
   groundHeight = 0;
@@ -71,7 +74,7 @@ export class Scene {
   subject = (): Float64Array => new Float64Array();
   time = 0;
   frame = 0;
-  /** Of every mesh that any moment or layer can show, in the order of `meshes`, with repeats. */
+  /** The names of all meshes that any moment or layer can show, in the order of `meshes`. A name may repeat. */
   objectNames = (): readonly string[] => this.meshes.nodes.map(({ name }) => name);
   /** The job's objects and then its particle systems, shown or not. */
   objects = (): readonly SceneObject[] => [];

@@ -1,4 +1,4 @@
-// The job's materials and volumes as programs. This needs no GPU and no file, so it also runs at submission.
+// Compiles the job's materials and volumes. This needs no GPU and no file, so it also runs when a job is submitted.
 import { pointerTo } from '../document/schema-node.js';
 import type { Job } from '../document/schema/job.js';
 import type { Scope } from '../expressions/check.js';
@@ -10,7 +10,7 @@ import { isExpression, type ValueType } from '../expressions/types.js';
 import { JobError } from '../problems.js';
 import type { MaterialExpressions } from '../scene/material.js';
 
-/** Of one material or volume: what fits beside the renderer's own needs on every adapter. */
+/** The most that one material or volume may read, so that it fits beside the renderer's own needs on every adapter. */
 export const GRAPH_LIMITS = { textures: 8, geometryAttributes: 4 };
 
 function outputsOf(inputs: Record<string, unknown>, types: Record<string, ValueType>): GraphSource['outputs'] {

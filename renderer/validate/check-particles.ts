@@ -58,7 +58,7 @@ function checkSystem(system: ParticleSettings, path: Path): void {
   checkEmitter(emitter, [...path, 'emitter']);
 }
 
-/** What the schema cannot say about particle systems and the textures made from them. Opens no file. */
+/** Checks the rules for particle systems and their textures that the schema cannot express. It opens no file. */
 export function checkParticles(job: Job, limits: Limits): void {
   const names = job.particles.map(particleSystemName);
   const tally = particleTally(limits);

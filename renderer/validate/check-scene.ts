@@ -1,4 +1,4 @@
-// What the schema cannot say about objects, cameras, lights and time. It opens no file and loads no heavy module.
+// Checks the rules for objects, cameras, lights and time that the schema cannot express. It opens no file.
 import { invalidAt } from '../document/conform.js';
 import { describeValue } from '../document/describe-schema.js';
 import type { Limits } from '../document/limits.js';

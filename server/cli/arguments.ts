@@ -12,7 +12,7 @@ export interface Arguments {
 /** Says whether a job field may stand without a value. Throws `UsageError` if there is no such field. */
 export type FieldLookup = (name: string) => { isSwitch: boolean };
 
-// "-30" and "-1,0,2" are values.
+// A word such as "-30" or "-1,0,2" is a value, and not a flag.
 const isFlag = (word: string): boolean => /^-[-a-zA-Z]/.test(word);
 
 function unknownOption(flag: string, known: readonly Option[]): UsageError {

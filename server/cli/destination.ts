@@ -17,7 +17,7 @@ const FORMATS: Record<string, Job['format']> = {
   '.mp4': 'mp4',
   '.webm': 'webm',
 };
-/** Whoever types "a.tiff" or "a.pgn" wants a file, not a folder of that name. */
+/** A name such as "a.tiff" or "a.pgn" is meant as a file, so it is refused and not taken for a folder. */
 const FILE_EXTENSION = /^\.[a-z][a-z0-9]{1,3}$/;
 
 /** The format that OUT's extension picks, or undefined if OUT is a folder. */
@@ -41,7 +41,7 @@ export function makeFolder(folder: string): void {
   }
 }
 
-/** Whole or not at all, so that an interrupted command leaves no half picture. */
+/** Writes a file whole or not at all, so that an interrupted command leaves no partial picture. */
 export async function writeWhole(file: string, bytes: Uint8Array): Promise<void> {
   const temporary = path.join(path.dirname(file), `.firstlight-${process.pid}-${Math.random().toString(36).slice(2)}`);
   try {
@@ -58,8 +58,8 @@ export async function writeWhole(file: string, bytes: Uint8Array): Promise<void>
 }
 
 /**
- * A folder takes every output under its own name. A file takes a lone output; several go beside it, with its name in
- * place of "image": chair.png, chair-depth.png, chair-night-0007.png.
+ * If OUT is a folder, each output keeps its own name. If OUT is a file, a single output takes that name, and several
+ * are named after it: chair.png, chair-depth.png, chair-night-0007.png.
  */
 export class Destination {
   readonly saved: SavedOutput[] = [];

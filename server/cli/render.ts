@@ -87,7 +87,7 @@ const printJson = (value: object): void => console.log(JSON.stringify(value, nul
 async function run(words: string[]): Promise<boolean> {
   const given = ownOptions(words);
   if (!given.output) {
-    // A misspelt --output is better reported as that.
+    // The flags are checked first, so that a misspelt --output is reported as misspelt and not as missing.
     (await import('./job-flags.js')).parseJobArguments(words, options);
     throw new UsageError('Say where the picture goes: firstlight render chair.glb -o chair.png');
   }

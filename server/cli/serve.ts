@@ -10,7 +10,10 @@ import { say } from './terminal.js';
 
 type Start = (settings: Settings, signal: AbortSignal) => Promise<Running & { url?: string }>;
 
-/** Uploads count towards the small heap's limit, so with the usual growth each one causes a full collection. */
+/**
+ * V8 counts uploaded buffers towards its heap limit. With a small heap and the usual growth, each upload causes a full
+ * collection.
+ */
 const HEAP_GROWTH = '--heap-growing-percent=300';
 
 function untilInterrupted(name: 'serve' | 'worker', start: Start): Command {
@@ -26,7 +29,7 @@ function untilInterrupted(name: 'serve' | 'worker', start: Start): Command {
     });
     if (!service) return true;
     v8.setFlagsFromString(HEAP_GROWTH);
-    // Log collectors get nothing but JSON.
+    // This line is only for a terminal, since log collectors expect nothing but JSON.
     if (process.stderr.isTTY)
       say(`Firstlight is ready${service.url ? ` at ${service.url}` : ' for jobs'}. Ctrl-C stops it.`);
     const fault = await Promise.race([interrupted, service.broken]);

@@ -1,6 +1,6 @@
 // Everything for people goes to stderr, so that stdout holds only results.
 
-/** Names come from users' files. No line break or escape sequence in one reaches the terminal. */
+/** Removes line breaks and escape sequences, since messages quote names from users' files. */
 export const oneLine = (text: string): string => text.replace(/\s*\p{Cc}[\p{Cc}\s]*/gu, ' ').trim();
 
 const ERASE_LINE = '\r\x1b[K';

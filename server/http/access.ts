@@ -4,7 +4,7 @@ import type { Settings } from '../settings.js';
 import { isLoopback } from './loopback.js';
 import { HttpProblem } from './problems.js';
 
-/** Digests have one length, so that not even the token's length shows in the time taken. */
+/** Tokens are compared as digests, which all have one length, so the time taken reveals nothing about the token. */
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 function checkToken({ headers }: FastifyRequest, expected: Buffer): void {

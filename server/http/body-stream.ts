@@ -59,7 +59,7 @@ export async function peek(chunks: Chunks, count: number): Promise<{ head: Buffe
   return { head: Buffer.concat(first), all: all() };
 }
 
-/** `check` sees the running size, and throws before more memory is spent. */
+/** Reads all the chunks into memory. `check` is given the size so far, and throws to stop the reading. */
 export async function collect(chunks: Chunks, check: (bytes: number) => void): Promise<Buffer> {
   const kept: Uint8Array[] = [];
   let size = 0;

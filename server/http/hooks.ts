@@ -32,7 +32,10 @@ export function leaveBodiesToRoutes(app: FastifyInstance): void {
   });
 }
 
-/** Reads that succeed are mostly polls and probes, and are left to the debug level. The query may hold secrets. */
+/**
+ * Successful reads are mostly polls and health checks, so they are logged at debug level. The query is left out, as it
+ * may hold secrets.
+ */
 export async function logRequest({ method, url, log }: FastifyRequest, reply: FastifyReply): Promise<void> {
   const [path] = url.split('?');
   const isRoutine = (method === 'GET' && reply.statusCode < 400) || path === '/readyz';

@@ -13,7 +13,7 @@ import { checkDeclaredSize, queryFields, readForm } from './uploads.js';
 
 export interface JobRequest {
   checked: NewJob;
-  /** Of the files that came with it. They are stored, but not yet safe from power loss. */
+  /** The hashes of the files that came with it. They are stored, but not yet safe from power loss. */
   hashes: Set<string>;
 }
 

@@ -26,7 +26,7 @@ export class HttpProblem extends Error implements Problem {
   }
 }
 
-/** Any other code is a fault in the job's files, and so 422. */
+/** A code that is not listed here is a fault in the job or its files, and gets 422. */
 const CODES_BY_STATUS: Record<number, string[]> = {
   400: ['invalid-request', 'invalid-json', 'invalid-job', 'invalid-url', 'invalid-expression'],
   401: ['unauthorized'],

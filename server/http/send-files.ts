@@ -6,7 +6,7 @@ import type { StoredJob } from '../../jobs/records/stored-job.js';
 import { outputKey, type ByteRange, type Storage } from '../../jobs/storage/storage.js';
 import { HttpProblem } from './problems.js';
 
-/** RFC 6266, with a plain name for clients that know no better. */
+/** A `Content-Disposition` by RFC 6266, with an ASCII name too for older clients. */
 function disposition(kind: 'inline' | 'attachment', name: string): string {
   const plain = name.replace(/[^\w.-]/g, '_');
   const encoded = encodeURIComponent(name).replace(

@@ -10,7 +10,7 @@ import { HttpProblem } from './problems.js';
 import type { ReceiveJson } from './request-json.js';
 
 interface Form extends Omit<Submitted, 'mayBeModel'> {
-  /** Of its files. */
+  /** The hashes of its files. */
   hashes: Set<string>;
 }
 
@@ -59,7 +59,7 @@ interface FilePart {
   asset: Asset;
 }
 
-/** A file goes by its file name, and by its field's name too, wherever that name means only one content. */
+/** A job may name a file by its file name or by its field's name, as long as no different file has that name. */
 function nameFiles(parts: FilePart[]): Pick<Form, 'files' | 'filenames'> {
   function isUnambiguous(key: 'name' | 'field'): (part: FilePart) => boolean {
     const contents = new Map<string, Set<string>>();
@@ -90,7 +90,7 @@ export async function readForm(
   let text: Form['text'];
   for await (const { field, filename, content } of partsOf(request)) {
     const chunks = counted(content, budget);
-    // The first JSON part is free, but a form cannot hold any number of them.
+    // The JSON part does not count as a file, but repeats of it do.
     if (field !== json?.field || text) budget.addFile();
     if (field === json?.field) text = await json.receive(chunks);
     else if (filename || FILE_NAME.test(field) || isModelName(field)) {

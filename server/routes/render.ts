@@ -34,7 +34,7 @@ function problemOf({ id: job, state, error }: StoredJob): Problem {
   };
 }
 
-/** A picture cannot carry its record, so the headers say what there is to look up. */
+/** The body is the picture, so the headers summarise the record. */
 function describe(reply: FastifyReply, { outputs = [], warnings = [], timings = {} }: StoredJob): void {
   const token = (word: string): string => word.replace(/[^\w-]/g, '-');
   reply.header('firstlight-outputs', outputs.length);
@@ -56,11 +56,12 @@ export function renderRoute(app: FastifyInstance, context: ApiContext): void {
     const { checked, hashes } = await readJobRequest(request, context);
     const { id, repeated } = await submitJob(backend, checked, key);
     const job = await awaitJob(backend, id, waitSignal(reply, closing));
-    // Nothing has been promised until now, so the upload is flushed to the disk off the clock.
+    // The client has not been told that its upload is stored, so flushing it to the disk can wait until after the
+    // answer.
     const flush = (): void => void backend.assets.sync(hashes).catch(() => {});
     if (reply.raw.destroyed) flush();
     else reply.raw.once('close', flush);
-    // A client that sent a key means to come back.
+    // A client that sent an idempotency key may come back for the result, so its job is not cancelled.
     if (!isFinal(job.state) && !closing.aborted && key === undefined) await cancelJobs(backend, [id]);
 
     reply.header('location', jobUrl(id)).header('firstlight-job', id);

@@ -6,7 +6,7 @@ const { Optional } = Type;
 
 type InputSchemas = Record<MaterialInput, Type.TOptional<Type.TUnsafe<number | Color>>>;
 
-/** Where glTF's name or unit does not tell the whole story. */
+/** Notes for the inputs whose glTF name or unit is not enough to use them. */
 const NOTES: Record<string, string | undefined> = {
   emission: 'Radiance: it may exceed 1.',
   alpha: 'Shadows follow it.',

@@ -39,7 +39,7 @@ export type Color = Vec3 | string;
 
 export const colorText = { type: 'string', pattern: COLOR_PATTERN };
 
-/** @param word Is accepted too. */
+/** @param word A word, such as "transparent", that is accepted in place of a colour. */
 export const color = (options: TSchemaOptions = {}, word?: string): TUnsafe<Color> =>
   Type.Unsafe<Color>({
     anyOf: [numbers(3, { minimum: 0 }), colorText, ...(word ? [oneOf([word])] : [])],

@@ -1,7 +1,7 @@
 import type { Sampler } from './keyframes.js';
 import type { Property } from './property.js';
 
-/** How long a movement with no end of its own is followed to frame it: one period of `sin(time)`. */
+/** Framing follows an endless movement for this many seconds, which is one period of `sin(time)`. */
 export const OPEN_SPAN = 2 * Math.PI;
 
 /** One property over time. */
@@ -12,16 +12,18 @@ export interface Channel {
   end: number;
   /** Whether it goes on changing after that. */
   endless: boolean;
-  /** Where it may be at an extreme. */
+  /** The times at which its value may be at an extreme. */
   keyTimes: number[];
-  /** What adding the channel counts from: a clip's values are whole poses, so only their change is added. */
+  /**
+   * An added channel adds its difference from this. A clip's values are whole poses, so only their change may be added.
+   */
   rest?: number[];
 }
 
 /** A set of channels that starts at time zero: a job's action, or a model's clip. */
 export interface Action {
   channels: Channel[];
-  /** Up to the last key. Zero if only generators move it. */
+  /** Seconds up to the last key, or zero if only generators move it. */
   duration: number;
 }
 

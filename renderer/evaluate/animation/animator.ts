@@ -1,3 +1,6 @@
+// Animation is a pure function of time, layered as in Blender's non-linear editor: clips, curves, tracks of strips, and
+// then drivers. A moment costs one sample of each animated property, and the job's state is copied only along the paths
+// that change.
 import type { Path } from '../../document/schema-node.js';
 import type { Animation, CurveSettings } from '../../document/schema/animation.js';
 import type { State } from '../pose/state.js';
@@ -45,10 +48,10 @@ export class Animator {
     this.tracks = compileTracks(animation, { rest, paths, clips: models?.clips, channelOf });
     const inStrips = this.tracks.flat().flatMap(({ action }) => action.channels);
 
-    // Strips that play an object's clips take the place of its first clip, unless the job asks for a clip as well.
-    const directed = new Set(inStrips.filter((channel) => channel.rest).map(({ property }) => property.keys[1]));
+    // An object whose clips are in strips no longer plays its first clip, unless the job gives `clip`.
+    const playedByStrips = new Set(inStrips.filter((channel) => channel.rest).map(({ property }) => property.keys[1]));
     const clips = [...(models?.playing ?? [])]
-      .filter(([object]) => !directed.has(object) || (job.objects[object].clip ?? job.clip) !== undefined)
+      .filter(([object]) => !playedByStrips.has(object) || (job.objects[object].clip ?? job.clip) !== undefined)
       .flatMap(([object, clip]) => models!.clips.action(rest.models[object], clip, object).channels);
     this.channels = [...clips, ...curves];
 

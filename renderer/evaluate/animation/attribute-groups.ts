@@ -5,7 +5,9 @@ import type { Path } from '../../document/schema-node.js';
 import type { Job } from '../../document/schema/job.js';
 import type { Property } from './property.js';
 
-/** By group, the paths of its tables in the order of look-up. `object` is the one that the driver belongs to. */
+/**
+ * For each group, the paths of its tables in the order in which they are searched. `object` is the driver's own object.
+ */
 export function attributeGroups(job: Job, { keys: [, root, entry] }: Property): Map<string, string[][]> {
   const ofLayer = job.layers?.length === 1 ? [['layers', '0', 'attributes']] : [];
   const groups = new Map([['layer', [...ofLayer, ['attributes'], ['world', 'attributes']]]]);

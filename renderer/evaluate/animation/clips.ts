@@ -60,7 +60,9 @@ function withEmission(channels: Channel[], { materials }: Model): Channel[] {
   return [...channels.filter((channel) => !parts.includes(channel)), ...products];
 }
 
-/** Gives every texture whose transform a clip animates a whole transform to start from. */
+/**
+ * Gives a complete transform to every texture whose transform a clip animates, so that it has a value to start from.
+ */
 export function readyForClips(model: Model): Model {
   const draft = new Draft(model);
   for (const { pointer } of model.clips.flatMap(({ channels }) => channels)) {

@@ -45,7 +45,8 @@ function conformKeys(keys: Keyframe[], property: Property, path: string, place: 
         throw invalidAt([...place, i], `this key has ${length} numbers, but another has ${width}.`);
       point.value = widened(point.value, width);
     }
-    // q and -q are one rotation; the way from the last key is shorter to one of them.
+    // q and -q are the same rotation. The one nearer to the previous key is taken, so that the curve turns the short
+    // way.
     const turnsBack = i > 0 && key.value.reduce((sum, number, k) => sum + number * keys[i - 1].value[k], 0) < 0;
     if (!turnsBack || !isQuaternion(property, key.value)) continue;
     for (const point of [key, key.handleIn, key.handleOut])
@@ -54,7 +55,9 @@ function conformKeys(keys: Keyframe[], property: Property, path: string, place: 
   return width;
 }
 
-/** Throws `invalid-job` under `place`, which is the curve's own. */
+/**
+ * Builds a curve's channel. Throws `invalid-job` with a pointer under `place`, which is the curve's place in the job.
+ */
 export function curveChannel(
   curve: CurveSettings,
   property: Property,

@@ -32,7 +32,10 @@ export class Draft<T extends object> {
     }
   }
 
-  /** Freezes the tree as it is. Whatever equals its counterpart in `previous` is that very object. */
+  /**
+   * Ends the edits. Any part that equals the same part of `previous` is replaced by it, so that identity shows what
+   * changed.
+   */
   commit(previous?: T): T {
     this.tree = this.shared(this.tree, previous) as T;
     this.copies.clear();
@@ -48,7 +51,7 @@ export class Draft<T extends object> {
 
   private shared(value: unknown, previous: unknown): unknown {
     const written = isContainer(value) && this.copies.get(value);
-    // What was written is at most a record of vectors.
+    // A written value is at most a record of vectors, so a shallow comparison is enough.
     if (!written) return isSame(value, previous, 2) ? previous : value;
     for (const key of written) value[key] = this.shared(value[key], childOf(previous, key));
     return isSame(value, previous, 1) ? previous : value;

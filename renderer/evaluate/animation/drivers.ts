@@ -17,7 +17,7 @@ export interface Driver {
   place: Path;
   property: Property;
   formula: Formula;
-  /** By path, as `joinPath` writes it. */
+  /** The properties that it reads, by path as `joinPath` writes it. */
   inputs: Map<string, Property>;
 }
 
@@ -92,7 +92,7 @@ function cycleError(first: Driver, needs: Map<Driver, Set<Driver>>): Error {
   return invalidAt([...at.place, 'expression'], `the drivers form a cycle: ${shown.join(' needs ')}.${hint}`);
 }
 
-/** Each driver after those whose properties it reads (Kahn's algorithm). */
+/** Orders the drivers so that each comes after those whose properties it reads, by Kahn's algorithm. */
 function inDependencyOrder(drivers: Driver[]): Driver[] {
   const writers = new Map<string, Driver[]>();
   for (const driver of drivers) {
@@ -129,7 +129,7 @@ interface DriverScope {
   animated: Set<string>;
 }
 
-/** In the order in which they must run. Throws for a bad path, a bad expression or a cycle. */
+/** Compiles the drivers, in the order in which they must run. Throws for a bad path, a bad expression or a cycle. */
 export function compileDrivers(settings: Animation['drivers'], paths: Paths, rest: State, keyed: Property[]): Driver[] {
   const places = settings.map((_, i) => ['animation', 'drivers', i]);
   const properties = settings.map(({ path }, i) => paths.resolve(path, [...places[i], 'path']));

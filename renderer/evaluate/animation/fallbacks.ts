@@ -1,4 +1,4 @@
-// Where a property lives, and what it is worth, when the job does not spell it out.
+// Finds the place and the value of a property that the job leaves out.
 import type { Path } from '../../document/schema-node.js';
 import { CAMERA_DEFAULTS } from '../../document/views.js';
 import { numbersOf } from '../pose/attributes.js';

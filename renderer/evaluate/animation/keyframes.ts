@@ -31,7 +31,9 @@ function bezierParameter(first: number, second: number, x: number): number {
   return (low + high) / 2;
 }
 
-/** Flat at the ends and at peaks, and never so steep that the curve overshoots a key (Fritsch and Carlson, 1980). */
+/**
+ * Slopes that are flat at the ends and at peaks, and never make the curve overshoot a key (Fritsch and Carlson, 1980).
+ */
 function automaticSlopes(keys: Keyframe[], index: number): number[] {
   const [before, key, after] = [keys[index - 1], keys[index], keys[index + 1]];
   return key.value.map((value, i) => {
@@ -65,7 +67,8 @@ function keyBefore(keys: Keyframe[], time: number): number {
   let [low, high] = [-1, keys.length];
   while (high - low > 1) {
     const middle = (low + high) >> 1;
-    // Key times often come from float32, in which frame 40 of 24 a second falls just after 40 / 24.
+    // Key times often come from float32, where the time of frame 40 is slightly later than 40 / 24. The margin allows
+    // for that.
     if (keys[middle].time <= time || keys[middle].time === Math.fround(time)) low = middle;
     else high = middle;
   }

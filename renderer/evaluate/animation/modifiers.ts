@@ -17,7 +17,7 @@ export interface ModifiedCurve {
   frameAt(time: number): number;
 }
 
-/** Splits a count of cycles into whole ones and the share of the next. Rounding just short of a whole cycle is one. */
+/** Splits a count of cycles into whole ones and a fraction. A count that is whole but for rounding counts as whole. */
 export function splitCycles(cycles: number, last = Infinity): { whole: number; share: number } {
   const whole = Math.min(Math.floor(cycles + 1e-9), Math.ceil(last) - 1);
   return { whole, share: clamp(cycles - whole, 0, 1) };
@@ -78,7 +78,7 @@ function generated(
     formula.evaluate(([name]) => (name === 'value' ? value : name === 'time' ? time : curve.frameAt(time)));
 }
 
-/** `under` is the curve with the modifiers before this one. */
+/** Applies one modifier. `under` is the curve with the earlier modifiers applied. */
 export function modified(under: Sampler, settings: ModifierSettings, curve: ModifiedCurve, place: Path): Sampler {
   if (settings.type === 'cycles') return cycles(under, settings, curve, place);
   if (settings.type === 'envelope') return envelope(under, settings, place);

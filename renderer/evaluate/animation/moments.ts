@@ -29,7 +29,7 @@ export function momentAt(job: Timing, time: number): Moment {
   return { time, frame: Math.abs(frame - Math.round(frame)) < 1e-9 ? Math.round(frame) : frame };
 }
 
-/** One moment for each picture of each view and layer. */
+/** The moments that the job renders. Each gets one picture for every view and layer. */
 export function jobMoments(job: Timing): Moment[] {
   const sequence = sequenceOf(job);
   if (!sequence) return [momentAt(job, job.time ?? 0)];

@@ -12,7 +12,7 @@ import { joinPath, splitPath } from './path-syntax.js';
 import { read, type Property } from './property.js';
 import { describeLeaf, isVector, needsFields, type Place } from './schema-places.js';
 
-/** They say how and when the job is rendered, not what is in it. */
+/** These fields cannot be animated, because they say how and when the job is rendered and not what is in it. */
 const NOT_OF_THE_SCENE = new Set([
   'time',
   'frames',
@@ -25,13 +25,13 @@ const NOT_OF_THE_SCENE = new Set([
   'showShadowAtlas',
   'showProbeAtlas',
 ]);
-/** They are read once, when the job is loaded, wherever they stand. */
+/** Fields of these names are read only when the job is loaded, so they cannot be animated at any depth. */
 const FIXED = new Set(['normalize', 'onGround', 'idPerInstance']);
 /** Tables whose entries a path may name without the job declaring them. */
 const OPEN_TABLES = new Set<unknown>(['attributes', 'nodes']);
 const COMPONENTS = ['xyzw', 'rgba'];
 
-/** Completes `the path "…"`. */
+/** The rest of an error message that begins `the path "…"`. */
 type Fault = string;
 
 export class Paths {
@@ -120,7 +120,7 @@ export class Paths {
     const children = options
       .filter(({ type, properties }) => type === 'object' && (properties || isOpen))
       .flatMap((parent) => childSchema(parent, name) ?? []);
-    // Making up a group, such as a sky or an emitter, would leave it without the fields that it needs.
+    // A missing group, such as a sky or an emitter, is not created here, because it would lack its required fields.
     const isGroup = children.flatMap(alternativesOf).some(needsFields);
     return children.length === 0 || (isGroup && !declared) ? undefined : { keys: [...keys, name], schemas: children };
   }
@@ -185,7 +185,8 @@ export class Paths {
     if (field === 'attributes') return { ...property, fallback: numbersOf(node.extras[keys.at(-1)!]) ?? [0] };
     if (field === 'weights' && node.weights.length === 0) return 'names a node that has no morph targets.';
     const widths = field === 'weights' ? [node.weights.length] : property.widths;
-    // In the model's own place a curve meets the clips, and can be blended with them. The job's changes cover that place.
+    // The curve writes to the model's own node, where it can be blended with the clips. A value in the job's `nodes`
+    // would hide that, so then the curve writes there.
     if (held === undefined && !node.matrix)
       return { ...property, widths, keys: ['models', object, 'nodes', index, own] };
     const value = valueAt(node, [own]);

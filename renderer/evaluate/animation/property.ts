@@ -7,10 +7,12 @@ import { valueAt, type Draft } from './draft.js';
 
 /** A number, flag, vector or colour in the state, or one component of one. Its values travel as lists of numbers. */
 export interface Property {
-  /** From the root of the `State` to the whole value. */
+  /** The keys that lead from the root of the `State` to the whole value. */
   keys: Path;
   component?: number;
-  /** A rotation is three angles or a quaternion. A flag is set from 0.5 up. A list is never a bare number. */
+  /**
+   * A rotation is three angles or a quaternion. A flag is true from 0.5 up. A list stays a list even with one entry.
+   */
   kind: 'numbers' | 'list' | 'rotation' | 'flag';
   /** How many numbers the whole value may be, the usual count first. */
   widths: number[];
@@ -18,7 +20,7 @@ export interface Property {
   splats?: boolean;
   minimum?: number;
   maximum?: number;
-  /** Applies while the state has no value. */
+  /** The value to use while the state has none. */
   fallback?: number[];
 }
 
@@ -41,13 +43,13 @@ function whole({ keys, fallback }: Property, state: State): number[] | undefined
   return Array.isArray(value) ? (value as number[]) : (numbersOf(value) ?? fallback);
 }
 
-/** At its usual width, which makes a rotation three angles. */
+/** Converts a value to the property's usual width, which for a rotation is three angles. */
 function usual({ kind, widths }: Property, value: number[]): number[] {
   if (kind === 'rotation') return eulerOf(value);
   return value.length < widths[0] ? widened(value, widths[0]) : value;
 }
 
-/** Undefined if the job leaves the value open, as it does a framed camera's position. */
+/** The property's value, or undefined if the job leaves it open, as it does the position of a framed camera. */
 export function read(property: Property, state: State): number[] | undefined {
   const value = whole(property, state);
   if (!value) return undefined;
@@ -56,7 +58,7 @@ export function read(property: Property, state: State): number[] | undefined {
 
 export function write(property: Property, draft: Draft<State>, given: readonly number[]): void {
   const { keys, kind, component, widths, minimum = -Infinity, maximum = Infinity } = property;
-  // Overshoot and arithmetic must not take a value where the job itself could not have put it.
+  // The value is clamped to the field's range, which a curve's overshoot or a driver's arithmetic may have left.
   let value = given.map((number) => clamp(Number.isFinite(number) ? number : 0, minimum, maximum));
   if (component !== undefined)
     value = usual(property, whole(property, draft.tree) ?? [0, 0, 0]).with(component, value[0]);
@@ -65,7 +67,7 @@ export function write(property: Property, draft: Draft<State>, given: readonly n
   else draft.set(keys, value.length === 1 && kind !== 'list' ? value[0] : value);
 }
 
-/** Mixes `value` into what the property holds, or adds it, by `weight`. Quaternions add by turning further. */
+/** Mixes `value` into the property, or adds it, by `weight`. Adding a quaternion composes the two rotations. */
 export function blend(
   property: Property,
   draft: Draft<State>,

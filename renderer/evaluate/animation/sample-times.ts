@@ -1,8 +1,8 @@
 const MOST_KEY_TIMES = 32;
 
 /**
- * The times at which to look at a moving scene, in order: evenly through each span, and at the keys unless there are
- * many. Of many spans, the longest, the shortest and two between stand for the rest.
+ * The times at which to sample a moving scene, in order. They are spread evenly through each span, and include the keys
+ * unless there are many. If there are many spans, only the longest, the shortest and two between are used.
  */
 export function sampleTimes(spans: number[], keyTimes: number[]): number[] {
   const sorted = [...new Set(spans)].filter((span) => span > 0 && Number.isFinite(span)).sort((a, b) => b - a);

@@ -1,7 +1,7 @@
 import { alternativesOf, type Path, type SchemaNode } from '../../document/schema-node.js';
 import type { Property } from './property.js';
 
-/** Somewhere in the state, with the schemas that it may have: more than one inside a union. */
+/** A place in the state, with the schemas that it may have. Inside a union there are several. */
 export interface Place {
   keys: Path;
   schemas: SchemaNode[];
@@ -13,7 +13,7 @@ export const isVector = ({ type, items }: SchemaNode): boolean =>
 export const needsFields = ({ required = [], properties }: SchemaNode): boolean =>
   required.length > 1 || required.some((key) => properties![key].default === undefined);
 
-/** What a schema allows of numbers, flags and vectors. Whole numbers are counts and seeds, which cannot be blended. */
+/** The property at a place, if it can be animated. Whole numbers cannot be, since they are counts and seeds. */
 export function describeLeaf({ keys, schemas }: Place, held: number | undefined): Property | undefined {
   const options = schemas.flatMap(alternativesOf);
   const [number, vector] = [options.find(({ type }) => type === 'number'), options.find(isVector)];

@@ -14,7 +14,7 @@ import type { Strip, Track } from './tracks.js';
 export interface StripScope {
   rest: State;
   paths: Paths;
-  /** Absent until the models are loaded, when a clip's name is taken on trust. */
+  /** This is absent until the models are loaded. Until then a clip's name is not checked. */
   clips?: ClipLibrary;
   channelOf(curve: CurveSettings, place: Path): Channel;
 }

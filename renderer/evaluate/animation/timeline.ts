@@ -19,7 +19,7 @@ export interface Timeline {
 export interface FramedScene {
   /** By view: where the camera is before its traits move it, and the point that it looks at. */
   cameras: readonly { frameIn(state: State): Mat4; pivot(state: State): Vec3 }[];
-  /** Of the objects as they start. */
+  /** The centre of the objects at time zero. */
   center(): Vec3;
 }
 
@@ -31,11 +31,11 @@ export interface Motion {
   varies: boolean;
   /** Whether a time is reached by stepping from zero. */
   simulates: boolean;
-  /** In order: the times at which, between them, the job's movements show their whole extent. */
+  /** Times, in order, that together show the whole extent of the job's movements. */
   landmarks: number[];
   sweepOf(view: number): Sweep;
   movesObject(object: number): boolean;
-  /** Starts a run of its own, with its own instances of the traits. */
+  /** Starts an independent run, with its own instances of the traits. */
   play(framed: FramedScene): Timeline;
 }
 

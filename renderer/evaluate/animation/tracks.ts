@@ -12,12 +12,12 @@ export interface Strip extends Omit<StripSettings, 'action' | 'target'> {
   action: Action;
 }
 
-/** In order of their offsets. One plays at a time: the last that has begun. */
+/** Strips in order of their offsets. Only the one that began most recently plays. */
 export type Track = Strip[];
 
 const repeatsOf = ({ repeat }: Strip): number => (repeat === 'forever' ? Infinity : repeat);
 
-/** Seconds. An action with no length of its own, such as a generator, never ends. */
+/** A strip's length in seconds. An action with no length of its own, such as a generator, never ends. */
 export const lengthOf = (strip: Strip): number =>
   strip.action.duration > 0 ? (strip.action.duration * repeatsOf(strip)) / Math.abs(strip.speed) : Infinity;
 

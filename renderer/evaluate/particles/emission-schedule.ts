@@ -5,7 +5,7 @@ const DEFAULT_COUNT = 1000;
 /** When an emitter's particles are born: particle `i` at `start + i * interval`. */
 export class EmissionSchedule {
   readonly longestLife: number;
-  /** Infinite for an endless flow. */
+  /** How many particles are born in all. It is infinite for an endless flow. */
   readonly total: number;
   private readonly shortestLife: number;
   private readonly start: number;
@@ -40,7 +40,7 @@ export class EmissionSchedule {
     return this.start + index * this.interval;
   }
 
-  /** A run of indices that includes all who are alive at `time`. */
+  /** A range of indices that includes every particle that is alive at `time`. */
   candidates(time: number): { first: number; count: number } {
     if (this.interval === 0) return { first: 0, count: this.total };
     const elapsed = time - this.start;

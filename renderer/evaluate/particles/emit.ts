@@ -1,5 +1,6 @@
-// An emitter keeps no state. A particle's birth follows from its index, its random values from a hash of that and
-// the seed, and its flight from a closed form, so any moment costs the same and depends on no other.
+// Stateless particles. A particle's birth time follows from its index, its random values from a hash of the index and
+// the seed, and its flight from a closed form. A moment therefore depends on no other, and costs time in proportion to
+// the particles alive.
 import { radians } from '../../math/vector.js';
 import type { ParticleNode } from '../../scene/nodes.js';
 import type { EmissionSchedule } from './emission-schedule.js';
@@ -18,14 +19,14 @@ export interface Emitter {
   schedule: EmissionSchedule;
   path: EmitterPath;
   surface?: EmitterSurface;
-  /** For settings that give no size. */
+  /** The size of a particle if the settings give none. */
   defaultSize: number;
 }
 
 const carried = new Float64Array(3);
 const heading = new Float64Array(3);
 
-/** Writes where a particle starts in the world, and how fast. The emitter's path must be at its birth. */
+/** Writes a particle's position and velocity at birth, in world space. The emitter's path must be set to that time. */
 function launch(emitter: Emitter, particle: number, position: Float64Array, velocity: Float64Array): void {
   const { settings, path, surface } = emitter;
   const { direction, radius } = settings;

@@ -5,8 +5,8 @@ const SHORTEST_STEP_SECONDS = 1 / 120;
 const MOST_STEPS_IN_A_LIFE = 1024;
 
 /**
- * Where an emitter was at each birth. Posing a scene is slow, so that is done on a fixed lattice of times and
- * interpolated; the lattice does not depend on which frames are rendered.
+ * Where an emitter was at each birth. Posing a scene is slow, so it is posed at fixed times and interpolated between
+ * them. Those times do not depend on which frames are rendered.
  */
 export class EmitterPath {
   /** `worldFromEmitter` at the time last sought. */

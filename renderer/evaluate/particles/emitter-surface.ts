@@ -7,7 +7,7 @@ import { DRAW, random } from './random.js';
 /** Picks points on an emitter: evenly by area, or among its vertices if it has only points and lines. */
 export class EmitterSurface {
   private readonly parts: SurfacePart[];
-  /** Indices to a primitive: three for triangles, one for vertices. */
+  /** How many indices make a primitive: three for triangles, and one for vertices. */
   private readonly corners: 1 | 3;
   /** The first primitive of each part. */
   private readonly starts: number[] = [];
@@ -71,7 +71,7 @@ export class EmitterSurface {
     applyToNormal(part.emitterFromGeometry, normal);
   }
 
-  /** Its length is twice the triangle's area. */
+  /** A triangle's normal, whose length is twice the triangle's area. */
   private faceNormal({ geometry: { indices, positions } }: SurfacePart, at: number, out: Float64Array): void {
     for (let k = 0; k < 3; k++) {
       const corner = positions[indices[at] * 3 + k];

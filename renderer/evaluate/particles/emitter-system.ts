@@ -6,7 +6,7 @@ import { EmitterSurface } from './emitter-surface.js';
 import { particleState } from './instance-transforms.js';
 import type { EmitterSource, ParticleQuery, ParticleState, ParticleSystem } from './particle-types.js';
 
-/** Metres. Shapes are a metre across, which nobody wants a thousand of. */
+/** The size of an emitted shape in metres. Its own size of one metre would be far too large for a particle. */
 const DEFAULT_SHAPE_SIZE = 0.05;
 
 export class EmitterSystem implements ParticleSystem {

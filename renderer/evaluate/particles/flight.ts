@@ -13,7 +13,7 @@ const SLIGHT_DRAG = 1e-5;
 /** Advances a particle by `age` seconds in one step: the exact solution of v' = gravity - drag (v - wind). */
 export function fly({ gravity, wind, drag }: Air, age: number, position: Float64Array, velocity: Float64Array): void {
   const slowing = drag * age;
-  // The first and second integrals of exp(-drag t) from 0 to `age`.
+  // These are the first and second integrals of exp(-drag t) from 0 to `age`.
   const coast = slowing < SLIGHT_DRAG ? age * (1 - slowing / 2) : -Math.expm1(-slowing) / drag;
   const fall = slowing < SLIGHT_DRAG ? age * age * (0.5 - slowing / 6) : (age - coast) / drag;
   for (let k = 0; k < 3; k++) {

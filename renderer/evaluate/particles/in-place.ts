@@ -19,7 +19,10 @@ export function applyToPoint(m: Mat4, v: Float64Array): void {
   for (let k = 0; k < 3; k++) v[k] += m[12 + k];
 }
 
-/** By the cofactor matrix, so a normal as long as its face's area stays so. A mirrored normal still points outwards. */
+/**
+ * Transforms a normal by the cofactor matrix. Its length still follows its face's area, and after mirroring it still
+ * points outwards.
+ */
 export function applyToNormal(m: Mat4, v: Float64Array): void {
   const x = v[0];
   const y = v[1];

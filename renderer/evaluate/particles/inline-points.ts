@@ -19,7 +19,7 @@ function pack(entries: readonly Entry[], count: number, width: number): Float32A
 /** A quaternion stays as it is, so that materials read what the job gave. */
 const asQuaternion = (rotation: number[]): number[] => (rotation.length === 4 ? rotation : quaternionOf(rotation));
 
-/** Of points that `checkParticles` has passed. */
+/** Packs a job's points into columns. They must have passed `checkParticles`. */
 export function inlineColumns(points: InlinePoints): PointColumns {
   const count = points.location.length;
   const attributes = Object.entries(points.attributes ?? {}).map(([name, entries]) => {

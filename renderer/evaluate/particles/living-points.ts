@@ -35,7 +35,7 @@ function gather(values: Float32Array, width: number, rows: Uint32Array): Float32
   return kept;
 }
 
-/** The living among listed particles, with defaults for the columns that are missing. Shares the arrays it can. */
+/** Keeps the listed particles that are alive, and fills in missing columns. Arrays that need no change are shared. */
 export function livingPoints(points: PointColumns, name: string, warn: Warn): ParticleNode {
   const rows = livingRows(points, name, warn);
   const count = rows.length;

@@ -12,9 +12,9 @@ export interface SurfacePart {
   emitterFromGeometry: Mat4;
 }
 
-/** What an emitter is attached to. Its identity stands for its content, so make it once for a job. */
+/** What an emitter is attached to. Caches are keyed by this object's identity, so make it once for each job. */
 export interface EmitterSource {
-  /** Absent: particles start at the origin of the emitter's frame. */
+  /** Without a surface, particles start at the origin of the emitter's frame. */
   surface?: SurfacePart[];
   /** False if `worldFromEmitter` is the same at all times. */
   moves: boolean;
@@ -44,7 +44,7 @@ export interface ParticleSystem {
   readonly countInFile?: number;
   /** Whether time alone changes it. */
   readonly animated: boolean;
-  /** Depends on the query alone. A query that changes nothing gives the same state as the last. */
+  /** The result depends on the query alone. If the query changes nothing, the previous state object is returned. */
   at(query: ParticleQuery): ParticleState;
 }
 

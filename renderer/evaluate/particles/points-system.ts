@@ -7,7 +7,7 @@ import { livingPoints, placePoints } from './living-points.js';
 import type { PointColumns } from './particle-columns.js';
 import type { ParticleQuery, ParticleState, ParticleSystem } from './particle-types.js';
 
-/** Particles that a job or a file lists. They are one moment's, so time does not move them. */
+/** Particles that a job or a file lists. They describe a single moment, so time does not move them. */
 export class PointsSystem implements ParticleSystem {
   readonly animated = false;
   private living?: { points: unknown; node: ParticleNode };

@@ -1,6 +1,8 @@
 import type { Spread } from '../../document/schema/effects.js';
 
-/** What a random number is used for. Each use has its own sequence, so changing one setting leaves the others' draws. */
+/**
+ * What a random number is used for. Each use has its own sequence, so changing one setting does not change the others.
+ */
 export const DRAW = {
   lifetime: 0,
   size: 1,
@@ -24,7 +26,7 @@ function mix(value: number): number {
 /** All of one particle's random numbers follow from this, with no state. */
 export const particleSeed = (seed: number, index: number): number => mix(mix(seed + 1) ^ mix(index | 0));
 
-/** In [0, 1). */
+/** A random number in [0, 1) for one particle and one use. */
 export const random = (particle: number, draw: number): number =>
   (mix((particle + Math.imul(draw + 1, 0x9e3779b9)) | 0) >>> 0) / 2 ** 32;
 

@@ -5,17 +5,17 @@ import type { Geometry } from '../../scene/geometry.js';
 
 export interface Ray {
   origin: Vec3;
-  /** Of any length. Distances are multiples of it. */
+  /** The direction may have any length. Distances are multiples of it. */
   direction: Vec3;
 }
 
 export interface TriangleHit {
   distance: number;
-  /** Of any length, on either side: smooth where the geometry has normals. */
+  /** The normal may have any length and face either side. It is interpolated where the geometry has normals. */
   normal: Vec3;
 }
 
-/** Split when a ray first enters it, so that a few rays into a large mesh sort little of it. */
+/** A branch is split when a ray first enters it, so a few rays into a large mesh build little of the tree. */
 interface Branch {
   box: Box;
   triangles: Uint32Array;
@@ -53,7 +53,7 @@ function branchOf({ indices, positions }: Geometry, triangles: Uint32Array): Bra
   return { box, triangles };
 }
 
-/** At the middle of the longest side, or in two equal halves if every triangle falls on one side of that. */
+/** Splits at the middle of the longest side, or into equal halves if every triangle falls on one side of that. */
 function split(geometry: Geometry, { box, triangles }: Branch): Branch[] {
   const size = subtract(box.max, box.min);
   const axis = size.indexOf(Math.max(...size));
@@ -69,7 +69,7 @@ function split(geometry: Geometry, { box, triangles }: Branch): Branch[] {
   return [branchOf(geometry, triangles.subarray(0, below)), branchOf(geometry, triangles.subarray(below))];
 }
 
-/** Möller and Trumbore, 1997. */
+/** Intersects a ray and a triangle (Möller and Trumbore, 1997). */
 function hitTriangle(
   { indices, positions, normals }: Geometry,
   triangle: number,

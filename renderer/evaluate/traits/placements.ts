@@ -25,7 +25,7 @@ export function placementOf(
   if (kind === 'light') return placed.lights[index] ?? placementOfFrame(lightFrame(job.lights[index]));
   if (kind === 'camera') return placed.cameras[index] ?? placementOfFrame(framed.cameras[index].frameIn(state));
   if (kind === 'scene') {
-    // The scene stands at its centre, and so turns about that.
+    // The scene's position is its centre, so that it turns about that point.
     const { position, rotation }: Placement = placed.scene ?? { position: [0, 0, 0], rotation: [0, 0, 0, 1] };
     return { position: add(position, rotateVector(rotation, framed.center())), rotation };
   }

@@ -5,7 +5,7 @@ import { instanceFrames, type Part } from '../pose/poser.js';
 import { hitGeometry, type Ray } from './mesh-bvh.js';
 import type { RayHit } from './trait-types.js';
 
-/** The inverse, with any one axis of no length mended first: a plane is often scaled by [x, 0, z]. */
+/** The inverse of a matrix. An axis of zero length is restored first, since a plane is often scaled by [x, 0, z]. */
 function inverseOf(m: Mat4): Mat4 {
   const mended = m.slice();
   for (let axis = 0; axis < 3; axis++) {
@@ -30,7 +30,7 @@ export function raycast(parts: Iterable<Part>, ray: Ray, reach: number): RayHit 
       };
       const hit = hitGeometry(part.geometry, local, nearest?.distance ?? reach);
       if (!hit) continue;
-      // Normals go by the transpose of the inverse.
+      // Normals are transformed by the transpose of the inverse.
       const normal = normalize([0, 1, 2].map((axis) => dot(column(geometryFromWorld, axis), hit.normal)) as Vec3);
       const position = addScaled(ray.origin, direction, hit.distance);
       nearest = { distance: hit.distance, position, normal: dot(normal, direction) > 0 ? scale(normal, -1) : normal };

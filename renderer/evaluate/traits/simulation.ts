@@ -1,3 +1,5 @@
+// Traits run on a fixed time step, independent of the frame rate, so every worker reaches the same state. Reaching a
+// time costs one step for each 1/120 s before it, unless no trait keeps state.
 import { pointerTo } from '../../document/schema-node.js';
 import { JobError } from '../../problems.js';
 import type { Animator } from '../animation/animator.js';
@@ -11,7 +13,7 @@ import { findOwner, type OwnerId, type TraitBinding } from './trait-bindings.js'
 import { traitContext, type Surroundings } from './trait-context.js';
 import type { Trait } from './trait-types.js';
 
-/** Seconds. Every picture is simulated from time zero, so a later one would only run into the job's timeout. */
+/** The latest time that can be simulated, in seconds. Simulation starts at zero, so a later one would only time out. */
 export const LONGEST_SIMULATION = 3600;
 
 export interface SimulationSetup {
@@ -47,11 +49,11 @@ export class Simulation implements Timeline, Surroundings {
   readonly paths: Paths;
   readonly framed: FramedScene;
   readonly poser: Poser;
-  /** By owner. Empty until the first time is asked for, and once closed. */
+  /** The traits of each owner. It is empty before the first time is asked for, and after closing. */
   private readonly instances = new Map<string, TraitInstance[]>();
   private readonly found = new Map<string, OwnerId | undefined>();
   private stepsTaken = 0;
-  /** What each trait does in the pass under way, and whose traits have not done it yet. */
+  /** The pass that is under way: what it does with each trait, and which owners it has not reached yet. */
   private pass?: { act(instance: TraitInstance): void; waiting: Set<string> };
   private lastSnapshot?: State;
   private shown?: { time: number; state: State };

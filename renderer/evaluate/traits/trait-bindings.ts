@@ -26,15 +26,15 @@ export interface TraitBinding {
   type: string;
   name: string;
   definition: TraitDefinition;
-  /** From the root of the state to the entry. */
+  /** The keys that lead from the root of the state to the entry. */
   keys: Path;
   propsVary?: boolean;
 }
 
 export interface TraitBindings {
-  /** With every trait's defaults. */
+  /** The state at rest, with every trait's defaults filled in. */
   rest: State;
-  /** The scene's first, then those of objects, lights and cameras. */
+  /** The scene's traits come first, then those of objects, lights and cameras. */
   bindings: TraitBinding[];
 }
 
@@ -102,7 +102,10 @@ export function findOwner(state: State, rigs: readonly Rig[], name: string): Own
   return view >= 0 || name === 'camera' ? { kind: 'camera', index: Math.max(view, 0) } : undefined;
 }
 
-/** Checks the props that name something: those whose schema has the `x-kind` "entity", or "object" for only objects. */
+/**
+ * Checks the props that name something. The `x-kind` "entity" marks a prop that may name anything, and "object" one
+ * that must name an object.
+ */
 export function checkEntityNames(rest: State, bindings: TraitBinding[], rigs: readonly Rig[]): void {
   const known = new Map<string, OwnerId | undefined>();
   for (const { definition, keys } of bindings) {

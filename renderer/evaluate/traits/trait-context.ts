@@ -11,7 +11,7 @@ import { raycast } from './raycast.js';
 import { ownerPath, type OwnerId, type TraitBinding } from './trait-bindings.js';
 import type { Entity, Trait, TraitContext } from './trait-types.js';
 
-/** What a run of the simulation lends to its traits. */
+/** What a run of the simulation provides to its traits. */
 export interface Surroundings {
   /** The state being worked out. */
   readonly draft: Draft<State>;
@@ -19,7 +19,10 @@ export interface Surroundings {
   readonly framed: FramedScene;
   readonly poser: Poser;
   find(name: string): OwnerId | undefined;
-  /** Runs an owner's traits for this state, or all objects' if none is given, unless they have run or are running. */
+  /**
+   * Runs one owner's traits for this state, or those of all objects if none is given. Traits that have begun are
+   * skipped.
+   */
   settle(owner?: OwnerId): void;
   traitOf(owner: OwnerId, name: string): Trait | undefined;
   /** The state so far, which will not change. */
@@ -39,7 +42,7 @@ function entityOf(owner: OwnerId, around: Surroundings): Entity {
     kind: owner.kind,
     path: ownerPath(job, owner).join('.'),
     name: valueAt(job, [...ownerPath(job, owner), owner.kind === 'camera' ? 'label' : 'name']) as string | undefined,
-    // Copies, so that a trait that changes one in place cannot reach the job.
+    // These return copies, so that a trait that changes a value in place cannot change the job.
     get position(): Vec3 {
       return [...now().position];
     },

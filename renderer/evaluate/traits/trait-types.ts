@@ -1,4 +1,4 @@
-// What a trait is written against. Bundled traits and the operator's own use nothing else.
+// The interface that traits are written against. The bundled traits use nothing more than the operator's own can.
 import type { SchemaNode } from '../../document/schema-node.js';
 import type { Vec3, Vec4 } from '../../math/vector.js';
 
@@ -35,9 +35,9 @@ export interface RayHit {
 }
 
 export interface TraitContext<Props> {
-  /** As they are now: curves and drivers can change them. */
+  /** The props at the present moment. Curves and drivers can change them. */
   readonly props: Props;
-  /** Whether any does. */
+  /** Whether a curve or a driver changes any prop. */
   readonly propsVary: boolean;
   readonly self: Entity;
   /** An object, node, light or view by name, or "camera", once its own traits have moved it. Not for use in `add`. */
@@ -45,15 +45,18 @@ export interface TraitContext<Props> {
   /** Any property, by the path that a curve would use. */
   get(path: string): number | number[] | undefined;
   set(path: string, value: number | boolean | number[]): void;
-  /** The nearest visible surface but the trait's own object, or with `only` the nearest on that object or node. */
+  /**
+   * The nearest hit on a visible surface other than the trait's own object. With `only`, just that object or node is
+   * tested.
+   */
   raycast(origin: Vec3, direction: Vec3, options?: { reach?: number; only?: string }): RayHit | undefined;
 }
 
 /** One trait on one owner. It may have other members, for other traits to use. */
 export interface Trait {
-  /** It has been attached. Other owners may not have their traits yet. */
+  /** Runs when the trait is attached. Other owners may not have their traits yet. */
   add?(): void;
-  /** The whole scene exists, at time zero. */
+  /** Runs once the whole scene exists, at time zero. */
   init?(): void;
   /** Advances the trait's own state by one fixed step, which ends at `time`. */
   update?(step: { time: number; dt: number }): void;
@@ -64,14 +67,14 @@ export interface Trait {
 
 export interface TraitDefinition<Props = never> {
   description: string;
-  /** Everything by default. */
+  /** The kinds of owner that may have the trait. By default, all of them. */
   on?: OwnerKind[];
-  /** JSON Schema for each. A prop with no `default` is optional unless `required` lists it. */
+  /** A JSON Schema for each prop. A prop with no `default` is optional unless `required` lists it. */
   props: Record<string, SchemaNode>;
   required?: string[];
   /** What is wrong with these props, beyond their types. */
   check?(props: Props): string | undefined;
-  /** Seconds in which its movement shows its whole extent, for framing. */
+  /** How many seconds its movement takes to show its whole extent. Framing follows it for that long. */
   span?(props: Props): number;
   /** False if `update` has nothing to do for these props, so that any time can be reached at once. */
   simulates?(props: Props, propsVary: boolean): boolean;

@@ -22,7 +22,7 @@ function refusal(answer: Answer): Error {
     const { code, detail, pointer } = parsed<{ code: string; detail?: string; pointer?: string }>(answer);
     if (detail) return new JobError(code, detail, pointer);
   } catch {
-    // A proxy's own error page.
+    // The answer is not JSON, so it is probably a proxy's own error page.
   }
   return new JobError('refused', `The service answered ${answer.status}.`);
 }
@@ -98,7 +98,7 @@ export class ServiceClient {
     for (let awaySince: number | undefined; ;) {
       let [seconds, trouble] = [1, ''];
       try {
-        // The signal is shared by the whole batch, and fetch never takes its listener off.
+        // fetch never removes its listener from a signal, so it gets one of its own and not the whole batch's.
         const response = await fetch(this.base + route, { ...init, headers, signal: AbortSignal.any([signal]) });
         const answer = { status: response.status, bytes: Buffer.from(await response.arrayBuffer()) };
         if (![429, 502, 503, 504].includes(answer.status)) return answer;

@@ -73,7 +73,7 @@ async function itemsOf(input: string): Promise<Item[]> {
   return lines.flatMap((line, i) => (/^\s*(\/\/|$)/.test(line) ? [] : lineItem(input, line, i + 1)));
 }
 
-/** The jobs that models, job files, folders and JSON Lines files stand for. Later namesakes get -2, -3 and so on. */
+/** Lists the jobs in models, job files, folders and JSON Lines files. A name that repeats gets -2, -3 and so on. */
 export async function listItems(inputs: string[]): Promise<Item[]> {
   const items = (await Promise.all(inputs.map(itemsOf))).flat();
   // Many file systems do not tell letter cases apart.

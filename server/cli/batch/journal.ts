@@ -8,9 +8,9 @@ const VERSION = 1;
 interface Entry {
   version: typeof VERSION;
   name: string;
-  /** Of the job and the content of its files. */
+  /** A hash of the job and of the content of its files. */
   fingerprint: string;
-  /** With paths relative to the folder. */
+  /** The paths are relative to the batch's folder. */
   outputs: { path: string }[];
 }
 
@@ -19,7 +19,7 @@ function entryOf(line: string): Entry[] {
     const entry = JSON.parse(line) as Entry;
     return entry.version === VERSION ? [entry] : [];
   } catch {
-    // A line that a crash cut short: its job is done again.
+    // A crash cut this line short, so its job is done again.
     return [];
   }
 }

@@ -28,7 +28,10 @@ async function removeIfAbandoned(name: string): Promise<void> {
   await fs.rm(data, { recursive: true, force: true });
 }
 
-/** A service for one batch alone: its own Redis, folder, port and token, whatever the environment says of others. */
+/**
+ * Starts a service for one batch, with its own Redis, folder, port and token. The environment's settings for those are
+ * ignored.
+ */
 export async function startLocalService(settings: Settings): Promise<BatchService> {
   const { startServer } = await import('../../start.js');
   await Promise.allSettled((await fs.readdir(os.tmpdir())).map(removeIfAbandoned));

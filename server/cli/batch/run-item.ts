@@ -49,7 +49,7 @@ export const inputsOf = (items: Item[], flags: BatchRun['flags'], limits: Limits
     }
   });
 
-/** Files are uploaded and outputs fetched one by one: the batch's other jobs keep the line busy. */
+/** A job's files are uploaded and its outputs fetched one at a time, since the other jobs keep the network busy. */
 async function renderItem(
   { name, read }: Item,
   run: BatchRun,
@@ -80,7 +80,7 @@ async function renderItem(
   return { state, warnings: [...warnings, ...(await staleFrameWarnings(saved))], outputs: saved };
 }
 
-/** A fault of the item is its result. Anything else, such as a full disk or a lost service, is thrown. */
+/** A fault in the item becomes its result. Any other error, such as a full disk or a lost service, is thrown. */
 export async function runItem(item: Item, run: BatchRun): Promise<ItemResult> {
   const failed: ItemResult = {
     name: item.name,

@@ -2,7 +2,7 @@ import { lookAlong } from '../../../math/matrix.js';
 import { degrees, invertQuaternion, multiplyQuaternions, rotationOfFrame, turnAbout } from '../../../math/transform.js';
 import { cross, dot, length, normalize, type Vec3, type Vec4 } from '../../../math/vector.js';
 
-/** Of unit length: +X for +Y. */
+/** A unit vector at right angles to `axis`. For +Y it is +X. */
 export const perpendicularTo = (axis: Vec3): Vec3 =>
   normalize(cross(axis, Math.abs(normalize(axis)[2]) < 0.9 ? [0, 0, 1] : [0, 1, 0]));
 

@@ -48,7 +48,7 @@ export const hover: TraitDefinition<HoverProps> = {
       const { distance, direction, reach, surface, align, damping } = context.props;
       const share = closing(seconds, damping);
       if (share === 0) return stance;
-      // The ray starts from where the owner has got to, so that it can climb above where the job put it.
+      // The ray starts from the owner's present place, so that it can climb above where the job put it.
       const hit = context.raycast(addScaled(self.position, normalize(direction), stance.shift), direction, {
         reach,
         only: surface,

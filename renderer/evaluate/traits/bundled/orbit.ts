@@ -33,7 +33,7 @@ export const orbit: TraitDefinition<OrbitProps> = {
   create(context) {
     const { self } = context;
     const angle = new TurnedAngle(context);
-    /** Where a centre that is followed began: the owner's place in the job is measured from there. */
+    /** Where a moving centre was at time zero. The owner's position in the job is taken relative to that. */
     let centerAtStart: Vec3 | undefined;
     return {
       init(): void {

@@ -22,8 +22,9 @@ function forceLimits({ maxForce = Infinity, minForce }: ServoProps): [Vec3, Vec3
 }
 
 /**
- * One step along one axis. The force is taken at the middle of the step, solved for together with the acceleration
- * that it causes, which is stable for any gains. The derivative acts on the speed, so a new target gives no kick.
+ * One step of the PID controller along one axis. The force is solved for at the middle of the step, together with the
+ * acceleration that it causes, which is stable for any gains. The derivative term acts on the speed and not on the
+ * error, so a new target causes no jolt.
  */
 function stepAxis(props: ServoProps, axis: number, speed: number, summedError: number, dt: number): [number, number] {
   const { mass, drag, proportional, integral, derivative } = props;
