@@ -52,6 +52,13 @@ async function meshesOf(builder: ModelBuilder, { properties }: OpenPart, object:
   if (ids.every((id, i) => i % 4 > 0 || id < 0)) {
     return [{ topology: 'triangles', positions, indices, materials: await builder.defaultMaterial(false) }];
   }
+  // Most coloured prints have one property for the whole object.
+  const [only, ...above] = ids.every((id, i) => id === ids[i % 4])
+    ? properties.layersOf(ids[0], [...ids.subarray(1, 4)])
+    : [];
+  if (only?.base && above.length === 0) {
+    return [{ topology: 'triangles', positions, indices, materials: await properties.materialOf(only, false) }];
+  }
   const newCoat = (): Coat => ({
     vertices: new NumberList(source, Uint32Array),
     materials: new NumberList(source, Uint32Array),

@@ -33,7 +33,9 @@ export function recenter(positions: Float64Array): Vec3 {
 }
 
 function inOrder(source: ModelSource, count: number): Uint32Array {
-  return source.allocate(Uint32Array, count).map((_, index) => index);
+  const indices = source.allocate(Uint32Array, count);
+  for (let i = 0; i < count; i++) indices[i] = i;
+  return indices;
 }
 
 function countDirections(normals: Float32Array = new Float32Array()): number {

@@ -95,7 +95,7 @@ export class ObjFile {
   private readElement(topology: Geometry['topology'], words: string[]): void {
     const [positions, uvs, normals]: number[][] = [[], [], []];
     for (let at = 1; at < words.length; at++) {
-      const indices = words[at].split('/');
+      const indices = words[at].includes('/') ? words[at].split('/') : [words[at]];
       positions.push(this.indexOf(indices[0], this.positions.length / 3, 'vertex'));
       uvs.push(this.indexOf(indices[1], this.uvs.length / 2, 'texture coordinate'));
       normals.push(this.indexOf(indices[2], this.normals.length / 3, 'normal'));

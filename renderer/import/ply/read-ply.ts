@@ -126,6 +126,9 @@ async function read(source: ModelSource, bytes: Uint8Array, header: PlyHeader, p
         colors,
       };
     }
+    if (!mesh.uv0 && textureNames(header).length > 0) {
+      source.warn('missing-uvs', `${source.name} names a texture but has no texture coordinates, so it was left out.`);
+    }
     for (const name of mesh.uv0 ? textureNames(header) : []) {
       const color: MapData = { image: { name, file: source.linked.get(name) } };
       textured.push(await builder.material(name, () => ({ name, values: { roughness: 0.7 }, maps: { color } })));

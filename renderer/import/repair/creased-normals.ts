@@ -48,8 +48,11 @@ export function creasedNormals(source: ModelSource, positions: Float32Array): Fl
 
   for (let corner = 0; corner < count; corner++) {
     const own = corner - (corner % 3);
-    const [start, end] = [starts[places[corner]], starts[places[corner] + 1]];
-    let [x, y, z] = [0, 0, 0];
+    const start = starts[places[corner]];
+    const end = starts[places[corner] + 1];
+    let x = 0;
+    let y = 0;
+    let z = 0;
     for (let at = start, step = Math.ceil((end - start) / MOST_FACES); at < end; at += step) {
       const face = corners[at] - (corners[at] % 3);
       const cosine =

@@ -10,28 +10,27 @@ export interface Welded {
 /** Finds the vertices that are equal in all of `arrays`, each of which holds `count` elements, with a hash table. */
 export function weld(arrays: (Float32Array | Uint16Array)[], count: number): Welded {
   const widths = arrays.map((values) => values.length / count);
-  const bits = arrays.map((values) =>
-    values instanceof Float32Array ? new Int32Array(values.buffer, values.byteOffset, values.length) : values,
-  );
-
-  function hashOf(vertex: number): number {
-    let hash = 0;
-    for (let k = 0; k < bits.length; k++) {
-      for (let at = vertex * widths[k], end = at + widths[k]; at < end; at++) {
-        // Minus zero equals zero, and so must hash as it does.
-        hash = Math.imul(hash ^ (bits[k][at] === -0x80000000 ? 0 : bits[k][at]), 0x9e3779b1);
+  const floats = arrays.map((values) => (values instanceof Float32Array ? values : Float32Array.from(values)));
+  const hashes = new Int32Array(count);
+  for (const [k, values] of floats.entries()) {
+    const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
+    for (let vertex = 0, at = 0, width = widths[k]; vertex < count; vertex++) {
+      let hash = hashes[vertex];
+      for (let c = 0; c < width; c++, at++) {
+        // Minus zero equals zero, and so must hash as it does. NaN equals nothing, and so must not crowd one slot.
+        hash = Math.imul(hash ^ (values[at] === 0 ? 0 : values[at] === values[at] ? bits[at] : at), 0x9e3779b1);
         hash ^= hash >>> 15;
       }
+      hashes[vertex] = hash;
     }
-    return hash;
   }
 
   function isSame(a: number, b: number): boolean {
-    for (let k = 0; k < arrays.length; k++) {
-      for (let c = 0, width = widths[k]; c < width; c++) {
-        const [i, j] = [a * width + c, b * width + c];
-        if (bits[k][i] !== bits[k][j] && arrays[k][i] !== arrays[k][j]) return false;
-      }
+    if (hashes[a] !== hashes[b]) return false;
+    for (let k = 0; k < floats.length; k++) {
+      const values = floats[k];
+      for (let c = 0, width = widths[k]; c < width; c++)
+        if (values[a * width + c] !== values[b * width + c]) return false;
     }
     return true;
   }
@@ -40,7 +39,7 @@ export function weld(arrays: (Float32Array | Uint16Array)[], count: number): Wel
   const [places, firsts] = [new Uint32Array(count), new Uint32Array(count)];
   let distinct = 0;
   for (let vertex = 0; vertex < count; vertex++) {
-    let slot = hashOf(vertex) & (table.length - 1);
+    let slot = hashes[vertex] & (table.length - 1);
     while (table[slot] >= 0 && !isSame(firsts[table[slot]], vertex)) slot = (slot + 1) & (table.length - 1);
     if (table[slot] < 0) firsts[(table[slot] = distinct++)] = vertex;
     places[vertex] = table[slot];

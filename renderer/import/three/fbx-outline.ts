@@ -19,6 +19,8 @@ export interface FbxOutline {
 }
 
 const HEADER_BYTES = 27;
+/** The most that Deflate can pack into a byte. */
+const DEFLATE_RATIO = 1032;
 const SCALAR_BYTES: Record<string, number | undefined> = { C: 1, Y: 2, I: 4, F: 4, D: 8, L: 8 };
 
 export const isBinaryFbx = (bytes: Uint8Array): boolean => headOf(bytes).startsWith('Kaydara FBX Binary');
@@ -60,8 +62,15 @@ function skimBinary(
         values.push(length);
         take(length);
       } else if ('bcdfil'.includes(type)) {
-        numbers += file.readUInt32LE(take(8));
-        take(file.readUInt32LE(take(4)));
+        const [length, isPacked, stored] = [0, 1, 2].map(() => file.readUInt32LE(take(4)));
+        if (length > stored * (isPacked ? DEFLATE_RATIO : 1)) {
+          throw new JobError(
+            'invalid-model',
+            `${name} is damaged: at byte ${at}, ${stored} bytes claim to hold ${length} numbers.`,
+          );
+        }
+        numbers += length;
+        take(stored);
       } else throw new JobError('invalid-model', `${name} is damaged: byte ${at - 1} is no type of value.`);
     }
     visit(record, values, numbers);

@@ -15,6 +15,8 @@ const UP_AXES: Record<string, Axis | undefined> = { X_UP: 'x', Y_UP: 'y', Z_UP: 
 /** The loader's notes about what changes no picture. */
 const HARMLESS = /Undefined sampler/;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+/** A matrix has 16 numbers, and its Bézier tangents twice that. */
+const MOST_STRIDE = 64;
 /** What a node of the loader's scene takes. */
 const OBJECT_BYTES = 2000;
 
@@ -62,6 +64,23 @@ function countNodes(source: ModelSource, document: Document): number {
   return nodes.reduce((sum, node) => sum + (node.parentNode?.nodeName === 'node' ? 0 : countOf(node)), 0);
 }
 
+/** The loader trusts these, and would loop or allocate for as long as they say. None can be more than the file is long. */
+function checkCounts(source: ModelSource, document: Document, most: number): void {
+  for (const element of document.getElementsByTagName('*')) {
+    const listed = element.nodeName === 'vcount' ? (element.textContent ?? '').trim().split(/\s+/) : [];
+    const total = listed.reduce((sum, count) => sum + Math.abs(Number(count)), 0);
+    if (
+      total <= most &&
+      Number(element.getAttribute('count')) <= most &&
+      Number(element.getAttribute('stride')) <= MOST_STRIDE
+    )
+      continue;
+    source.fail(
+      `the <${element.nodeName}> at line ${element.lineNumber} has a count or a stride that its data cannot fill`,
+    );
+  }
+}
+
 async function read(source: ModelSource, text: string): Promise<ModelContent> {
   const builder = new ModelBuilder(source);
   const [{ ColladaParser }, { ColladaComposer }] = await Promise.all([
@@ -69,6 +88,7 @@ async function read(source: ModelSource, text: string): Promise<ModelContent> {
     loadThree('ColladaComposer'),
   ]);
   const document = parseXml(text, source.name);
+  checkCounts(source, document, text.length);
   const all = (tag: string): Element[] => [...document.getElementsByTagName(tag)];
   if (all('instance_visual_scene').length === 0)
     source.fail('the file has no <instance_visual_scene>, so it shows nothing');

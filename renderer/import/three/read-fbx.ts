@@ -33,8 +33,8 @@ const BLENDER_MAP_SLOTS: [RegExp, MapSlot][] = [
 /** The loader's notes about what is dealt with here, or what changes no picture. */
 const HANDLED =
   /Z-UP|map is not supported in three|unknown material type|is not a property of|has value of undefined|unused curve|TGA loader/;
-/** A number in one of the loader's lists. */
-const NUMBER_BYTES = 8;
+/** What a number of the file takes in the loader's lists, which repeat it for each corner. */
+const NUMBER_BYTES = 32;
 
 /** The loader needs each record indented by exactly its depth in tabs, and mistakes some first lines for binary. */
 function tidyText(bytes: Uint8Array, name: string): Uint8Array {

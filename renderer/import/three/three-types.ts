@@ -142,6 +142,10 @@ export interface UsdcParser {
   strings: number[];
   paths: string[];
   parseData(buffer: ArrayBuffer): { specsByPath: UsdSpecs };
+  /** Absent until the tables have been read. */
+  specsByPath?: UsdSpecs;
+  _readTokens(): void;
+  _buildPathsFromCompressed(indices: unknown, tokens: unknown, jumps: ArrayLike<number>): void;
   _readScalarValue(type: number): unknown;
   _readArrayValue(value: { typeEnum: number }): unknown;
 }

@@ -8,6 +8,10 @@ import { parseCrate } from './crate-layer.js';
 import { ARC_FIELDS, type Arc } from './specs.js';
 import { parseUsda } from './text-layer.js';
 
+const PATH_FIELDS = ['targetPaths', 'connectionPaths', 'subLayers'];
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+
 /** One USD file. */
 export interface Layer {
   specs: UsdSpecs;
@@ -30,8 +34,13 @@ export async function parseLayer(
     isCrate ? parseCrate(USDCParser, bytes, onArray) : parseUsda(USDAParser, textOf(bytes), name),
   );
   for (const { fields } of Object.values(specs) as UsdSpec[]) {
+    // In a damaged binary layer, any field can have any type.
+    const listIn = (field: string): unknown[] => (Array.isArray(fields[field]) ? fields[field] : []);
+    for (const field of PATH_FIELDS.filter((one) => one in fields)) fields[field] = listIn(field).filter(isText);
     for (const field of ARC_FIELDS.filter((one) => one in fields)) {
-      const arcs = Array.isArray(fields[field]) ? (fields[field] as (Arc | string)[]) : [];
+      const arcs = listIn(field).filter((arc) => isText(arc) || isText((arc as Arc | undefined)?.asset)) as (
+        Arc | string
+      )[];
       fields[field] = arcs.map((arc) => (typeof arc === 'string' ? { asset: '', prim: arc } : arc));
     }
   }
