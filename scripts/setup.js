@@ -6,6 +6,7 @@ import { installSystemPackages } from './setup/apt.js';
 import { run } from './setup/commands.js';
 import { installDependencies } from './setup/dependencies.js';
 import { systemNeeds } from './setup/needs.js';
+import { installCocoTools } from './setup/python.js';
 
 async function setUp() {
   const flag = { type: 'boolean', default: false };
@@ -17,6 +18,11 @@ async function setUp() {
   installDependencies();
   run(process.execPath, ['scripts/build.js']);
 
+  await meetSystemNeeds(options);
+  if (options.tests) installCocoTools();
+}
+
+async function meetSystemNeeds(options) {
   const missing = systemNeeds(options).filter((need) => !need.isMet());
   if (missing.length === 0) return;
   await installSystemPackages(missing, options);

@@ -27,21 +27,30 @@ export interface BlurSample {
 
 const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 
+/** Points that each stand for an equal area of the unit disc. They lie on rings, so that a highlight's outline is round. */
+function discPoints(count: number): [number, number][] {
+  const rings = Math.max(Math.round(Math.sqrt(count / Math.PI)), 1);
+  const within = (ring: number): number => Math.round(count * (ring / rings) ** 2);
+  return Array.from({ length: rings }, (_, ring) => {
+    const own = within(ring + 1) - within(ring);
+    const radius = own === 1 ? 0 : Math.sqrt((within(ring) + own / 2) / count);
+    return Array.from({ length: own }, (_, point): [number, number] => {
+      // Each ring is turned, so that no two points line up along a row or a column.
+      const angle = (2 * Math.PI * (point + 1 / 8)) / own + ring * GOLDEN_ANGLE;
+      return [radius * Math.cos(angle), radius * Math.sin(angle)];
+    });
+  }).flat();
+}
+
 /**
- * Times rise, since a simulation can only step forwards. Lens points are a Fibonacci spiral, visited in an order that
- * follows neither the time nor the offsets within the pixel.
+ * Times rise, since a simulation can only step forwards. Lens points are visited in an order that follows neither the
+ * time nor the offsets within the pixel.
  */
 export function blurSamples(count: number): BlurSample[] {
   let stride = Math.round(count * (2 - Math.sqrt(3))) || 1;
   while (greatestDivisor(count, stride) > 1) stride++;
-  const points = Array.from({ length: count }, (_, index) => {
-    const turn = (index * stride) % count;
-    const radius = Math.sqrt((turn + 0.5) / count);
-    return [radius * Math.cos(turn * GOLDEN_ANGLE), radius * Math.sin(turn * GOLDEN_ANGLE)];
-  });
-  // A short spiral is off centre, which would shift whatever is out of focus.
-  const [meanX, meanY] = [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / count);
-  return points.map(([x, y], index) => ({ lens: [x - meanX, y - meanY], time: (index + 0.5) / count - 0.5 }));
+  const points = discPoints(count);
+  return points.map((_, index) => ({ lens: points[(index * stride) % count], time: (index + 0.5) / count - 0.5 }));
 }
 
 /** The pinhole at one point of a thin lens. It is sheared so that the plane in focus stays where it is. */

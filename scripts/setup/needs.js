@@ -1,6 +1,7 @@
 // What Firstlight needs from the system, with its packages for each package manager.
 import { spawnSync } from 'node:child_process';
 import { findChromium, findProgram, root } from './commands.js';
+import { hasPythonModules } from './python.js';
 
 /** Only Dawn knows which drivers it accepts. It is asked in another process, since a bad driver can crash or hang. */
 function dawnHasAdapter() {
@@ -42,7 +43,15 @@ const chromium = {
   hint: 'Set CHROMIUM to the path of Chromium or Chrome.',
 };
 
+/** Readers of data sets. Not every system packages them, so without apt their tests are skipped. */
+const datasetReaders = {
+  what: 'OpenCV for Python, pip and COLMAP',
+  isMet: () => !findProgram('apt-get') || (Boolean(findProgram('colmap')) && hasPythonModules('cv2', 'pip')),
+  packages: { apt: 'python3-opencv python3-pip colmap' },
+};
+
 const forTests = [
+  datasetReaders,
   chromium,
   program('curl', everywhere('curl')),
   program('oiiotool', { ...everywhere('openimageio'), apt: 'openimageio-tools', dnf: 'OpenImageIO-utils' }),
