@@ -2,8 +2,9 @@ interface Entry {
   value: Promise<unknown>;
   bytes: number;
   dispose?: () => void;
-  /** While it is on probation: the one job that has used it. */
+  /** The job that has used it, until a second one does. */
   onlyJob?: number;
+  onProbation: boolean;
 }
 
 export interface Cost<T> {
@@ -15,6 +16,11 @@ export interface Cost<T> {
 
 /** For entries on probation. The last job's stay in any case. */
 const PROBATION_BYTES = 32 * 2 ** 20;
+/**
+ * The most entries that only one job has used, with the same exception. A small entry's objects on the heap and in the
+ * driver take many times its bytes, so the budget alone would let small jobs pile them up for days.
+ */
+const MOST_USED_ONCE = 512;
 const DISMISSED_REMEMBERED = 4096;
 
 /**
@@ -24,7 +30,7 @@ const DISMISSED_REMEMBERED = 4096;
 export class WarmCache {
   /** In order of last use. */
   private readonly entries = new Map<string, Entry>();
-  /** Keys that failed their probation. One that comes back is kept like any other. */
+  /** Keys that were dropped after one use. One that comes back is kept like any other. */
   private readonly dismissed = new Set<string>();
   private job = 0;
   private usedSinceTrim = new Set<string>();
@@ -79,9 +85,11 @@ export class WarmCache {
 
   /** Also trims. */
   endJob(): void {
-    let total = 0;
-    for (const [key, { onlyJob, bytes }] of [...this.entries].reverse()) {
-      if (onlyJob === undefined || (total += bytes) <= PROBATION_BYTES || onlyJob === this.job) continue;
+    let [total, count] = [0, 0];
+    for (const [key, { onlyJob, onProbation, bytes }] of [...this.entries].reverse()) {
+      if (onlyJob === undefined) continue;
+      const overBytes = onProbation && (total += bytes) > PROBATION_BYTES;
+      if ((++count <= MOST_USED_ONCE && !overBytes) || onlyJob === this.job) continue;
       this.delete(key);
       this.dismissed.add(key);
     }
@@ -92,8 +100,8 @@ export class WarmCache {
 
   private createEntry<T>(key: string, create: () => Promise<T> | T, cost: Cost<T>): Entry {
     const value = (async () => create())();
-    const entry: Entry = { value, bytes: 0 };
-    if (cost.onProbation && !this.dismissed.delete(key)) entry.onlyJob = this.job;
+    const entry: Entry = { value, bytes: 0, onProbation: cost.onProbation ?? false };
+    if (!this.dismissed.delete(key)) entry.onlyJob = this.job;
     value.then(
       (made) => {
         entry.bytes = cost.bytes(made);

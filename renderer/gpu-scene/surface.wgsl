@@ -162,7 +162,8 @@ fn surfacePoint(in: Varyings, frontFacing: bool) -> SurfacePoint {
 #endif
 #if COLORS
   // With multisampling, a pixel's centre can lie outside the triangle, where colours overshoot.
-  point.color = max(in.color, vec4f(0.0));
+  // Interpolating ones can give just under one, which a half float would round down a whole step.
+  point.color = select(max(in.color, vec4f(0.0)), vec4f(1.0), abs(in.color - 1.0) < vec4f(1e-6));
 #else
   point.color = vec4f(1.0);
 #endif

@@ -21,12 +21,7 @@ fn litFrom(index: u32, point: vec3f) -> f32 {
   return textureSampleCompareLevel(skyAtlas, compare, uv, max(point.z, 0.0));
 }
 
-#if GROUND
-// Only its few highest directions count, so each stands for more of the sky.
-const CONE_WIDTH = 3.2;
-#else
 const CONE_WIDTH = 1.5;
-#endif
 
 // Each direction stands for a cone of the sky, so its shadow blurs with the distance to what casts it.
 fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
@@ -41,25 +36,6 @@ fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
   return litFrom(index, point + vec3f(lean, 0.5) * max(blocker - point.z, 0.0));
 }
 
-#if GROUND
-@fragment
-fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  let ray = viewRay(in.pixel.xy);
-  let position = ray.origin + ray.direction * (ground.height - ray.origin.y) / min(ray.direction.y, -1e-6);
-  var sum = vec2f(1e-9);
-  if (distance(position.xz, ground.center) < ground.radius) {
-    for (var i = 0u; i < sky.count; i++) {
-      // High directions count for more than they give, which keeps the shadow close under the model.
-      let height = skyMaps[i].toLight.y;
-      let weight = skyMaps[i].weight * height * height;
-      if (weight > 0.0) {
-        sum += vec2f(softlyLitFrom(i, position, sampleNoise(in.pixel.xy)), 1.0) * weight;
-      }
-    }
-  }
-  return vec4f(vec2f(sum.x / sum.y), 1.0, 1.0);
-}
-#else
 @bind(pass) var normals: texture_2d<f32>;
 @bind(pass) var depths: texture_depth_2d;
 @bind(pass) var<uniform> subset: Subset;
@@ -114,4 +90,3 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let doubt = 0.25 / f32(sky.count) / (subset.stride.x * subset.stride.y);
   return vec4f(matte, (sums.z + matte * doubt) / (sums.w + doubt), depthOf(position) * occlusionDepthScale.x, sums.w + doubt);
 }
-#endif

@@ -124,7 +124,9 @@ export function measureOcclusion(gpu: Gpu, surfaces: GpuScene, maps: SkyMaps, vi
   const match = view.perspective ? [depthScale, 0, 1 / view.fx] : [depthScale, depthScale / view.fx, 0];
   const feature = shaderFeature('measure', { code: [MEASURE], resources: { normals, depths } });
   const radius = maps.soft ? clamp(Math.round(view.height / 96), 1, 4) : 2;
-  const subsets = radius > 1 ? maps.count / FEWEST_DIRECTIONS : 1;
+  // Jittered lookups are noisy, and each halving of them needs a wider blur. Indoors, few directions reach a texel at all.
+  const blurred = maps.soft ? 2 ** (radius - 2) : 2;
+  const subsets = maps.seenFromInside ? 1 : Math.min(maps.count / FEWEST_DIRECTIONS, blurred);
   const occlusion = measure(gpu, label, view, {
     feature: combineFeatures(feature, maps.feature),
     directions: maps.count,
@@ -133,16 +135,4 @@ export function measureOcclusion(gpu: Gpu, surfaces: GpuScene, maps: SkyMaps, vi
     radius,
   });
   return lookup(gpu, occlusion, match);
-}
-
-/** The same for the ground plane, which `plane` declares. The visibility is in the texture's first channel. */
-export function measureGroundOcclusion(gpu: Gpu, maps: SkyMaps, view: View, plane: ShaderFeature): GPUTexture {
-  const feature = shaderFeature('measure', { code: [MEASURE], flags: { GROUND: true } });
-  return measure(gpu, 'ground occlusion', view, {
-    feature: combineFeatures(feature, maps.feature, plane),
-    directions: maps.count,
-    stride: [1, 1],
-    match: [1, 1, 0],
-    radius: 5,
-  });
 }

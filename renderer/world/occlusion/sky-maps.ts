@@ -38,7 +38,7 @@ const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32', sof
 interface Effort {
   /** The picture's samples fall into this many rounds, each with directions of its own. */
   rounds: number;
-  /** The root of a round's directions. Plain surfaces and the ground show each one's shadow, so they get more. */
+  /** The root of a round's directions. Plain surfaces show each one's shadow, so they get more. */
   across: number;
   acrossIfPlain: number;
   side: number;
@@ -97,6 +97,11 @@ export class SkyMaps implements Keyed {
     this.buffers = new BufferSet(gpu);
   }
 
+  /** Whether a camera is within the bounds of the meshes. */
+  get seenFromInside(): boolean {
+    return this.atlas.bothSides;
+  }
+
   get feature(): ShaderFeature {
     const compare = this.gpu.sampler({ magFilter: 'linear', minFilter: 'linear', compare: 'greater-equal' });
     const resources = { ...this.buffers.resources, skyAtlas: this.atlas.texture, compare };
@@ -115,16 +120,16 @@ export class SkyMaps implements Keyed {
     const sides = boxPlanes(surfaces.bounds);
     this.atlas.bothSides = views.some(({ origin }) => sides.every((side) => heightAbove(side, origin) >= 0));
 
-    await surfaces.materials.readyFor((material) => !isSolid(material) && blocksSky(material, job.ground));
+    await surfaces.materials.readyFor((material) => !isSolid(material) && blocksSky(material));
     const effort = effortFor(job);
     const { side, rounds } = effort;
     this.soft = surfaces.table.batches.some(
       ({ material }) => !material.textures.baseColor && surfaceKind(material) === 'opaque',
     );
-    const matters = job.ground || surfaces.table.batches.some(({ material }) => !material.unlit);
-    const blockersOf = matters ? blockerLists(casters, side, job.ground) : () => new Uint32Array();
+    const matters = surfaces.table.batches.some(({ material }) => !material.unlit);
+    const blockersOf = matters ? blockerLists(casters, side) : () => new Uint32Array();
     const crowding = Math.sqrt(Math.max(blockersOf([0, 1, 0]).length / INSTANCES_FOR_ALL_DIRECTIONS, 1));
-    const wanted = job.ground || this.soft ? effort.acrossIfPlain : effort.across;
+    const wanted = this.soft ? effort.acrossIfPlain : effort.across;
     const across = Math.max(Math.round(wanted / crowding), FEWEST_ACROSS);
     const count = (this.count = across * across);
     // The atlas holds several rounds at once, which all the views of a moment can then share.
@@ -163,14 +168,13 @@ export class SkyMaps implements Keyed {
   }
 }
 
-/** Glass blocks little and is costly to draw, so it counts only where it would otherwise float above the ground. */
-const blocksSky = (material: Material, withGlass: boolean): boolean =>
-  withGlass || surfaceKind(material) !== 'transmissive';
+/** Glass blocks little and is costly to draw. */
+const blocksSky = (material: Material): boolean => surfaceKind(material) !== 'transmissive';
 
 /** Gives the casters that are no smaller than a texel, for light from a direction. */
-function blockerLists(casters: Casters, side: number, withGlass: boolean): (toLight: Vec3) => Uint32Array {
+function blockerLists(casters: Casters, side: number): (toLight: Vec3) => Uint32Array {
   const { table } = casters;
-  const solid = table.batches.map(({ material }) => blocksSky(material, withGlass));
+  const solid = table.batches.map(({ material }) => blocksSky(material));
   const lists = new Map<Uint32Array, Uint32Array>();
   return (toLight) => {
     const all = casters.seenFrom(toLight, 0);
