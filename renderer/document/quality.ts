@@ -47,7 +47,7 @@ const TABLE = {
   },
   indirect: {
     /** When `"indirect": "auto"` turns it on. */
-    automatic: ['never', 'never', 'never'],
+    automatic: ['never', 'enclosed', 'always'],
     /** Paths from the cameras that fill the irradiance cache. */
     cachePaths: [2 ** 14, 3 * 2 ** 14, 2 ** 18],
     /** The most points that diffuse light is gathered at, and their most as a share of the picture's pixels. */
@@ -56,9 +56,12 @@ const TABLE = {
     /** The rays of all those points, and the most rounds of 16 that one point gets. */
     gatherRays: [2 ** 18, 1_800_000, 2 ** 25],
     gatherRounds: [1, 4, 12],
-    /** Paths through a pixel of a mirror or of glass, and the most surfaces that each meets. */
-    specularRounds: [1, 4, 32],
-    specularBounces: [5, 8, 12],
+    /** The least and the most paths through a pixel of a mirror or of glass, and those of all such pixels together. */
+    leastSpecularRounds: [1, 4, 24],
+    mostSpecularRounds: [2, 16, 96],
+    specularPaths: [2 ** 16, 2 ** 20, 2 ** 23],
+    /** The most surfaces that each path meets. */
+    specularBounces: [5, 8, 14],
     /** Reflections are traced up to these roughnesses. */
     roughestDielectric: [0.25, 0.35, 0.65],
     roughestMetal: [0.4, 0.6, 0.85],

@@ -16,7 +16,7 @@ import type { MaterialGraphs } from '../shading/graph/material-graphs.js';
 import { cutOutLevel, isSolid, materialFlags } from '../shading/material-features.js';
 import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/texture-code.js';
 import { loadTexture } from '../textures/load-texture.js';
-import type { View } from '../view/view.js';
+import { depthRange, type View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
 import { withoutLeastMap } from './map-priority.js';
 import { textureId, wantedTextures } from './texture-levels.js';
@@ -48,6 +48,12 @@ export interface MaterialBinding extends ShaderFeature {
 const usesOf = (material: Material): [TextureSlot, TextureUse][] =>
   Object.entries(material.textures) as [TextureSlot, TextureUse][];
 
+/** Whether a camera is among the scene's surfaces, so that the furthest are many times as far as the nearest. */
+function standsWithin(view: View, { bounds }: InstanceTable): boolean {
+  const [nearest, furthest] = depthRange(view, bounds);
+  return view.perspective && nearest < furthest / 8;
+}
+
 export class Materials {
   /** Settles when every texture is decoded. */
   ready: Promise<unknown> = Promise.resolve();
@@ -59,6 +65,7 @@ export class Materials {
     general: new Map<Material, MaterialBinding>(),
     exact: new Map<Material, MaterialBinding>(),
   };
+  private grazing = false;
   private buffers: GPUBuffer[] = [];
   private graphs?: MaterialGraphs;
 
@@ -71,6 +78,7 @@ export class Materials {
   async update(scene: Scene, table: InstanceTable, views: View[], camera: Camera): Promise<void> {
     this.dropBindings();
     const materials = [...new Set(table.batches.map(({ material }) => material))];
+    this.grazing = views.some((view) => standsWithin(view, table));
     const wanted = wantedTextures(table, views, scene.job.quality);
     const textures = (this.textures = new Map());
     const loads = new Map<string, Promise<unknown>>();
@@ -183,7 +191,7 @@ export class Materials {
       const texture = this.textures.get(textureId(original, slot));
       if (texture) bound[slot] = { use, texture };
     }
-    const { wgsl: fetches, resources, slots, uvTransforms } = textureCode(this.gpu, bound, general);
+    const { wgsl: fetches, resources, slots, uvTransforms } = textureCode(this.gpu, bound, general, this.grazing);
     const { baseColor } = bound;
     const fullSizeCutOut = Number(baseColor?.texture.width === baseColor?.use.image.width);
     const values = this.gpu.buffer(

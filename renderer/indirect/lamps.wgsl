@@ -15,13 +15,13 @@ struct Reflector {
   roughness: f32,
 }
 
-fn reflectedBy(surface: Reflector, toLight: vec3f) -> vec3f {
+fn reflectedBy(surface: Reflector, toLight: vec3f, glossy: vec3f) -> vec3f {
   let cosLight = max(dot(surface.normal, toLight), 0.0);
   let cosView = max(dot(surface.normal, surface.toView), 1e-3);
   let alpha = max(square(surface.roughness), 0.01);
   let lobe = square(alpha / mix(1.0, alpha * alpha, square(dot(surface.normal, unit(toLight + surface.toView))))) / PI;
   let masking = 0.5 / mix(2.0 * cosLight * cosView, cosLight + cosView, alpha);
-  return (surface.diffuse / PI + surface.glossy * (lobe * masking)) * cosLight;
+  return (surface.diffuse / PI + glossy * (lobe * masking)) * cosLight;
 }
 
 fn lampLight(surface: Reflector, random: vec3f, seed: u32) -> LampLight {
@@ -39,7 +39,21 @@ fn lampLight(surface: Reflector, random: vec3f, seed: u32) -> LampLight {
     let i = k / POINTS;
     let stratum = vec2f(vec2u(k % POINTS % 2u, k % POINTS / 2u));
     let light = sampleLight(span, i, surface.origin, (stratum + random.xy) / sqrt(f32(POINTS)));
-    let radiance = light.irradiance * reflectedBy(surface, light.direction) / f32(POINTS);
+    var glossy = surface.glossy;
+    var highlight = vec3f(0.0);
+#if AREA_LIGHTS && LTC
+    // A few points cannot find a narrow lobe's share of a wide light, and it has a closed form.
+    let index = lightIndex(span, i);
+    if (lightOf(index).kind == AREA_LIGHT) {
+      if (k % POINTS == 0u && maxOf(glossy) > 0.0) {
+        let shape = areaShape(index, surface.origin);
+        let share = lobeShare(shape, surface.normal, surface.toView, vec2f(max(square(surface.roughness), 0.002)), vec3f(0.0));
+        highlight = glossy * lightOf(index).intensity * (areaFade(index, shape) * share);
+      }
+      glossy = vec3f(0.0);
+    }
+#endif
+    let radiance = highlight + light.irradiance * reflectedBy(surface, light.direction, glossy) / f32(POINTS);
     out.radiance += radiance;
     total += maxOf(radiance);
     let odds = maxOf(radiance) / max(total, 1e-30);

@@ -18,7 +18,7 @@ const ENDED = 16u;
 const FIRST_REFLECTION = 32u;
 
 // Up to this roughness a lobe sees lights by hitting them, and beyond it by aiming at them.
-const SHARP = 0.1;
+const SHARP = 0.07;
 // A path that is rougher than this has blurred all detail, and ends in the cache.
 const BLURRED = 0.28;
 const FAINTEST = 0.03;
@@ -115,7 +115,18 @@ fn meetGlass(position: vec3f, hit: Hit) {
   let refracted = leave(position, -hit.faceNormal, refract(path.direction, facet, eta));
   let passed = path.throughput * hit.baseColor * (hit.transmission * (1.0 - hit.metallic) * (1.0 - reflectance));
   path.flags = (path.flags & REFLECTED) | SEES_LIGHTS;
-  if (reflectance > 0.5) {
+  if (specular.branches != 0u) {
+    path.sideWeight = vec3f(0.0);
+    if (randomFor(3u).x < reflectance) {
+      goingOn = reflected;
+      path.medium = before.medium;
+      path.outerMedium = before.outerMedium;
+      path.flags |= REFLECTED;
+    } else {
+      goingOn = refracted;
+      path.throughput = passed / (1.0 - reflectance);
+    }
+  } else if (reflectance > 0.5) {
     goingOn = reflected;
     beside = refracted;
     path.sideWeight = passed;
@@ -142,7 +153,7 @@ fn meetOpaque(position: vec3f, hit: Hit, cached: CachedLight) {
   let glossy = mix(vec3f(coating), mix(hit.baseColor, vec3f(1.0), grazing), hit.metallic);
   let diffuse = hit.baseColor * ((1.0 - hit.metallic) * (1.0 - coating));
   let goesOn = hit.roughness < 0.45 && maxOf(path.throughput * glossy) > FAINTEST && wave.depth < specular.depth;
-  let sharp = goesOn && hit.roughness <= SHARP;
+  let sharp = goesOn && max(hit.roughness, path.roughness) <= SHARP;
   if (path.roughness > BLURRED && !(goesOn && hit.metallic > 0.5)) {
     found += path.throughput * (diffuse + glossy) * cached.total;
     return;
@@ -150,7 +161,8 @@ fn meetOpaque(position: vec3f, hit: Hit, cached: CachedLight) {
   found += path.throughput * (diffuse + select(glossy, vec3f(0.0), goesOn)) * indirectAt(position, hit);
 
   let origin = offSurface(path.origin, position, hit.faceNormal);
-  let roughness = length(vec2f(hit.roughness, path.roughness * 0.5));
+  // Behind a rough bounce a highlight is widened, or it would be a firefly (Kaplanyan and Dachsbacher 2013).
+  let roughness = sqrt(square(hit.roughness) + square(path.roughness));
   let surface = Reflector(origin, hit.normal, -path.direction, diffuse, select(glossy, vec3f(0.0), sharp), roughness);
   let lamps = lampLight(surface, vec3f(randomFor(1u), randomFor(2u).x), seed());
   beside = lamps.ray;

@@ -1,5 +1,6 @@
 // Mirror images and refraction: paths through every pixel that shows a smooth surface, at full resolution. They end at
 // the first diffuse surface, whose bounce light is known already.
+import { ltcFeature } from '../shading/ltc-table.js';
 import { clamp } from '../math/vector.js';
 import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
 import { struct, type StructValue } from '../gpu/struct.js';
@@ -29,6 +30,7 @@ const FIELDS = {
   blur: 'f32',
   /** 1 if there are enough rounds to give each channel its own. */
   disperses: 'f32',
+  branches: 'u32',
   copies: 'f32',
 } as const;
 const SPECULAR = struct('Specular', FIELDS);
@@ -77,7 +79,8 @@ const STORE = kernel(['specular-store', 'layer', 'layer-store'], SHARED);
 
 /** Faint reflections are traced in one round of this many. */
 const FAINT_EVERY = 4;
-const MOST_EXTRA = 4;
+/** From this many rounds on, a path through glass picks one branch at random, which is exact but noisy. */
+const ROUNDS_TO_BRANCH = 16;
 /** The lobe's own blur limits the filter, so even a rare bright path is spread out. */
 const NOISE_TOLERANCE = 400;
 /** The last step hides the grid of the wide ones. */
@@ -88,8 +91,8 @@ export interface SpecularRequest extends Pick<StructValue<typeof FIELDS>, 'backg
   /** The part of the picture that may show such surfaces. */
   view: View;
   diffuse: Layer;
-  /** The least number of rounds. There are more while the layer stays within so many `paths`. */
-  rounds: number;
+  /** The least and the most rounds. Between them, there are as many as keep the layer within so many `paths`. */
+  rounds: number[];
   paths: number;
   /** The most surfaces that a path meets. */
   bounces: number;
@@ -103,7 +106,12 @@ export async function traceSpecular(
   request: SpecularRequest,
 ): Promise<Layer> {
   const { gpu } = wavefront;
-  const { view, diffuse, rounds, kind } = request;
+  const {
+    view,
+    diffuse,
+    kind,
+    rounds: [leastRounds, mostRounds],
+  } = request;
   const { width, height, picture = view, pixelOffset = [0, 0] } = view;
   const pair = layerPair(gpu, `${kind} layer`, view);
   const [texture] = pair;
@@ -111,7 +119,7 @@ export async function traceSpecular(
   const pixels = wavefront.buffer('specular pixels', width * bandRows * PIXEL.bytes);
   const listed = wavefront.buffer('specular list', width * bandRows * 4);
   const paths = wavefront.buffer('specular paths', 2 * MOST_PATHS * PATH.bytes);
-  const firstRound = request.seed * rounds * MOST_EXTRA;
+  const firstRound = request.seed * mostRounds;
   // Jittered paths filter textures themselves, so each may be sharper than a pixel.
   const spread = view.perspective ? 0.5 / view.fx : 0;
 
@@ -125,7 +133,8 @@ export async function traceSpecular(
       firstRow,
       firstRound,
       depth: request.bounces,
-      disperses: Number(rounds >= 3),
+      disperses: Number(leastRounds >= 3),
+      branches: Number(leastRounds * request.copies >= ROUNDS_TO_BRANCH),
     });
     const bound = (step: typeof PIXELS): ShaderFeature => {
       const buffers = { pixels, listed, paths, counters: wavefront.counters(), specular: gpu.uniforms(settings) };
@@ -138,7 +147,13 @@ export async function traceSpecular(
       for (; first < end; first += MOST_PATHS) {
         for (let depth = 0, alive = Math.min(MOST_PATHS, end - first); alive > 0; depth++) {
           if (depth > 0) await wavefront.trace(2 * alive, spread);
-          const feature = combineFeatures(bound(PATHS), sources.world(), sources.lamps(), cache.feature);
+          const feature = combineFeatures(
+            bound(PATHS),
+            ltcFeature(gpu),
+            sources.world(),
+            sources.lamps(),
+            cache.feature,
+          );
           wavefront.run(feature, { count: alive, first, depth, round, size });
           if (depth > 0) [alive] = await wavefront.counted();
         }
@@ -152,7 +167,7 @@ export async function traceSpecular(
     const [strong, faint] = await wavefront.counted();
     // Few pixels can afford more rounds. Each band of rows has its share of the paths.
     const affordable = (request.paths * size[1]) / height / (strong + faint / FAINT_EVERY);
-    const bandRounds = clamp(Math.floor(affordable), rounds, rounds * MOST_EXTRA);
+    const bandRounds = clamp(Math.floor(affordable), leastRounds, mostRounds);
     for (let round = 0; round < bandRounds; round++) {
       await follow(0, strong, firstRound + round);
       if (round < bandRounds / FAINT_EVERY) await follow(count - faint, count, firstRound + round);

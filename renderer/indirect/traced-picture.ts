@@ -51,8 +51,6 @@ const TRACED = struct('Traced', {
 const CODE = [TRACED, ...['on-surfaces', 'layer', 'lobes'].map((name) => wgsl(import.meta.url, `${name}.wgsl`))];
 /** A small picture is gathered at every pixel. */
 const FEW_POINTS = 2 ** 14;
-/** With fewer smooth pixels than this, each gets more paths. */
-const USUAL_SMOOTH_PIXELS = 2 ** 18;
 
 /** Which layers a material may read. Where a texture or an expression decides, the rays do. */
 function layersOf(material: Material, { roughestDielectric, roughestMetal }: Quality['indirect']): SpecularKind[] {
@@ -145,12 +143,13 @@ export class TracedPicture {
     );
     const instances = table.cull(viewPlanes(tile), reads);
     if (instances.length === 0) return emptyLayer(this.gathering.wavefront.gpu);
+    const share = rough ? 0 : effort / copies;
     return traceSpecular(this.gathering, {
       kind,
       view: cropView(tile, coveredRect(tile, table, instances)),
       diffuse: this.diffuse!.layer,
-      rounds: rough ? 1 : Math.ceil((quality.specularRounds * effort) / copies),
-      paths: rough ? 0 : (quality.specularRounds * USUAL_SMOOTH_PIXELS * effort) / copies,
+      rounds: [quality.leastSpecularRounds, quality.mostSpecularRounds].map((rounds) => Math.ceil(rounds * share) || 1),
+      paths: quality.specularPaths * share,
       bounces: quality.specularBounces,
       limits,
       seed,

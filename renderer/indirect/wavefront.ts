@@ -41,7 +41,7 @@ fn computeMain(@builtin(global_invocation_id) id: vec3u) {
   const program = gpu.programs.get(kernel.key, (shader) => kernel.addTo(shader.include(...CODE, main)));
   const groups = Math.ceil(wave.count / WORKGROUP);
   const rows = Math.ceil(groups / GROUPS_PER_ROW);
-  const pass = gpu.encoder.beginComputePass({ label: program.source.label });
+  const pass = gpu.encoder.beginComputePass({ label: kernel.key.split(/[|,]/)[0] });
   pass.setPipeline(program.computePipeline());
   program.bind(pass, { ...kernel.resources, wave: gpu.uniforms(WAVE.pack(wave)) });
   pass.dispatchWorkgroups(Math.min(groups, GROUPS_PER_ROW), rows);

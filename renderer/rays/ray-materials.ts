@@ -85,7 +85,11 @@ async function tintOf(context: LoadContext, material: Material): Promise<Vec3> {
   );
   const clear = expressions?.inputs.transmission ? 1 : values.transmission * transmission;
   const share = clear * (expressions?.inputs.metallic ? 1 : 1 - values.metallic * metallic);
-  return values.baseColor.map((factor, channel) => Math.min(Math.max(factor * color[channel] * share, 0), 1)) as Vec3;
+  // Light that arrives from all sides is reflected by about twice the reflectance at normal incidence, at each face.
+  const reflected = Math.min(2.2 * ((values.ior - 1) / (values.ior + 1)) ** 2 * values.specular, 1);
+  return values.baseColor.map((factor, channel) =>
+    Math.min(Math.max(factor * color[channel] * share * (1 - reflected), 0), 1),
+  ) as Vec3;
 }
 
 function alphaFlag({ alphaMode, expressions }: Material): number {

@@ -138,6 +138,23 @@ fn ggxHighlight(h: Highlight, normal: vec3f, cosView: f32, alpha: f32, sinRadius
   return lobe * discNormalisation(alpha, sinRadius, h.cosHalf);
 }
 
+#if AREA_LIGHTS && !MATTE
+// What the specular layer and the clearcoat reflect of an area light of unit radiance.
+fn areaHighlights(s: Layers, shape: AreaShape) -> vec3f {
+  let alpha = max(square(s.roughness), SMALLEST_ALPHA);
+#if ANISOTROPY
+  var reflected = s.specular * lobeShare(shape, s.normal, s.toView, vec2f(mix(alpha, 1.0, square(s.anisotropy)), alpha), s.grain[0]);
+#else
+  var reflected = s.specular * lobeShare(shape, s.normal, s.toView, vec2f(alpha), vec3f(0.0));
+#endif
+#if CLEARCOAT
+  reflected += s.coatAlbedo * lobeShare(shape, s.coatNormal, s.toView, vec2f(max(square(s.coatRoughness), SMALLEST_ALPHA)), vec3f(0.0));
+#endif
+  return reflected;
+}
+#endif
+
+
 // Radiance towards the camera from one light.
 fn reflectLight(s: Layers, light: IncidentLight) -> vec3f {
   let cosLight = discCosine(dot(s.normal, light.direction), light.sinRadius);

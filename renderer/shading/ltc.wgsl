@@ -42,18 +42,4 @@ fn lobeShare(shape: AreaShape, normal: vec3f, toView: vec3f, alpha: vec2f, grain
   let axes = mat2x3f(shape.axes[0] * rows, shape.axes[1] * rows);
   return saturate(polygonIrradiance(shape.center * rows, axes, outline, vec3f(0.0, 0.0, 1.0)).z / PI);
 }
-
-// What the specular layer and the clearcoat reflect of an area light of unit radiance.
-fn areaHighlights(s: Layers, shape: AreaShape) -> vec3f {
-  let alpha = max(square(s.roughness), SMALLEST_ALPHA);
-#if ANISOTROPY
-  var reflected = s.specular * lobeShare(shape, s.normal, s.toView, vec2f(mix(alpha, 1.0, square(s.anisotropy)), alpha), s.grain[0]);
-#else
-  var reflected = s.specular * lobeShare(shape, s.normal, s.toView, vec2f(alpha), vec3f(0.0));
-#endif
-#if CLEARCOAT
-  reflected += s.coatAlbedo * lobeShare(shape, s.coatNormal, s.toView, vec2f(max(square(s.coatRoughness), SMALLEST_ALPHA)), vec3f(0.0));
-#endif
-  return reflected;
-}
 #endif

@@ -56,7 +56,11 @@ const NEUTRAL: Partial<Record<TextureSlot, string>> = {
 const neutral = (slot: TextureSlot): string => `vec4f(${NEUTRAL[slot] ?? '1.0'})`;
 const NO_TRANSFORM: TextureUse['transform'] = { offset: [0, 0], rotation: 0, scale: [1, 1] };
 
-function samplerFor(gpu: Gpu, { wrapU, wrapV, magFilter, minFilter, mipmapFilter }: TextureUse['sampler']): GPUSampler {
+function samplerFor(
+  gpu: Gpu,
+  { wrapU, wrapV, magFilter, minFilter, mipmapFilter }: TextureUse['sampler'],
+  grazed: boolean,
+): GPUSampler {
   const trilinear = [magFilter, minFilter, mipmapFilter].every((filter) => filter === 'linear');
   return gpu.sampler({
     addressModeU: wrapU,
@@ -65,7 +69,8 @@ function samplerFor(gpu: Gpu, { wrapU, wrapV, magFilter, minFilter, mipmapFilter
     minFilter,
     // Mipmaps are always used: a picture is never better for aliasing.
     mipmapFilter: mipmapFilter === 'nearest' && minFilter === 'nearest' ? 'nearest' : 'linear',
-    maxAnisotropy: trilinear && !gpu.adapter.software ? 16 : 1,
+    // A software adapter pays for anisotropy on every fetch, so there it is kept to where it shows most.
+    maxAnisotropy: !trilinear ? 1 : !gpu.adapter.software ? 16 : grazed ? 8 : 1,
   });
 }
 
@@ -99,7 +104,8 @@ const emptyTexture = (gpu: Gpu): GPUTexture =>
     gpu.device.createTexture({ size: [1, 1], format: 'rgba8unorm', usage: GPUTextureUsage.TEXTURE_BINDING }),
   );
 
-export function textureCode(gpu: Gpu, bound: Bound, general: boolean): TextureCode {
+/** @param grazing Whether the view is likely to show floors and walls at a shallow angle. */
+export function textureCode(gpu: Gpu, bound: Bound, general: boolean, grazing = false): TextureCode {
   const optional = general ? generalSlots(bound) : undefined;
   const slots = optional ?? SLOTS.filter((slot) => bound[slot]);
   const declarations: string[] = [];
@@ -116,7 +122,10 @@ export function textureCode(gpu: Gpu, bound: Bound, general: boolean): TextureCo
   const sources: Partial<Record<TextureSlot, string>> = {};
   const fetches = slots.map((slot) => {
     const texture = bind(bound[slot]?.texture ?? emptyTexture(gpu), 'texture_2d<f32>');
-    const sampler = bind(bound[slot] ? samplerFor(gpu, bound[slot].use.sampler) : gpu.sampler(), 'sampler');
+    const sampler = bind(
+      bound[slot] ? samplerFor(gpu, bound[slot].use.sampler, grazing && slot === 'baseColor') : gpu.sampler(),
+      'sampler',
+    );
     sources[slot] = `${texture}, ${sampler}, slotUv(point, ${rowOf(slot)})`;
     const fetch = `textureSampleBias(${sources[slot]}, view.textureBias)`;
     if (!optional) {

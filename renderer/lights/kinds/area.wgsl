@@ -36,9 +36,7 @@ fn holdsUv(shape: AreaShape, uv: vec2f) -> bool {
 fn areaFade(index: u32, shape: AreaShape) -> f32 {
   return max(rangeFade(index, dot(shape.center, shape.center)), 0.0) * f32(heightOver(shape) > 0.0);
 }
-#endif
 
-#if AREA_LIGHTS && SHADED_LIGHTS
 // A disc is taken as a polygon of twelve sides with the same area.
 const DISC_CORNERS = 12u;
 const DISC_TURN = vec2f(cos(PI / 6.0), sin(PI / 6.0));
@@ -87,6 +85,9 @@ fn polygonIrradiance(center: vec3f, axes: mat2x3f, outline: Outline, normal: vec
   return -0.5 * (sum + edgeTerm(sets, rises - sets));
 }
 
+#endif
+
+#if AREA_LIGHTS && SHADED_LIGHTS
 #if VOLUMES || GATHER_LIGHT
 // Van Oosterom and Strackee 1983, for a fan of triangles around the centre.
 fn solidAngleOf(shape: AreaShape, outline: Outline) -> f32 {
