@@ -14,6 +14,8 @@ export interface DrawOrder {
   sort?: 'nearest' | 'furthest';
   /** Pixels by which a surface may stray. */
   tolerance: number;
+  /** Metres, in place of what the view and the distance give. */
+  pixelSize?: number;
   chooserFor(batch: Batch): ((error: number) => number) | undefined;
 }
 
@@ -55,8 +57,9 @@ export function listDraws(table: InstanceTable, view: View, visible: Uint32Array
 function splitByDetail(table: InstanceTable, view: View, batch: Batch, run: Uint32Array, order: DrawOrder): Draw[] {
   const choose = order.chooserFor(batch);
   if (!choose) return [{ batch, level: 0, instances: run }];
-  const errorOf = (instance: number): number =>
-    order.tolerance / (pixelsPerMetre(view, table.distanceTo(instance, view.origin)) * table.scales[instance]);
+  const pixelSizeAt = (instance: number): number =>
+    order.pixelSize ?? 1 / pixelsPerMetre(view, table.distanceTo(instance, view.origin));
+  const errorOf = (instance: number): number => (order.tolerance * pixelSizeAt(instance)) / table.scales[instance];
   if (order.sort === 'furthest') {
     // Splitting would undo the order, so all take the detail that the largest needs.
     const error = run.reduce((least, instance) => Math.min(least, errorOf(instance)), Infinity);

@@ -40,8 +40,11 @@ export interface DrawOptions {
   cullMode?: 'none' | 'back';
   /** Draws far to near and leaves the depth buffer alone. */
   blended?: boolean;
-  /** Allows coarse levels of detail that stray by `pixels`, for a pass with about this many views. */
-  coarse?: { pixels: number; views: number };
+  /**
+   * Allows coarse levels of detail that stray by `pixels`, for a pass with about this many views. With `pixelSize`, in
+   * metres, every view takes the same level, and no other has to be made.
+   */
+  coarse?: { pixels: number; views: number; pixelSize?: number };
 }
 
 /** The technique for the depth of solid surfaces, which needs no fragment stage. */
@@ -88,7 +91,12 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
     return detailChooser(batch.geometry, worthIt && isBare(batch, options));
   });
   const sort = options.blended ? 'furthest' : options.needs ? undefined : 'nearest';
-  const order = { sort, tolerance: coarse?.pixels ?? INVISIBLE_ERROR, chooserFor } as const;
+  const order = {
+    sort,
+    tolerance: coarse?.pixels ?? INVISIBLE_ERROR,
+    pixelSize: coarse?.pixelSize,
+    chooserFor,
+  } as const;
 
   return (view, visible) => {
     if (visible.length === 0) return;

@@ -46,7 +46,7 @@ export class DepthAtlas {
   constructor(
     private readonly gpu: Gpu,
     private readonly label: string,
-    private readonly coarse: DrawOptions['coarse'],
+    public coarse: DrawOptions['coarse'],
   ) {}
 
   /** Brings the atlas up to date, and returns how many tiles that took. `pause` is awaited between passes. */

@@ -64,6 +64,8 @@ export const skyRounds = (job: Job): number => effortFor(job).rounds;
 /** Scenes of very many instances get fewer directions, so that their time stays in proportion. */
 const INSTANCES_FOR_ALL_DIRECTIONS = 10_000;
 const FEWEST_ACROSS = 3;
+/** Levels of detail stray by less than the lift that measure.wgsl gives a surface. */
+const COARSE = { pixels: 1.3, views: 16 };
 /** Some directions go to the dim parts of the sky too, or a surface that faces them would have none. */
 const EVEN_SHARE = 0.25;
 
@@ -93,7 +95,7 @@ export class SkyMaps implements Keyed {
     private readonly gpu: Gpu,
     private readonly context: LoadContext,
   ) {
-    this.atlas = new DepthAtlas(gpu, 'sky maps', { pixels: 1.3, views: 16 });
+    this.atlas = new DepthAtlas(gpu, 'sky maps', COARSE);
     this.buffers = new BufferSet(gpu);
   }
 
@@ -139,12 +141,18 @@ export class SkyMaps implements Keyed {
     const directions = (await loadDirections(this.context, world, count * rounds)).slice(first, first + held * count);
     const keyOf = casterKeys(surfaces);
 
-    const tiles = directions.map(({ direction }, index): DepthTile => {
+    const shots = directions.map(({ direction }) => {
       const toLight = world.turned(direction);
       const blockers = blockersOf(toLight);
-      const view = viewOfBlockers(casters, blockers, toLight, side);
+      return { blockers, view: viewOfBlockers(casters, blockers, toLight, side) };
+    });
+    const pixelSize = Math.min(
+      ...shots.map(({ blockers, view }) => (blockers.length > 0 ? texelSizeOf(view) : Infinity)),
+    );
+    this.atlas.coarse = { ...COARSE, pixelSize };
+    const tiles = shots.map(({ blockers, view }, index): DepthTile => {
       const square = { x: (index % columns) * side, y: Math.floor(index / columns) * side, side };
-      return { square, view, casters: blockers, cacheKey: `${Object.values(view)} ${keyOf(blockers)}` };
+      return { square, view, casters: blockers, cacheKey: `${Object.values(view)} ${pixelSize} ${keyOf(blockers)}` };
     });
     this.empty = tiles.every(({ casters }) => casters.length === 0);
     await this.atlas.draw(surfaces, columns * side, tiles);
@@ -197,6 +205,9 @@ function viewOfBlockers({ table }: Casters, blockers: Uint32Array, toLight: Vec3
   return tileView(lens, window, side, nearest - slack, furthest + slack);
 }
 
+/** The longer side of a map's texel, in metres. */
+const texelSizeOf = ({ fx, fy }: View): number => 1 / Math.min(fx, fy);
+
 function packable({ view, square }: DepthTile): object {
   const depthRange = view.far - view.near;
   const row = (axis: Vec3, factor: number, offset: number): number[] =>
@@ -209,7 +220,7 @@ function packable({ view, square }: DepthTile): object {
     ].flat(),
     toLight: scale(view.forward, -1),
     corner: [square.x, square.y],
-    texelSize: 1 / Math.min(view.fx, view.fy),
+    texelSize: texelSizeOf(view),
     depthRange,
   };
 }
