@@ -11,19 +11,12 @@ struct Receiver {
   // How the position changes with a step of one pixel to the right, and one down.
   perPixel: mat2x3f,
   noise: f32,
-}
-
-// The part of a pixel that filters may cover. Where the pixel reaches past the edge of a surface that is seen edge on,
-// all of it would be long enough to reach through a wall.
-fn safeFootprint(perPixel: mat2x3f, position: vec3f, coveredPosition: vec3f) -> mat2x3f {
-  let size = pixelSizeAt(coveredPosition);
-  let lengths = max(vec2f(length(perPixel[0]), length(perPixel[1])), vec2f(1e-20));
-  let shares = select(vec2f(1.0), min(9.0 * size / lengths, vec2f(1.0)), distance(position, coveredPosition) > 0.05 * max(lengths.x, lengths.y));
-  return mat2x3f(perPixel[0] * shares.x, perPixel[1] * shares.y);
+  // Whether it is a mesh with no holes, which shadow maps show.
+  isSolid: bool,
 }
 
 fn pointReceiver(position: vec3f, pixel: vec2f) -> Receiver {
-  return Receiver(position, position, vec3f(0.0), vec3f(0.0), vec3f(0.0), mat2x3f(), sampleNoise(pixel));
+  return Receiver(position, position, vec3f(0.0), vec3f(0.0), vec3f(0.0), mat2x3f(), sampleNoise(pixel), false);
 }
 
 struct IncidentLight {

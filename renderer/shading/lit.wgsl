@@ -1,7 +1,10 @@
 fn directLight(s: Layers, point: SurfacePoint, perPixel: mat2x3f) -> vec3f {
   var radiance = vec3f(0.0);
 #if SUNS || LOCAL_LIGHTS
-  let receiver = Receiver(point.position, point.coveredPosition, s.normal, point.normal, point.faceNormal, perPixel, sampleNoise(point.pixel));
+  var receiver = Receiver(point.position, point.coveredPosition, s.normal, point.normal, point.faceNormal, perPixel, sampleNoise(point.pixel), false);
+#if TRIANGLES && !ALPHA_MASK && !ALPHA_BLEND && !TRANSMISSION
+  receiver.isSolid = true;
+#endif
   let span = lightsAt(point.position);
   for (var i = 0u; i < span.count; i++) {
     var light = incidentLight(span, i, receiver);
@@ -70,8 +73,7 @@ fn shade(in: Varyings, frontFacing: bool) -> Fragment {
 #endif
 #if !UNLIT && TRIANGLES || !UNLIT && LINES || !UNLIT && NORMALS
   let layers = stackLayers(point, m);
-  let footprint = safeFootprint(mat2x3f(dpdx(in.position), dpdy(in.position)), in.position, point.coveredPosition);
-  var radiance = m.emission + directLight(layers, point, footprint);
+  var radiance = m.emission + directLight(layers, point, mat2x3f(dpdx(in.position), dpdy(in.position)));
 #if CLEARCOAT
   radiance -= m.emission * layers.coatAlbedo;
 #endif

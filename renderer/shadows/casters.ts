@@ -73,6 +73,17 @@ export class Casters {
     return this.lists.get(key)!;
   }
 
+  /** Every solid surface strictly inside this box is in the maps of the lights that reach it. */
+  drawnWithin(): Box {
+    const far = this.table.batches.every(({ castsShadow }) => castsShadow) ? 1e30 : -1e30;
+    const box: Box = { min: [-far, -far, -far], max: [far, far, far] };
+    const slack = 1e-4 * length(boxSize(this.table.bounds));
+    for (const { axis, sign, level } of far > 0 ? this.backings : []) {
+      (sign > 0 ? box.min : box.max)[axis] = sign * (level + slack);
+    }
+    return box;
+  }
+
   anyTranslucent(instances: Uint32Array): boolean {
     const { batches, batchOf } = this.table;
     return this.translucent && instances.some((i) => surfaceKind(batches[batchOf[i]].material) !== 'opaque');

@@ -4,9 +4,9 @@
 // In texels: a surface that is higher than this over the receiver does not meet it near by.
 const CREASE_HEIGHT = 16.0;
 
-fn mayBeCrease(quad: Quad) -> bool {
+fn mayBeCrease(quad: Quad, point: TilePoint) -> bool {
   let highest = greatest(quad.heights);
-  return highest > -0.5 && highest < CREASE_HEIGHT && highest - least(quad.heights) > 0.4;
+  return highest > -0.5 && highest < CREASE_HEIGHT && (highest - least(quad.heights)) * max(point.aspect.x, point.aspect.y) > 0.4;
 }
 
 // A plane is its change in height with each texel, and its height amid the four texels around the receiver.
@@ -17,16 +17,19 @@ fn heightsOn(plane: vec3f, offset: vec2f) -> vec4f {
 // Where the plane is over the receiver: whether the texels lie on it, and whether they show any blocker at all.
 fn fitOf(heights: vec4f, plane: vec3f, offset: vec2f) -> vec2<bool> {
   let expected = heightsOn(plane, offset);
-  let onPlane = (expected < vec4f(0.1)) | (abs(heights - expected) < 0.1 + 0.1 * expected);
+  let slack = 0.1 * min(length(plane.xy), 1.0);
+  let onPlane = (expected < vec4f(slack)) | (abs(heights - expected) < slack + 0.1 * expected);
   return vec2(all(onPlane), all((expected < vec4f(1.0)) | (heights > vec4f(0.05))));
 }
 
-// The lift that the receiver needs here, or a negative number if it is in shadow.
-fn liftAtCrease(atlas: texture_depth_2d, point: TilePoint, middle: Quad) -> f32 {
+// Negative if the receiver is behind the other plane. If it is in front, the light that passes all other blockers.
+// Zero if there is no such plane.
+fn sideOfCrease(atlas: texture_depth_2d, point: TilePoint) -> f32 {
+  let middle = quadAt(atlas, point, vec2f(0.0));
   var around: mat4x4f;
   var plane = vec3f(0.0);
   var lowest = 0.0;
-  var corner = vec2f(1.0);
+  var corner = vec2f(2.0);
   for (var i = 0u; i < 4u; i++) {
     let quad = quadAt(atlas, point, corner);
     let h = quad.heights;
@@ -39,22 +42,23 @@ fn liftAtCrease(atlas: texture_depth_2d, point: TilePoint, middle: Quad) -> f32 
     corner = vec2f(-corner.y, corner.x);
   }
   let steepness = length(plane.xy);
+  let height = plane.z + dot(plane.xy, middle.toReceiver);
   // In texels, how far the receiver is past the line where the planes meet.
-  let behind = (plane.z + dot(plane.xy, middle.toReceiver)) / max(steepness, 1e-9);
-  if (steepness < 0.5 || abs(behind) > 4.0 || !fitOf(middle.heights, plane, vec2f(0.0)).x) {
-    return SHADOW_LIFT;
+  let behind = height / max(steepness, 1e-9);
+  if (length(plane.xy * point.aspect) < 0.5 || (abs(behind) > 4.0 && abs(height) > 3.0) || !fitOf(middle.heights, plane, vec2f(0.0)).x) {
+    return 0.0;
   }
   // Both hold along a joint, the second also where three walls meet, and neither at a post.
-  let wide = fitOf(around[0], plane, vec2f(1.0, 1.0)) & fitOf(around[1], plane, vec2f(-1.0, 1.0))
-    & fitOf(around[2], plane, vec2f(-1.0, -1.0)) & fitOf(around[3], plane, vec2f(1.0, -1.0));
+  let wide = fitOf(around[0], plane, vec2f(2.0, 2.0)) & fitOf(around[1], plane, vec2f(-2.0, 2.0))
+    & fitOf(around[2], plane, vec2f(-2.0, -2.0)) & fitOf(around[3], plane, vec2f(2.0, -2.0));
 
   // Within a pixel of the joint, the receiver may be inside the other wall. What shows of it is on the camera's side.
   let isClose = abs(behind) < 0.02 + 0.6 * dot(abs(plane.xy * point.perPixel), vec2f(1.0)) / steepness;
   let cameraIsBehind = dot(point.slope + plane.xy * point.rise, point.toCamera.xy) > point.toCamera.z;
   let isBehind = select(behind > 0.0, cameraIsBehind, isClose);
   if (wide.x) {
-    return select(max(plane.z + 2.5 * steepness, SHADOW_LIFT), -1.0, isBehind);
+    return select(dot(middle.weights, vec4f(middle.heights < vec4f(max(plane.z + 2.0 * steepness, SHADOW_LIFT)))), -1.0, isBehind);
   }
-  return select(SHADOW_LIFT, -1.0, wide.y && isBehind && behind > 0.0 && point.isFlat);
+  return select(0.0, -1.0, wide.y && isBehind && behind > 0.0 && point.isFlat);
 }
 #endif

@@ -6,9 +6,9 @@ import { boxRadius, isEmptyBox } from '../math/box.js';
 import { boxPlanes, clipFaces, planeThrough } from '../math/polytope.js';
 import { addScaled, ceilPowerOfTwo, distance, subtract, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
-import { cubePoses, pixelsPerMetre } from '../view/frustum.js';
+import { cubePoses } from '../view/frustum.js';
 import { poseOf, toViewSpace, type Pose, type View } from '../view/view.js';
-import { seenPart, type LightShadow, type PlanInput, type TileRequest } from './shadow-plan.js';
+import { detailAt, seenPart, type LightShadow, type PlanInput, type TileRequest } from './shadow-plan.js';
 import {
   extentOfInstances,
   intersectWindows,
@@ -26,14 +26,14 @@ const WIDEST_SINGLE_TILE = (62 * Math.PI) / 180;
 const LONGEST_FILTER_REACH = 0.3;
 
 /** Texels for each unit of tangent at which they would be as large as the view's pixels, around these points. */
-function matchingDensity(pose: Pose, points: Vec3[], range: number, view: View): number {
+function matchingDensity(pose: Pose, points: Vec3[], range: number, view: View, input: PlanInput): number {
   const densities = points.map((point) => {
     const away = distance(point, pose.origin);
     // Most of the light lands in the nearer half of its reach.
     const share = Math.min(range / 2 / (away || 1), 0.7);
     const lit = addScaled(pose.origin, subtract(point, pose.origin), share);
     const z = Math.max(toViewSpace(pose, lit)[2], 0);
-    return z * pixelsPerMetre(view, Math.max(distance(lit, view.origin), z / 2));
+    return z * detailAt(view, Math.max(distance(lit, view.origin), z / 2), input);
   });
   return Math.sqrt(densities.reduce((sum, density) => sum + density ** 2, 0) / densities.length);
 }
@@ -93,7 +93,7 @@ export function planLocalLight(light: LightNode, source: ShadowSource, input: Pl
     const tile = frameCasters(lens.pose, intersectWindows(visible, whole), nearby, softness, input);
     if (!tile) return;
     const density = Math.max(
-      ...watched.map(({ view, points }) => matchingDensity(facePose, points, light.range, view)),
+      ...watched.map(({ view, points }) => matchingDensity(facePose, points, light.range, view, input)),
     );
     const [width, height] = windowSize(tile.window);
     const extent = Math.max(Math.sqrt(width * height), width / 1.5, height / 1.5);

@@ -15,7 +15,9 @@ fn blockersIn(quad: Quad, point: TilePoint, distance: f32) -> vec2f {
 }
 
 // The share of the light that is seen, or a negative number if the shadow is sharp here.
-fn filterPenumbra(atlas: texture_depth_2d, point: TilePoint, middle: Quad) -> f32 {
+fn filterPenumbra(atlas: texture_depth_2d, point: TilePoint) -> Filtered {
+  let middle = quadAt(atlas, point, vec2f(0.0));
+  let nearCrease = mayBeCrease(middle, point);
   let turn = 2.0 * PI * point.noise;
   let start = vec2f(cos(turn), sin(turn));
   let searches = ceil(clamp(point.reach * point.searchDensity, 2.0, point.taps * 0.5));
@@ -33,11 +35,11 @@ fn filterPenumbra(atlas: texture_depth_2d, point: TilePoint, middle: Quad) -> f3
     direction = turn2(direction, GOLDEN_TURN);
   }
   if (blockers.y == 0.0) {
-    return 1.0;
+    return Filtered(1.0, nearCrease);
   }
   let radius = blockers.x / blockers.y;
   if (radius <= NARROWEST_PENUMBRA) {
-    return -1.0;
+    return Filtered(-1.0, false);
   }
 
   let taps = ceil(clamp(radius * 3.0, 5.0, point.taps));
@@ -48,6 +50,6 @@ fn filterPenumbra(atlas: texture_depth_2d, point: TilePoint, middle: Quad) -> f3
     lit += litShare(quadAt(atlas, point, point.kernel * direction * (radius * sqrt(i / taps))));
     direction = turn2(direction, GOLDEN_TURN);
   }
-  return lit / taps;
+  return Filtered(lit / taps, nearCrease);
 }
 #endif

@@ -20,9 +20,12 @@ struct TilePoint {
   depth: f32,
   // The change in depth from one texel to the next, on the receiver's plane.
   slope: vec2f,
-  // The change in depth that raises that plane by the length of a texel, and by how many of those it is raised.
+  // The change in depth that raises that plane by the length of a texel.
   rise: f32,
-  lift: f32,
+  // The least height over that plane at which a texel can be the receiver's own surface.
+  lowest: f32,
+  // Texels need not be square. Lengths count their longer side, and this turns those into texels.
+  aspect: vec2f,
   // Whether the surface is that plane for some way around.
   isFlat: bool,
   // One tap is enough: the light is one of very many.
@@ -33,7 +36,7 @@ struct TilePoint {
   reach: f32,
   // Taps of the search for blockers, for each texel of `reach`.
   searchDensity: f32,
-  // The light's outline in texels, for a penumbra of radius one. Texels need not be square: radii count their longer side.
+  // The light's outline in texels, for a penumbra of radius one.
   kernel: mat2x2f,
   // The texels that a step of one pixel to the right, and one down, move by.
   perPixel: mat2x2f,
@@ -50,7 +53,8 @@ fn onReceiver(given: TilePoint, receiver: Receiver, depthStep: f32) -> TilePoint
   point.isFlat = dot(receiver.smoothNormal, receiver.faceNormal) > 0.99995;
   point.slope *= min(1.0, select(STEEPEST_CURVED_SLOPE, STEEPEST_SLOPE, point.isFlat) * depthStep * inverseSqrt(max(dot(point.slope, point.slope), 1e-36)));
   point.rise = length(vec3f(point.slope, depthStep));
-  point.lift = SHADOW_LIFT;
+  let isBacking = any(receiver.coveredPosition <= shadowSettings.backingsBelow) || any(receiver.coveredPosition >= shadowSettings.backingsAbove);
+  point.lowest = select(-1e30, -PAST_EDGE, point.isFlat && receiver.isSolid && !isBacking);
   point.noise = receiver.noise;
   return point;
 }
@@ -74,7 +78,7 @@ fn quadAt(atlas: texture_depth_2d, point: TilePoint, offset: vec2f) -> Quad {
   quad.depths = textureGather(atlas, nearest, (point.corner + base + 1.0) * point.texelSize);
   let plane = dot(base + 0.5 - point.texel, point.slope) + vec4f(point.slope.y, point.slope.x + point.slope.y, point.slope.x, 0.0);
   // The plane is not followed away from the light: behind a corner it would pass inside the wall.
-  quad.lead = quad.depths - (max(point.depth + point.lift * point.rise, 0.0) + max(plane, vec4f(0.0)));
+  quad.lead = quad.depths - (max(point.depth + SHADOW_LIFT * point.rise, 0.0) + max(plane, vec4f(0.0)));
   quad.heights = (quad.depths - point.depth - plane) * (1.0 / point.rise);
   let f = at - base;
   quad.weights = vec4f(1.0 - f.x, f.x, f.x, 1.0 - f.x) * vec4f(f.y, f.y, 1.0 - f.y, 1.0 - f.y);
@@ -94,55 +98,71 @@ fn litShare(quad: Quad) -> f32 {
   return dot(quad.weights, vec4f(quad.lead <= vec4f(0.0)));
 }
 
+struct Filtered {
+  lit: f32,
+  nearCrease: bool,
+}
+
+// In texels: a texel this far behind a flat surface shows that the surface has ended.
+const PAST_EDGE = 1.5;
+
+// The light that a tap sees, and its weight. What lies past the receiver's edge says nothing about its shadow: it may
+// be on the other side of a wall. Where two planes cross, only texels right on the receiver's are its own.
+fn weighedTap(quad: Quad, point: TilePoint) -> vec2f {
+  let isLit = quad.lead <= vec4f(0.0);
+  let isElsewhere = select(quad.heights, -15.0 * abs(quad.heights), mayBeCrease(quad, point)) < vec4f(point.lowest);
+  let weights = quad.weights * select(vec4f(1.0), vec4f(1e-6), isLit & isElsewhere);
+  return vec2f(dot(weights, vec4f(isLit)), dot(weights, vec4f(1.0)));
+}
+
 // Averages over the pixel, so that a shadow's edge is as smooth as a mesh's. Where a pixel is smaller than a texel,
 // the taps move out to a texel's corners instead and make a 3×3 tent.
-fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint, middle: f32) -> f32 {
+fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint) -> Filtered {
   let extent = abs(point.perPixel[0]) + abs(point.perPixel[1]);
   let longest = max(extent.x, extent.y);
-  let shortest = min(extent.x, extent.y);
   let smooths = shadowSettings.alwaysSmooth != 0u;
-  // Most pixels are far from any edge, and one tap covers a footprint of about its own size.
-  let isSettled = (middle < 1e-4 || middle > 0.9999) && longest > 1.0 && longest < 3.0;
-  if (longest == 0.0 || (!smooths && (point.isCoarse || isSettled || (view.sampleCount > 4u && shortest > 1.0)))) {
-    return middle;
-  }
+  let isSingle = longest == 0.0 || (!smooths && (point.isCoarse || (view.sampleCount > 4u && min(extent.x, extent.y) > 1.0)));
   let tent = select(saturate(1.5 - extent), vec2f(1.0), smooths) * 0.5;
   let overPixel = f32(view.sampleCount <= 4u) * (1.0 - 2.0 * min(tent.x, tent.y));
   let sets = select(select(1u, 2u, longest > 5.0), 4u, longest > 10.0);
   let taps = 4u * sets;
-  var corner = vec2f(1.0);
-  var lit = 0.0;
-  for (var i = 0u; i < taps; i++) {
+  // Two opposite taps cover a small footprint, and most pixels are far from any edge.
+  let enough = select(select(taps, 2u, longest < 3.0 && !smooths), 1u, isSingle);
+  var corner = vec2f(f32(!isSingle));
+  var sum = vec2f(0.0);
+  var nearCrease = false;
+  var i = 0u;
+  loop {
     // Sets of four taps around the middle, with one tap in each row and each column of the pixel.
     let first = vec2f(vec2u(i & ~3u, ((i & ~3u) + 4u * (sets / 2u)) & (taps - 1u)) + vec2u(1u, 3u)) / f32(4u * taps);
     let inPixel = turn2(corner, vec2f(first.x + first.y, first.y - first.x));
-    lit += litShare(quadAt(atlas, point, point.perPixel * inPixel * overPixel + corner * tent));
-    if (i == 1u && longest < 3.0 && !smooths && (lit < 1e-4 || lit > 1.9999)) {
-      return lit / 2.0;
-    }
+    let quad = quadAt(atlas, point, point.perPixel * inPixel * overPixel + corner * tent);
+    sum += weighedTap(quad, point);
+    nearCrease |= mayBeCrease(quad, point);
     corner = select(-corner, vec2f(-corner.y, corner.x), (i & 1u) == 1u);
+    i++;
+    continuing {
+      break if i == taps || isSingle || (i == enough && (sum.x == 0.0 || sum.x == sum.y));
+    }
   }
-  return lit / f32(taps);
+  return Filtered(sum.x / sum.y, nearCrease);
 }
 
-fn filterTile(atlas: texture_depth_2d, given: TilePoint) -> f32 {
-  var point = given;
-  var middle = quadAt(atlas, point, vec2f(0.0));
-  if (mayBeCrease(middle)) {
-    point.lift = liftAtCrease(atlas, point, middle);
-    if (point.lift < 0.0) {
-      return 0.0;
-    }
-    middle.lead -= (point.lift - SHADOW_LIFT) * point.rise;
-  }
+fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
+  var result = Filtered(-1.0, false);
 #if WIDE_LIGHTS
   if (point.reach > 1.0) {
-    let lit = filterPenumbra(atlas, point, middle);
-    if (lit >= 0.0) {
-      return lit;
-    }
+    result = filterPenumbra(atlas, point);
   }
 #endif
-  return filterOverPixel(atlas, point, litShare(middle));
+  let isSharp = result.lit < 0.0;
+  if (isSharp) {
+    result = filterOverPixel(atlas, point);
+  }
+  if (result.nearCrease && result.lit > 0.0 && !point.isCoarse) {
+    let side = sideOfCrease(atlas, point);
+    result.lit = select(max(result.lit, side * f32(isSharp)), 0.0, side < 0.0);
+  }
+  return result.lit;
 }
 #endif

@@ -87,6 +87,7 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   let down = receiver.perPixel[1] * axes;
   let across = p.xy / p.z;
   let aspect = tile.focal / density;
+  point.aspect = aspect;
   point.kernel = mat2x2f(aspect.x, 0.0, 0.0, aspect.y);
 #if AREA_LIGHTS
   if (shadowOf(index).stretch.x > 0.0) {
@@ -165,7 +166,8 @@ fn sunVisibility(index: u32, receiver: Receiver, toLight: vec3f) -> f32 {
       point.reach = min(tile.filterReach, shadowOf(index).softness * travelled) * density;
       // The reach is for a blocker at the very top of the scene, and most penumbrae are far narrower.
       point.searchDensity = 0.7;
-      point.kernel = mat2x2f(tile.focal.x / density, 0.0, 0.0, tile.focal.y / density);
+      point.aspect = tile.focal / density;
+      point.kernel = mat2x2f(point.aspect.x, 0.0, 0.0, point.aspect.y);
       point.perPixel = mat2x2f((receiver.perPixel[0] * axes).xy * tile.focal, (receiver.perPixel[1] * axes).xy * tile.focal);
       point.toCamera = towardsCamera(receiver.coveredPosition) * axes * vec3f(tile.focal, -shadowOf(index).depthScale);
       point.texelSize = shadowSettings.texelSizes.y;

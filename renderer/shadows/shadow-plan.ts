@@ -3,7 +3,7 @@ import type { Job } from '../document/schema/job.js';
 import type { ShadowSample, ShadowSource } from '../lights/light-kind.js';
 import type { Box } from '../math/box.js';
 import { boxFaces, type Polygon } from '../math/polytope.js';
-import { visiblePart } from '../view/frustum.js';
+import { pixelsPerMetre, visiblePart } from '../view/frustum.js';
 import type { Pose, View } from '../view/view.js';
 import type { Casters } from './casters.js';
 import type { Lens, Window } from './window.js';
@@ -58,6 +58,15 @@ export interface LightShadow extends Pick<ShadowSource, 'softness' | 'stretch'> 
 }
 
 export const TILES_PER_LIGHT = 6;
+
+/** The maps of a smaller picture are as fine as this one's. Their texels would else be wider than a wall is thick. */
+const LEAST_PICTURE_SIDE = 512;
+
+/** Pixels that one metre covers this far from the camera, for choosing the size of a tile. */
+export function detailAt(view: View, distance: number, { viewers }: ShadowViewers): number {
+  const least = viewers === 'all-round' ? 0 : LEAST_PICTURE_SIDE;
+  return pixelsPerMetre(view, distance) * Math.max(least / Math.max(view.width, view.height), 1);
+}
 
 export function seenPart(viewers: ShadowViewers['viewers'], view: View, box: Box): Polygon[] {
   return viewers === 'all-round' ? boxFaces(box) : visiblePart(view, box);

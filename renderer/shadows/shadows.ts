@@ -18,6 +18,9 @@ import type { PlanInput } from './shadow-plan.js';
 import { packShadows, SHADOW_TABLE_CODE, SHADOWS, type TileLookup } from './shadow-table.js';
 
 const SETTINGS = struct('ShadowSettings', {
+  /** Surfaces at or beyond these may be missing from the maps. */
+  backingsBelow: 'vec3f',
+  backingsAbove: 'vec3f',
   /** One over the side of each atlas. */
   texelSizes: 'vec2f',
   /** Translucent casters leave a pattern of holes, which every lookup must then average. */
@@ -97,7 +100,10 @@ export class Shadows {
 
     const taps = input.sample ? TAPS_WHEN_SAMPLED : QUALITY[input.quality].shadows.taps;
     this.buffers.setTable(SHADOWS, packShadows(plan.shadows, lookups, taps));
+    const { min: backingsBelow, max: backingsAbove } = input.casters.drawnWithin();
     const settings = {
+      backingsBelow,
+      backingsAbove,
       texelSizes: KINDS.map((kind) => 1 / plan.layouts[kind].side),
       alwaysSmooth: Number(input.casters.translucent),
       weighsSamples: Number((input.sample?.count ?? 0) >= FEWEST_WEIGHED_SAMPLES),

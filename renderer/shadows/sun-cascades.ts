@@ -5,9 +5,9 @@ import { lookAlong } from '../math/matrix.js';
 import { clipFaces, planeThrough } from '../math/polytope.js';
 import { addScaled, scale, type Vec3 } from '../math/vector.js';
 import type { LightNode } from '../scene/nodes.js';
-import { pixelsPerMetre, visiblePart } from '../view/frustum.js';
+import { visiblePart } from '../view/frustum.js';
 import { depthRange, poseOf, toViewSpace, viewPlanes, type Pose, type View } from '../view/view.js';
-import { type LightShadow, type PlanInput } from './shadow-plan.js';
+import { detailAt, type LightShadow, type PlanInput } from './shadow-plan.js';
 import {
   extentOfInstances,
   intersectWindows,
@@ -122,7 +122,7 @@ export function planSun(light: LightNode, source: ShadowSource, input: PlanInput
     .filter(({ points }) => points.length);
   if (seen.length === 0) return shadow;
   const density = (view: View, depth: number): number =>
-    pixelsPerMetre(view, depth) * QUALITY[quality].shadows.sunTexelsPerPixel;
+    detailAt(view, depth, input) * QUALITY[quality].shadows.sunTexelsPerPixel;
   const sharpest = Math.max(
     ...seen.map(({ view, points }) => {
       const [nearest, furthest] = depthsSeen(view, points);

@@ -29,7 +29,7 @@ fn skyVisibilityAt(position: vec2f) -> vec2f {
 fn lampLightAt(position: vec3f, perPixel: mat2x3f, noise: f32) -> vec2f {
   var light = vec2f(0.0);
 #if SUNS || LOCAL_LIGHTS
-  let receiver = Receiver(position, position, UP, UP, UP, perPixel, noise);
+  let receiver = Receiver(position, position, UP, UP, UP, perPixel, noise, false);
   let span = lightsAt(position);
   for (var i = 0u; i < span.count; i++) {
     let incident = incidentLight(span, i, receiver);
