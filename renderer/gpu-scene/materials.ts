@@ -13,7 +13,7 @@ import type { Camera } from '../scene/camera.js';
 import type { Material, TextureSlot, TextureUse } from '../scene/material.js';
 import type { Scene } from '../scene/scene.js';
 import type { MaterialGraphs } from '../shading/graph/material-graphs.js';
-import { cutOutLevel, isSolid, materialFlags } from '../shading/material-features.js';
+import { cutOutLevel, hasTightAtlas, isSolid, materialFlags } from '../shading/material-features.js';
 import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/texture-code.js';
 import { loadTexture } from '../textures/load-texture.js';
 import { depthRange, type View } from '../view/view.js';
@@ -36,7 +36,7 @@ const INPUTS = struct('MaterialInputs', {
   anisotropyDirection: 'vec3f',
   occlusion: 'f32',
 });
-const MATERIAL_CODE = ['material', 'cut-out'].map((name) => wgsl(import.meta.url, `../shading/${name}.wgsl`));
+const MATERIAL_CODE = ['material', 'cut-out', 'atlas'].map((name) => wgsl(import.meta.url, `../shading/${name}.wgsl`));
 
 type Graph = ReturnType<MaterialGraphs['graphFor']>;
 
@@ -204,6 +204,7 @@ export class Materials {
       code: [MATERIAL, INPUTS, ...MATERIAL_CODE, fetches],
       flags: {
         ...materialFlags(material),
+        TIGHT_ATLAS: Boolean(baseColor) && hasTightAtlas(material),
         CUT_OUT: Boolean(baseColor) && cutOutLevel(material) !== undefined,
         NORMAL_MAP: slots.includes('normal'),
         CLEARCOAT_NORMAL_MAP: slots.includes('clearcoatNormal'),

@@ -8,7 +8,7 @@ import {
   type TextureSlot,
   type TextureUse,
 } from '../scene/material.js';
-import { cutOutLevel } from '../shading/material-features.js';
+import { cutOutLevel, hasTightAtlas } from '../shading/material-features.js';
 import { mipFilterKey, type LevelOptions } from '../textures/mip-filters.js';
 import { pixelsPerMetre } from '../view/frustum.js';
 import { viewPlanes, type View } from '../view/view.js';
@@ -31,8 +31,15 @@ const DETAIL_SHOWN: Partial<Record<TextureSlot, number>> = {
 };
 /** A cut-out's edge is an outline, which must be as sharp as any other. */
 const CUT_OUT_DETAIL = 2;
+const TIGHT_ATLAS_DETAIL = 3;
 /** Below this side a texture costs little, and keeps twice as many. */
 const CHEAP_SIDE = 1024;
+
+function detailShown(material: Material, slot: TextureSlot): number {
+  if (slot !== 'baseColor') return DETAIL_SHOWN[slot] ?? 1;
+  if (cutOutLevel(material) !== undefined) return CUT_OUT_DETAIL;
+  return hasTightAtlas(material) ? TIGHT_ATLAS_DETAIL : 1;
+}
 
 const densities = [new WeakMap<Geometry, number>(), new WeakMap<Geometry, number>()];
 
@@ -102,8 +109,7 @@ export function textureLevels(table: InstanceTable, views: View[], quality: keyo
       const side = Math.min(use.image.width, use.image.height);
       const repeats = Math.min(...(use.transform?.scale ?? [1]).map(Math.abs));
       const texelsPerUnit = uvDensity(geometry, use.uvSet) * repeats * side;
-      const detail =
-        slot === 'baseColor' && cutOutLevel(material) !== undefined ? CUT_OUT_DETAIL : (DETAIL_SHOWN[slot] ?? 1);
+      const detail = detailShown(material, slot);
       const surplus = pixelsPerUnit[index]
         ? texelsPerUnit / (pixelsPerUnit[index] * QUALITY[quality].picture.texelsPerPixel * detail)
         : side / UNSEEN_SIDE;

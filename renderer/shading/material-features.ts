@@ -30,6 +30,12 @@ export function cutOutLevel(material: Material): number | undefined {
   return hasAlpha && values.alpha > 0 && image.width * image.height > 1 ? values.alphaCutoff / values.alpha : undefined;
 }
 
+/** Whether its base colour's sampler filters, but asks for no mipmaps. See atlas.wgsl. */
+export function hasTightAtlas({ textures: { baseColor }, alphaMode }: Material): boolean {
+  if (!baseColor || baseColor.transform || alphaMode !== 'opaque') return false;
+  return baseColor.sampler.mipmapFilter === 'none' && baseColor.sampler.minFilter === 'linear';
+}
+
 /** Whether it is glass that displaces or blurs what is behind it. */
 export const bendsLight = (material: Material): boolean =>
   transmits(material) && (mayBeSet(material, 'thickness') || mayBeSet(material, 'roughness'));

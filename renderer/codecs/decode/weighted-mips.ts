@@ -9,6 +9,9 @@ export interface WeightedImage extends DecodedImage {
   weights: Uint8Array;
 }
 
+/** A smaller image is often shown magnified, where the mixture of neighbouring texels is part of the design. */
+const SMALLEST_FILLED = 256;
+
 /** Colour is averaged by weight, in linear light. Alpha is averaged evenly. */
 function halve(image: WeightedImage): WeightedImage {
   const { width, height } = sizeAtLevel(image, 1);
@@ -68,10 +71,11 @@ function fill({ width, height, rgba, weights }: WeightedImage, coarser: DecodedI
   }
 }
 
-/** The image's levels from `first` down to one texel. Its own texels are left as they are. */
+/** The image's levels from `first` down to one texel. Its own texels may be changed. */
 export function weightedMipChain(image: WeightedImage, first: number): DecodedImage[] {
   const levels = [image];
   while (levels.at(-1)!.width * levels.at(-1)!.height > 1) levels.push(halve(levels.at(-1)!));
-  for (let level = levels.length - 2; level >= Math.max(first, 1); level--) fill(levels[level], levels[level + 1]);
+  const finest = Math.max(first, Math.min(image.width, image.height) < SMALLEST_FILLED ? 1 : 0);
+  for (let level = levels.length - 2; level >= finest; level--) fill(levels[level], levels[level + 1]);
   return levels.slice(Math.min(first, levels.length - 1));
 }

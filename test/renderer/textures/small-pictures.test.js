@@ -76,6 +76,11 @@ t.test("an atlas's gutters never show", async (t) => {
     'a scan with magenta gutters': [[255, 0, 255], UNLIT, { minFilter: 9729 }],
     'a lit model with black ones': [[0, 0, 0], {}],
   };
+  const checkered = (x, y) => (inIsland(x) && inIsland(y) ? [0, (((x >> 5) + (y >> 5)) & 1) * 255, 0] : [0, 0, 0]);
+  // Every island is black or green. Only the green ones are drawn.
+  const greenOnly = { ...geometry, indices: geometry.indices.filter((index) => ((index >> 2) + (index >> 5)) & 1) };
+  const { G, A } = await draw(await textured(greenOnly, side, checkered, UNLIT, { minFilter: 9729 }), 29);
+  t.ok(worstError([...G.keys()], (i) => G[i] - A[i]) < 0.02, 'nor do neighbouring islands');
   for (const [name, [gutter, material, sampler]] of Object.entries(kinds)) {
     const files = await textured(
       geometry,
