@@ -58,7 +58,7 @@ function checkCamera(camera: CameraSettings, hasModels: boolean, place: Path): v
 function checkObjects(job: Job): void {
   for (const [i, object] of job.objects.entries()) {
     const place = ['objects', i];
-    exclude(object, 'shape', ['model', 'scene', 'variant', 'clip', 'nodes'], place);
+    exclude(object, 'shape', ['model', 'scene', 'variant', 'clip', 'nodes', 'upAxis'], place);
     if (object.model !== undefined) continue;
     if (object.shape === undefined && object.name === undefined) {
       throw invalidAt(place, 'give "shape" or "model", or a "name" for an empty that others can follow.');

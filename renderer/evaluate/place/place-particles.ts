@@ -78,7 +78,7 @@ export class ParticlePlacer {
     const model =
       settings.model === undefined
         ? undefined
-        : await loadModelFile(settings.model, context, ['particles', index, 'model']);
+        : await loadModelFile(settings.model, context, ['particles', index, 'model'], { repair: scene.job.repair });
     checkMaterialName(scene.job, settings.material, model, ['particles', index, 'material']);
     const system = await loadParticles(settings, index, context);
     return new ParticlePlacer(scene, index, names.take(system.name), system, model, source, tally);

@@ -27,7 +27,7 @@ function unstride<T extends Uint8Array | Int32Array>(source: T, stride: number, 
 
 /**
  * Reads accessors as tightly packed arrays, each once. An array that is stored so already is a view of the file, and
- * all are shared, so nobody may write to one. Methods take the field that holds the accessor's index.
+ * all are shared, so none may be written to. Methods take the field that holds the accessor's index.
  */
 export class Accessors {
   private readonly floatArrays = new Map<string, Float32Array>();

@@ -19,7 +19,7 @@ export class Attributes {
     readonly count: number,
   ) {}
 
-  /** May hold NaN, for a caller who has a better remedy than zero. */
+  /** The values may hold NaN. This is for a caller that has a better remedy than replacing it with zero. */
   unchecked(name: string, width: number): Float32Array | undefined {
     const reference = this.fields.get(name);
     if (!reference.exists) return undefined;

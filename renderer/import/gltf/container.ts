@@ -1,4 +1,4 @@
-// From a .glb's or .gltf's bytes to its JSON and binary chunk.
+// Splits a .glb or a .gltf into its JSON and its binary chunk, and checks its version.
 import { constants, isUtf8 } from 'node:buffer';
 import type { Limits } from '../../document/limits.js';
 import { decodeText, parseJsonText } from '../../document/text.js';

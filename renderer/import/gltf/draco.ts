@@ -17,7 +17,7 @@ async function loadDraco(): Promise<DecoderModule> {
 export interface DracoPrimitive {
   /** Reads the primitive's attributes, whether or not they were compressed. */
   accessors: Accessors;
-  /** A list of triangles. Absent for a point cloud. */
+  /** Three for each triangle. A point cloud has none. */
   indices?: Uint32Array;
 }
 

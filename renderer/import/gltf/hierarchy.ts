@@ -6,7 +6,7 @@ import type { GltfFile } from './gltf-file.js';
 function failOnCycle(nodes: Field, children: number[][]): void {
   const state = new Array<'open' | 'closed' | undefined>(children.length);
   for (let start = 0; start < children.length; start++) {
-    // An explicit stack, since the depth is not checked yet.
+    // The depth has not been checked yet, so recursion could overflow the stack.
     const path = state[start] ? [] : [{ node: start, next: 0 }];
     while (path.length > 0) {
       const step = path[path.length - 1];

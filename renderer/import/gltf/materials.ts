@@ -61,7 +61,7 @@ async function readMaterial(file: GltfFile, textures: Textures, field: Field): P
   return [showsEmission ? withEmissionAsColor(file, material, field) : material, uvSets];
 }
 
-/** A file's materials, and what they ask of the primitives that wear them. */
+/** A file's materials, and the texture coordinates that they need from their primitives. */
 export class Materials {
   private defaultIndex?: number;
 
@@ -100,7 +100,7 @@ export class Materials {
     }
   }
 
-  /** The TEXCOORD attributes that become `uv0` and `uv1` of a primitive that may wear any of these materials. */
+  /** The TEXCOORD attributes that become `uv0` and `uv1` of a primitive that may have any of these materials. */
   uvSetsOf(materials: number[], primitive: Field): number[] {
     return [0, 1].map((place) => {
       const [set, ...others] = new Set(materials.flatMap((index) => this.uvSets[index]?.[place] ?? []));

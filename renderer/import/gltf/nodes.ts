@@ -12,7 +12,7 @@ interface Mesh {
   targetCount: number;
   /** The highest joint that a vertex follows, or -1. */
   lastJoint: number;
-  /** What each node that shows the mesh adds, since a small file can have many nodes times many primitives. */
+  /** The memory that each node with this mesh takes. A small file can have many nodes, each with many primitives. */
   bytesPerNode: number;
 }
 
@@ -20,7 +20,10 @@ interface Mesh {
 const PLACED_PRIMITIVE_BYTES = 500;
 const PROPERTY_BYTES = 30;
 
-/** @param trianglesOf Counts one copy of a mesh, by its index. */
+/**
+ * Checks the triangles of all nodes and instances against the limit.
+ * @param trianglesOf Counts one copy of a mesh, by its index.
+ */
 function checkTriangles(file: GltfFile, accessors: Accessors, trianglesOf: (mesh: number) => number): void {
   const counts = new Map<number, number>();
   let total = 0;

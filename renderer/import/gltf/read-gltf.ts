@@ -1,3 +1,5 @@
+// glTF 2.0. The JSON is read through `Field`, which checks each value as it is used and knows its pointer for messages.
+// Tightly packed floats are used where they lie in the file, so a plain model costs little more than one pass over them.
 import type { ModelContent, ModelReader } from '../registry.js';
 import { Accessors } from './accessors.js';
 import { BufferViews } from './buffer-views.js';

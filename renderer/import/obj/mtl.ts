@@ -95,6 +95,14 @@ function mapsOf(statements: Statements, isFromBlender: boolean): [MapSlot, Retur
   });
 }
 
+/** The keywords of a material's maps that change its look and are not read. An ambient map only repeats the colour. */
+export function unreadMaps(name: string, { materials, isFromBlender }: MaterialLibrary): string[] {
+  const read = isFromBlender ? BLENDER_MAP_SLOTS : MAP_SLOTS;
+  const isUnread = (keyword: string): boolean =>
+    /^(map_(?!ka$)|disp$|decal$|refl$)/.test(keyword) && !(keyword in read);
+  return [...materials.get(name)!.keys()].filter(isUnread);
+}
+
 export function textureNames({ materials, isFromBlender }: MaterialLibrary): string[] {
   return [...new Set([...materials.values()].flatMap((one) => mapsOf(one, isFromBlender).map(([, { name }]) => name)))];
 }

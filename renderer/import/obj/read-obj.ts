@@ -10,7 +10,7 @@ import { loadTriangulator } from '../build/polygons.js';
 import type { LinkedFile } from '../linked-files.js';
 import type { ModelSource } from '../model-source.js';
 import type { ModelContent, ModelReader, Reference } from '../registry.js';
-import { describeMaterial, parseMtl, textureNames, unquoted, type MaterialLibrary } from './mtl.js';
+import { describeMaterial, parseMtl, textureNames, unquoted, unreadMaps, type MaterialLibrary } from './mtl.js';
 import { ObjFile, type Elements } from './parse-obj.js';
 
 interface Library extends MaterialLibrary {
@@ -78,6 +78,8 @@ async function read(source: ModelSource, bytes: Uint8Array, references: Referenc
       for (const library of libraries) {
         const own = [...library.materials.keys()].find(isMatch);
         if (own === undefined) continue;
+        for (const map of unreadMaps(own, library))
+          builder.leaveOut(`the ${map} texture of the material ${quoted(own)}`);
         return builder.material(library.materials.get(own), () => describeMaterial(own, library, library.file.linked));
       }
     }

@@ -1,4 +1,5 @@
-// Normal maps are baked against MikkTSpace, so that is what glTF asks for where a file has no tangents.
+// Generates MikkTSpace tangents (Mikkelsen 2008) with meshoptimizer. Normal maps are baked against them, so glTF asks for
+// them where a file has none. Only a primitive whose material needs a tangent frame pays for this.
 import type { Material, TextureUse } from '../../scene/material.js';
 import type { ModelPrimitive } from '../../scene/model.js';
 import type { ModelSource } from '../model-source.js';
@@ -12,7 +13,7 @@ export function tangentTextureOf({ textures, unlit }: Material): TextureUse | un
   return unlit ? undefined : (textures.normal ?? textures.clearcoatNormal ?? textures.anisotropy);
 }
 
-/** The map's own axes are the ones that its texels refer to. */
+/** Applies a texture's rotation and scale to the coordinates, since its texels refer to the image's own axes. */
 function turnUvs(uvs: Float32Array, transform: TextureUse['transform']): Float32Array {
   if (!transform) return uvs;
   const [cos, sin] = [Math.cos(transform.rotation), Math.sin(transform.rotation)];

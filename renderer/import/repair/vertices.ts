@@ -19,7 +19,7 @@ export const allFinite = (values: Float32Array): boolean => {
   return poison === 0;
 };
 
-/** Of the vertices that `indices` use. A file's own `min` and `max` are too often wrong to rely on. */
+/** The box around the vertices that `indices` use. A file's own `min` and `max` are too often wrong to rely on. */
 export function boundsOfUsed(positions: Float32Array, indices: Uint32Array): Box {
   const used = new Uint8Array(positions.length / 3);
   for (let i = 0; i < indices.length; i++) used[indices[i]] = 1;
@@ -83,7 +83,7 @@ export function gatherVertices(
   };
 }
 
-/** Where primitives share one large vertex array, each would otherwise upload and pose all of it. */
+/** Keeps only the vertices in use. Primitives that share one large array would otherwise each upload and pose all of it. */
 export function dropUnusedVertices(source: ModelSource, primitive: ModelPrimitive): ModelPrimitive {
   const { indices, positions } = primitive.geometry;
   if (indices.length >= positions.length / 3) return primitive;

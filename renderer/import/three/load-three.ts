@@ -16,6 +16,9 @@ const MODULES: Record<keyof ThreeModules, () => Promise<unknown>> = {
   USDComposer: () => import('three/addons/loaders/usd/USDComposer.js'),
 };
 
+/** Roughly what one node of three's scene takes. */
+export const OBJECT_BYTES = 2000;
+
 export const loadThree = <K extends keyof ThreeModules>(name: K): Promise<ThreeModules[K]> =>
   MODULES[name]() as Promise<ThreeModules[K]>;
 

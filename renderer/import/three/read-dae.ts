@@ -7,7 +7,7 @@ import { ModelBuilder } from '../build/model-builder.js';
 import type { ModelSource } from '../model-source.js';
 import type { Axis, ModelContent, ModelReader } from '../registry.js';
 import { convertScene } from './convert-scene.js';
-import { loadThree, runLoader, TextureRecorder } from './load-three.js';
+import { loadThree, OBJECT_BYTES, runLoader, TextureRecorder } from './load-three.js';
 import { mapOf, phongValues } from './phong.js';
 import type { Material, Texture } from './three-types.js';
 
@@ -17,8 +17,6 @@ const HARMLESS = /Undefined sampler/;
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 /** A matrix has 16 numbers, and its Bézier tangents twice that. */
 const MOST_STRIDE = 64;
-/** What a node of the loader's scene takes. */
-const OBJECT_BYTES = 2000;
 
 /** Found without a DOM, so that listing a model's files is cheap. */
 function imageNames(text: string): string[] {
@@ -128,6 +126,7 @@ async function read(source: ModelSource, text: string): Promise<ModelContent> {
   function describe(material: Material): MaterialData | undefined {
     const { name, type, transparent, opacity } = material;
     if (name === '__DEFAULT') return undefined;
+    if (material.specularMap) builder.leaveOut(`the specular texture of the material "${name}"`);
     const color = map(material.map);
     const values = phongValues(material, isFromBlender);
     // Blender writes every material as Lambert's, however glossy it is.

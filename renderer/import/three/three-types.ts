@@ -50,6 +50,7 @@ export interface Material {
   transparent: boolean;
   map?: Texture | null;
   emissiveMap?: Texture | null;
+  specularMap?: Texture | null;
   normalMap?: Texture | null;
 }
 
@@ -67,6 +68,8 @@ export interface Object3D {
   userData: Record<string, unknown>;
   animations: AnimationClip[];
   add(child: Object3D): void;
+  clone(): Object3D;
+  removeFromParent(): void;
 
   isMesh?: true;
   isLine?: true;

@@ -16,6 +16,7 @@ import type {
   UsdSpec,
   UsdSpecs,
 } from '../three-types.js';
+import { placeInstances } from './point-instancer.js';
 import { UsdMaterials } from './preview-surface.js';
 import { meshPrimvars } from './primvars.js';
 import { SPECIFIERS } from './specs.js';
@@ -25,7 +26,7 @@ interface TimeSamples {
   values: (number | ArrayLike<number>)[];
 }
 
-const UNREAD_TYPES = /^(PointInstancer|Points|BasisCurves|NurbsCurves|NurbsPatch|Volume|BlendShape|Plane)$/;
+const UNREAD_TYPES = /^(Points|BasisCurves|NurbsCurves|NurbsPatch|Volume|BlendShape|Plane)$/;
 /** A key that no attribute can have. */
 const PATH = '/';
 const INVERT = '!invert!';
@@ -194,6 +195,10 @@ export function composeScene(
   const composer = new Composer();
   const root = composer.compose({ specsByPath: specs });
   composer.placeSkeletons(root);
+  // An instancer may be among the prototypes of another, so the innermost go first.
+  for (const path of [...objects.keys()].reverse()) {
+    if (specs[path]!.fields.typeName === 'PointInstancer') placeInstances(builder, specs, path, objects, Object3D);
+  }
   const known = new Map<Material, MaterialData | undefined>();
   return {
     root,

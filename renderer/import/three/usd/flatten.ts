@@ -109,7 +109,7 @@ class Flattener {
     const fields = { ...spec.fields };
     for (const key of ['targetPaths', 'connectionPaths']) {
       if (Array.isArray(fields[key]))
-        fields[key] = (fields[key] as string[]).map((path) => mapped(path.replace(/\/\{[^}]*\}|^\[|\]$/g, '')));
+        fields[key] = (fields[key] as string[]).map((path) => mapped(path.replace(/\/\{[^}]*\}/g, '')));
     }
     const name = assetOf(spec);
     if (name !== undefined) fields.default = { name, file: layer.linked.get(name) };

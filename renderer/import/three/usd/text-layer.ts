@@ -77,6 +77,11 @@ export function parseUsda(Parser: new () => UsdaParser, text: string, name: stri
       }
       super._extractPrimData(tree, path, fields, specs, types);
       Object.assign(fields, own);
+      // It gives a relationship's list of targets as one string.
+      for (const line of Object.keys(tree).filter((one) => one.startsWith('rel '))) {
+        const spec = specs[`${path}.${line.slice('rel '.length)}`];
+        if (spec) spec.fields.targetPaths = String(spec.fields.targetPaths).match(/[^\s,[\]]+/g) ?? [];
+      }
       for (const [line, { interpolation }] of Object.entries(metadata ?? {})) {
         const spec = specs[`${path}.${line.split(/\s+/).at(-1)}`];
         if (spec && typeof interpolation === 'string') spec.fields.interpolation = interpolation.replaceAll('"', '');

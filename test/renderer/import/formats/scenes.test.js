@@ -150,3 +150,25 @@ t.test('USD layers that refer to each other in a circle are refused', async (t) 
   const layer = '#usda 1.0\ndef Xform "A" (references = @./a.usda@</A>)\n{\n}\n';
   await t.rejects(read({ 'a.usda': layer }), { code: 'limit-exceeded', message: /nesting/ });
 });
+
+t.test('a USD point instancer', async (t) => {
+  const layer = `#usda 1.0
+(
+    metersPerUnit = 1
+)
+def PointInstancer "Bolts"
+{
+    point3f[] positions = [(5, 0, 0), (0, 7, 0)]
+    quath[] orientations = [(1, 0, 0, 0), (0.7071, 0, 0, 0.7071)]
+    float3[] scales = [(1, 1, 1), (3, 1, 1)]
+    int[] protoIndices = [1, 1]
+    rel prototypes = [
+        </Bolts/Unused>,
+        </Bolts/Bolt>,
+    ]
+    def Sphere "Unused" {}
+    def Cube "Bolt" {}
+}`;
+  const found = await inspect({ 'a.usda': layer });
+  t.strictSame([found.triangles, millimetres(found.bounds)], [24, [-1000, -1000, -1000, 6000, 10000, 1000]]);
+});
