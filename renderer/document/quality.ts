@@ -57,8 +57,8 @@ const TABLE = {
     gatherRays: [2 ** 18, 1_800_000, 2 ** 25],
     gatherRounds: [1, 4, 12],
     /** The least and the most paths through a pixel of a mirror or of glass, and those of all such pixels together. */
-    leastSpecularRounds: [1, 4, 24],
-    mostSpecularRounds: [2, 16, 96],
+    leastSpecularRounds: [1, 4, 16],
+    mostSpecularRounds: [2, 16, 64],
     specularPaths: [2 ** 16, 2 ** 20, 2 ** 23],
     /** The most surfaces that each path meets. */
     specularBounces: [5, 8, 14],

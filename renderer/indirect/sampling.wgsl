@@ -17,10 +17,32 @@ fn randomBits(index: u32, dimension: u32) -> vec2u {
   return vec2u(first, scramble(first));
 }
 
-// The steps of Roberts's R2 sequence, and of two more that are independent of it: roots of 2 and 3, and of 5 and 7.
+// The steps of Roberts's R2 sequence, and of one that is independent of it: the roots of 2 and 3.
 const R2_STEP = vec2u(3242174889u, 2447445414u);
 const SECOND_STEP = vec2u(1779033703u, 3144134277u);
-const THIRD_STEP = vec2u(1013904242u, 2773480762u);
+
+// Permutes a number so that each bit depends only on those below it. Laine and Karras 2011.
+fn permuted(value: u32, seed: u32) -> u32 {
+  var x = value + seed;
+  x ^= x * 0x6c50b47cu;
+  x ^= x * 0xb82f1e52u;
+  x ^= x * 0xc7afe638u;
+  return x ^ (x * 0x8d22f6e6u);
+}
+
+// A point of Sobol's sequence, in an order of its own for each dimension, so that any number of them are independent.
+// Burley 2020, "Practical Hash-based Owen Scrambling".
+fn sobolBits(index: u32, dimension: u32) -> vec2u {
+  let shuffled = reverseBits(permuted(reverseBits(index), scramble(dimension)));
+  // The second dimension multiplies the bits by Pascal's triangle, which five folds do.
+  var y = shuffled ^ ((shuffled >> 1u) & 0x55555555u);
+  y ^= (y >> 2u) & 0x33333333u;
+  y ^= (y >> 4u) & 0x0f0f0f0fu;
+  y ^= (y >> 8u) & 0x00ff00ffu;
+  y ^= y >> 16u;
+  let seeds = randomBits(dimension, 1u);
+  return reverseBits(vec2u(permuted(shuffled, seeds.x), permuted(y, seeds.y)));
+}
 
 // A lattice over the pixels. Any window of it covers the unit square evenly, so its error is of high frequency, and a
 // blur removes far more of it than of white noise. The steps were searched for to keep low harmonics far from zero.

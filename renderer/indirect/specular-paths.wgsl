@@ -31,7 +31,7 @@ var<private> beside: Ray;
 fn randomFor(dimension: u32) -> vec2f {
   let texel = vec2u(cornerOf(path.pixel) + view.pixelOffset);
   let serial = dimension + 4u * wave.depth;
-  return fractions(latticeBits(texel * (2u * serial + 1u)) + wave.round * (THIRD_STEP * (serial + 1u) + R2_STEP) + randomBits(0u, serial));
+  return fractions(latticeBits(texel * (2u * serial + 1u)) + sobolBits(wave.round, serial));
 }
 
 fn seed() -> u32 {

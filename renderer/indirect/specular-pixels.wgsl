@@ -20,7 +20,7 @@ fn work(thread: u32) {
     let lobe = lobeOf(hit);
     // The margin covers what texture filtering adds to the roughness that the surface's own shader sees.
     wanted = wanted && lobe.strength > 0.0 && tracedShare(lobe.roughness - 0.03, lobe.metallic, specular.limits) > 0.0;
-    strong = lobe.metallic > 0.3 || isGlass(hit);
+    strong = lobe.metallic > 0.3;
   }
   if (wanted) {
     pixel.position = position;

@@ -167,7 +167,8 @@ export async function traceSpecular(
     const [strong, faint] = await wavefront.counted();
     // Few pixels can afford more rounds. Each band of rows has its share of the paths.
     const affordable = (request.paths * size[1]) / height / (strong + faint / FAINT_EVERY);
-    const bandRounds = clamp(Math.floor(affordable), leastRounds, mostRounds);
+    // Sobol's points are best spread in numbers that are powers of two.
+    const bandRounds = clamp(2 ** Math.floor(Math.log2(affordable)), leastRounds, mostRounds);
     for (let round = 0; round < bandRounds; round++) {
       await follow(0, strong, firstRound + round);
       if (round < bandRounds / FAINT_EVERY) await follow(count - faint, count, firstRound + round);
