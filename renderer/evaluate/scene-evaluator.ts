@@ -56,7 +56,8 @@ export class LoadedEvaluator implements SceneEvaluator {
     );
     this.layers = (job.layers ?? [undefined]).map((layer) => new LayerFilter(layer));
     this.materials = new MaterialLibrary(job.materials);
-    this.objects = new ObjectPlacer(scene, poser, 1);
+    const roofs = poser.rigs.map((_, object) => framing.subject.roofsOf(object));
+    this.objects = new ObjectPlacer(scene, poser, 1, roofs);
     this.lighting = new LightingPlacer(scene, lightTextures, () => framing.whole().bounds);
     scene.objectNames = once(() => [
       ...job.objects.flatMap(({ shape }, object) => meshNames(poser.rigs[object], models[object], shape !== undefined)),

@@ -21,6 +21,9 @@ const VERTICES_MEASURED = 500_000;
 const STRETCHED_SHARE = 0.25;
 /** What only reflections and shadows show is decoded at about this size. */
 const UNSEEN_SIDE = 256;
+/** The same for colours in a scene that has a mirror, which is a metal below this roughness. */
+const MIRRORED_SIDE = 1024;
+const MIRROR_ROUGHNESS = 0.2;
 
 /** The eye finds less detail in these than in colour. */
 const DETAIL_SHOWN: Partial<Record<TextureSlot, number>> = {
@@ -104,6 +107,9 @@ export function textureUsers(table: InstanceTable): Map<string, TextureUser[]> {
 export function textureLevels(table: InstanceTable, views: View[], quality: keyof typeof QUALITY): Map<string, number> {
   const levels = new Map<string, number>();
   const pixelsPerUnit = magnifications(table, views);
+  const anyMirror = table.batches.some(
+    ({ material: { values } }) => values.metallic > 0.5 && values.roughness < MIRROR_ROUGHNESS,
+  );
   table.batches.forEach(({ geometry, material }, index) => {
     for (const [slot, use] of Object.entries(material.textures) as [TextureSlot, TextureUse][]) {
       const side = Math.min(use.image.width, use.image.height);
@@ -112,7 +118,7 @@ export function textureLevels(table: InstanceTable, views: View[], quality: keyo
       const detail = detailShown(material, slot);
       const surplus = pixelsPerUnit[index]
         ? texelsPerUnit / (pixelsPerUnit[index] * QUALITY[quality].picture.texelsPerPixel * detail)
-        : side / UNSEEN_SIDE;
+        : side / (anyMirror && TEXTURE_SLOTS[slot] ? MIRRORED_SIDE : UNSEEN_SIDE);
       const reduction = Math.max(surplus / 2, Math.min(surplus, side / CHEAP_SIDE));
       const level = Math.floor(Math.log2(Math.max(Math.min(reduction, side / 16), 1)));
       const id = textureId(material, slot);

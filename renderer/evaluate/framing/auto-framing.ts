@@ -29,7 +29,7 @@ export class AutoFraming {
     this.poser.rigs.forEach((_, object) => this.subject.warnOfGuesses(object));
     return this.boundsOfSequence();
   });
-  private readonly subject: Subject;
+  readonly subject: Subject;
   private lastOutline?: { shown: object[]; points: Float64Array };
   private readonly timelines: Timeline[] = [];
   /** Framed on the objects as they start. Measuring plays traits, which may look at a camera, which needs a measure. */

@@ -1,7 +1,9 @@
 // Finds the floor, the walls or the sky dome that a model was exported with, where they dwarf what stands in them.
+import { mat4d } from 'wgpu-matrix';
 import { boxCenter, boxRadius, boxSize, type Box } from '../../math/box.js';
-import { column, transformPoint } from '../../math/matrix.js';
+import { column, transformDirection, transformPoint } from '../../math/matrix.js';
 import { cross, dot, length, subtract, type Vec3 } from '../../math/vector.js';
+import { hitGeometry } from '../traits/mesh-bvh.js';
 import { boxOfItems, type Item } from './items.js';
 import { findStrays } from './strays.js';
 
@@ -85,4 +87,14 @@ export function findBackdrops(items: Item[]): Item[] {
     if (areBackdrops(bySize.slice(0, count), bySize.slice(count))) return bySize.slice(0, count);
   }
   return [];
+}
+
+/** Whether a backdrop lies straight above a point, as a dome or a ceiling does. */
+export function isOverhead({ piece, objectFromPiece }: Item, point: Vec3): boolean {
+  const pieceFromObject = mat4d.inverse(objectFromPiece);
+  const ray = {
+    origin: transformPoint(pieceFromObject, point),
+    direction: transformDirection(pieceFromObject, [0, 1, 0]),
+  };
+  return hitGeometry(piece.geometry, ray, Infinity) !== undefined;
 }

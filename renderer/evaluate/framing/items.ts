@@ -21,13 +21,18 @@ export interface Item {
   box: Box;
   /** The diagonal of its box. */
   size: number;
+  /** Times its opacity. */
   area: number;
+  opacity: number;
 }
 
 /** More instances than this are one item. */
 const MOST_INSTANCES = 4096;
 /** No picture shows what is this much smaller than the largest item. It is how exporters hide a part. */
 const SPECK = 1e-5;
+/** Something of less than this opacity, such as a wisp of wind, does not show at a much larger size either. */
+const FAINT = 0.05;
+const FAINT_SPECK = 1e-2;
 
 export const boxOfItems = (items: Item[]): Box => items.reduce((all, { box }) => unionBox(all, box), emptyBox());
 
@@ -37,11 +42,11 @@ function areaScale(m: Mat4): number {
   return Math.max(length(cross(x, y)), length(cross(y, z)), length(cross(z, x)));
 }
 
-function itemsOfPiece(part: Part, piece: Piece): Item[] {
+function itemsOfPiece(part: Part, piece: Piece, opacity: number): Item[] {
   const item = (objectFromPiece: Mat4, bounds: Box, copies: number, instance?: number): Item => {
     const box = transformBox(objectFromPiece, bounds);
-    const area = piece.area * areaScale(objectFromPiece) * copies;
-    return { part, piece, instance, objectFromPiece, box, size: 2 * boxRadius(box), area };
+    const area = piece.area * areaScale(objectFromPiece) * copies * opacity;
+    return { part, piece, instance, objectFromPiece, box, size: 2 * boxRadius(box), area, opacity };
   };
   const { bounds } = piece.geometry;
   if (!part.instances) return [item(part.objectFromGeometry, bounds, 1)];
@@ -57,12 +62,15 @@ export function visibleItems(parts: Part[], materialOf: (part: Part) => Material
     const material = materialOf(part);
     if (isInvisible(material)) return [];
     const usesAlpha = material.alphaMode !== 'opaque' && !material.expressions;
-    return piecesOf(part.geometry, usesAlpha).flatMap((piece) => itemsOfPiece(part, piece));
+    const opacity = usesAlpha && material.alphaMode === 'blend' ? material.values.alpha : 1;
+    return piecesOf(part.geometry, usesAlpha).flatMap((piece) => itemsOfPiece(part, piece, opacity));
   });
   const finite = items.filter(({ size }) => size < Infinity);
   const largest = finite.reduce((most, { area }) => Math.max(most, area), 0);
-  return finite.filter(({ piece, area, objectFromPiece }) =>
-    piece.area > 0 ? area > largest * SPECK ** 2 : areaScale(objectFromPiece) > SPECK ** 2,
+  return finite.filter(({ piece, area, opacity, objectFromPiece }) =>
+    piece.area > 0
+      ? area > largest * (opacity < FAINT ? FAINT_SPECK : SPECK) ** 2
+      : areaScale(objectFromPiece) > SPECK ** 2,
   );
 }
 

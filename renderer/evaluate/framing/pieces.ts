@@ -1,5 +1,5 @@
 // Splits a mesh into what framing can take or leave. Most meshes are one piece.
-import { boxOfPositions, boxRadius, emptyBox, type Box } from '../../math/box.js';
+import { boxRadius, boxSize, emptyBox, type Box } from '../../math/box.js';
 import type { Geometry } from '../../scene/geometry.js';
 
 export interface Piece {
@@ -19,9 +19,9 @@ const SMALLEST = 1e-7;
 const TAIL = 0.2;
 const SAMPLES = 64;
 /** A mesh is split if it is this many times as large as its dense part. */
-const SPARSE = 4;
+const SPARSE = 6;
 /** What lies outside the dense part is grouped in a grid of this many cells a side. */
-const CELLS = 8;
+const CELLS = 5;
 /** So few points cover no surface, and each is a piece. */
 const FEW_POINTS = 100;
 
@@ -40,7 +40,10 @@ function visibleAreas({ topology, indices, positions: p, colors, bounds }: Geome
     const vx = p[c] - p[a];
     const vy = p[c + 1] - p[a + 1];
     const vz = p[c + 2] - p[a + 2];
-    const area = Math.sqrt((uy * vz - uz * vy) ** 2 + (uz * vx - ux * vz) ** 2 + (ux * vy - uy * vx) ** 2) / 2;
+    const nx = uy * vz - uz * vy;
+    const ny = uz * vx - ux * vz;
+    const nz = ux * vy - uy * vx;
+    const area = Math.sqrt(nx * nx + ny * ny + nz * nz) / 2;
     areas[i] = area > least + THINNEST * (ux * ux + uy * uy + uz * uz + vx * vx + vy * vy + vz * vz) ? area : 0;
   }
   for (let i = 0; usesAlpha && colors && i < areas.length; i++) {
@@ -53,22 +56,26 @@ function visibleAreas({ topology, indices, positions: p, colors, bounds }: Geome
 
 /** The box that holds most of the primitives, counted by `weightOf`. */
 function denseBox(geometry: Geometry, sampled: number[], weightOf: (primitive: number) => number): Box {
+  const { indices, positions, bounds } = geometry;
   const corners = CORNERS[geometry.topology];
   const total = sampled.reduce((sum, primitive) => sum + weightOf(primitive), 0);
+  const endOf = (axis: number, side: number): number => {
+    const ends = sampled.map((primitive) => {
+      let end = Infinity;
+      for (let at = primitive * corners; at < (primitive + 1) * corners; at++) {
+        end = Math.min(end, side * positions[indices[at] * 3 + axis]);
+      }
+      return { end, weight: weightOf(primitive) };
+    });
+    let left = total * TAIL;
+    return side * ends.sort((a, b) => a.end - b.end).find(({ weight }) => (left -= weight) < 0)!.end;
+  };
   const box = emptyBox();
-  for (let axis = 0; axis < 3; axis++) {
-    for (const side of [1, -1]) {
-      const ends = sampled.map((primitive) => {
-        let end = Infinity;
-        for (let at = primitive * corners; at < (primitive + 1) * corners; at++) {
-          end = Math.min(end, side * geometry.positions[geometry.indices[at] * 3 + axis]);
-        }
-        return { end, weight: weightOf(primitive) };
-      });
-      let left = total * TAIL;
-      const { end } = ends.sort((a, b) => a.end - b.end).find(({ weight }) => (left -= weight) < 0)!;
-      (side > 0 ? box.min : box.max)[axis] = side * end;
-    }
+  const size = boxSize(bounds);
+  for (const axis of [0, 1, 2].sort((a, b) => size[b] - size[a])) {
+    [box.min[axis], box.max[axis]] = [endOf(axis, 1), endOf(axis, -1)];
+    // Along their longest side, most meshes show at once that they are not sparse.
+    if ((box.max[axis] - box.min[axis]) * SPARSE > 2 * boxRadius(bounds)) return bounds;
   }
   return box;
 }
@@ -89,34 +96,68 @@ function grouping(geometry: Geometry, areas: Float32Array): ((primitive: number)
 
   const cellSide = (2 * boxRadius(bounds)) / CELLS;
   return (primitive) => {
-    let [inside, large, cell] = [true, false, 0];
+    let inside = true;
+    let large = false;
+    let cell = 0;
     for (let axis = 0; axis < 3; axis++) {
-      let [low, high] = [Infinity, -Infinity];
+      let low = Infinity;
+      let high = -Infinity;
       for (let at = primitive * corners; at < (primitive + 1) * corners; at++) {
-        low = Math.min(low, positions[indices[at] * 3 + axis]);
-        high = Math.max(high, positions[indices[at] * 3 + axis]);
+        const value = positions[indices[at] * 3 + axis];
+        if (value < low) low = value;
+        if (value > high) high = value;
       }
       inside &&= low >= dense.min[axis] - margin && high <= dense.max[axis] + margin;
       large ||= high - low > 4 * margin;
-      cell = cell * CELLS + Math.floor((low - bounds.min[axis]) / cellSide);
+      cell = cell * CELLS + Math.min(Math.floor((low - bounds.min[axis]) / cellSide), CELLS - 1);
     }
     return inside ? 0 : large ? 1 : 2 + cell;
   };
 }
 
-function pieceOf(whole: Geometry, primitives: number[], areas: Float32Array): Piece {
+/** A piece for each group. Primitives of no area are in none. */
+function piecesByGroup(whole: Geometry, areas: Float32Array, groupOf?: (primitive: number) => number): Piece[] {
+  const { positions, indices: all } = whole;
   const corners = CORNERS[whole.topology];
-  const indices = new Uint32Array(primitives.length * corners);
-  const used = new Float32Array(indices.length * 3);
-  for (let i = 0; i < indices.length; i++) {
-    indices[i] = whole.indices[primitives[Math.floor(i / corners)] * corners + (i % corners)];
-    for (let axis = 0; axis < 3; axis++) used[i * 3 + axis] = whole.positions[indices[i] * 3 + axis];
+  const groups = new Uint8Array(areas.length);
+  const counts = new Uint32Array(2 + CELLS ** 3);
+  for (let i = 0; i < areas.length; i++) if (areas[i] > 0) counts[(groups[i] = groupOf ? groupOf(i) : 0)]++;
+  const pieces = Array.from(counts, (count): Piece | undefined => {
+    if (count === 0) return undefined;
+    const own = { indices: new Uint32Array(count * corners), bounds: emptyBox() };
+    return { geometry: { ...whole, key: undefined, details: undefined, ...own }, area: 0, primitives: 0 };
+  });
+  for (let i = 0; i < areas.length; i++) {
+    if (areas[i] === 0) continue;
+    const piece = pieces[groups[i]]!;
+    const {
+      indices,
+      bounds: { min, max },
+    } = piece.geometry;
+    for (let corner = 0; corner < corners; corner++) {
+      const vertex = (indices[piece.primitives * corners + corner] = all[i * corners + corner]);
+      for (let axis = 0; axis < 3; axis++) {
+        const value = positions[vertex * 3 + axis];
+        if (value < min[axis]) min[axis] = value;
+        if (value > max[axis]) max[axis] = value;
+      }
+    }
+    piece.area += areas[i];
+    piece.primitives++;
   }
-  return {
-    geometry: { ...whole, key: undefined, details: undefined, indices, bounds: boxOfPositions(used) },
-    area: primitives.reduce((sum, primitive) => sum + areas[primitive], 0),
-    primitives: primitives.length,
-  };
+  return pieces.filter((piece) => piece !== undefined);
+}
+
+/** Whether a vertex belongs only to primitives that cannot be seen. The slivers in an ordinary mesh have none. */
+function hasHiddenVertices({ topology, indices, positions }: Geometry, areas: Float32Array): boolean {
+  if (!areas.includes(0)) return false;
+  const corners = CORNERS[topology];
+  const seen = new Uint8Array(positions.length / 3);
+  for (let i = 0; i < areas.length; i++) {
+    for (let at = i * corners; areas[i] > 0 && at < (i + 1) * corners; at++) seen[indices[at]] = 1;
+  }
+  for (let at = 0; at < indices.length; at++) if (!seen[indices[at]]) return true;
+  return false;
 }
 
 function split(geometry: Geometry, usesAlpha: boolean): Piece[] {
@@ -124,16 +165,8 @@ function split(geometry: Geometry, usesAlpha: boolean): Piece[] {
   const groupOf = grouping(geometry, areas);
   let area = 0;
   for (let i = 0; i < areas.length; i++) area += areas[i];
-  let pieces: Piece[] = area > 0 ? [{ geometry, area, primitives: areas.length }] : [];
-  if (groupOf || areas.includes(0)) {
-    const groups = new Map<number, number[]>();
-    for (let primitive = 0; primitive < areas.length; primitive++) {
-      if (areas[primitive] === 0) continue;
-      const group = groupOf?.(primitive) ?? 0;
-      if (!groups.get(group)?.push(primitive)) groups.set(group, [primitive]);
-    }
-    pieces = [...groups.values()].map((primitives) => pieceOf(geometry, primitives, areas));
-  }
+  const isWhole = !groupOf && area > 0 && !hasHiddenVertices(geometry, areas);
+  const pieces = isWhole ? [{ geometry, area, primitives: areas.length }] : piecesByGroup(geometry, areas, groupOf);
   if (geometry.topology === 'triangles' || pieces.length === 0) return pieces;
   // They are taken to cover a surface as large as the piece that has most of them.
   const most = pieces.reduce((a, b) => (b.primitives > a.primitives ? b : a));

@@ -6,8 +6,10 @@ import { boxOfItems, type Item } from './items.js';
 /** An item belongs to the body if it is within this many of its own widths of it, */
 const REACH = 60;
 /** and always or never at these distances, in diagonals of the body. */
-const NEAR = 0.5;
+const NEAR = 0.1;
 const FAR = 1.5;
+/** A lone point has no width to go by. */
+const NEAR_POINT = 0.5;
 /** An item belongs too if a picture of everything would show it: if it is this share of that picture's diagonal. */
 const SHOWS = 0.025;
 /** Strays together have less than this share of the area, */
@@ -31,7 +33,8 @@ function grow(body: Box, items: Item[]): [Box, Item[]] {
     before = items.length;
     items = items.filter(({ box, area }) => {
       const diagonal = 2 * boxRadius(body);
-      if (gap(body, box) > clamp(REACH * Math.sqrt(area), NEAR * diagonal, FAR * diagonal)) return true;
+      const near = area > 0 ? NEAR : NEAR_POINT;
+      if (gap(body, box) > clamp(REACH * Math.sqrt(area), near * diagonal, FAR * diagonal)) return true;
       body = unionBox(body, box);
       return false;
     });

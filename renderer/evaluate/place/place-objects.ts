@@ -65,11 +65,15 @@ export class ObjectPlacer {
   private readonly placed: Placed[];
   private lastLook?: { materials: object; layer: LayerFilter };
 
-  /** @param firstOwner Where these objects' ids start among the scene's owners. */
+  /**
+   * @param firstOwner Where these objects' ids start among the scene's owners.
+   * @param leftOut By object, the names of parts that are never drawn.
+   */
   constructor(
     private readonly scene: Scene,
     private readonly poser: Poser,
     private readonly firstOwner: number,
+    private readonly leftOut: Set<string>[] = [],
   ) {
     this.placed = poser.rigs.map((rig, i) => ({
       meshes: new Slots(scene.meshes, rig, firstId(firstOwner + i), isSameMesh),
@@ -102,7 +106,7 @@ export class ObjectPlacer {
     for (let slot = 0; slot < parts.length; slot++) {
       const part = parts[slot];
       const shown = part.visible && !layer.hides(part.name) && !layer.hidesNode(settings.name, part.node);
-      if (!shown) {
+      if (!shown || this.leftOut[object]?.has(part.name)) {
         placed.meshes.put(slot, undefined);
         continue;
       }

@@ -44,16 +44,17 @@ const pool = (azimuth: number, width: number, radiance: number): SoftBox => ({
 // The default camera stands at azimuth 35, so a key light at -15 is to its left and a fill at 100 to its right.
 // prettier-ignore
 const SET_UPS: Record<StudioName, Studio> = {
+  // No side gets much more light than the one that faces the camera, so the outline of a white model stays off white.
   soft: {
-    room: [[-90, 0.42], [-45, 0.36], [-12, 0.26], [4, 0.2], [30, 0.3], [90, 0.45]],
+    room: [[-90, 0.3], [-45, 0.28], [-12, 0.2], [4, 0.18], [30, 0.24], [90, 0.24]],
     boxes: [
-      box(-10, 34, 44, 40, 4.8), // key
-      box(94, 20, 30, 46, 2.6), // fill
-      box(168, 26, 14, 52, 4), // rim, right
-      box(-125, 24, 18, 52, 3.4), // rim, left
-      box(215, 78, 46, 34, 2.2), // overhead
-      pool(-25, 44, 1.6),
-      pool(115, 48, 1.3),
+      box(7, 29, 42, 38, 4.9), // key
+      box(100, 22, 30, 46, 2.8), // fill
+      box(170, 26, 14, 52, 4.4), // rim, right
+      box(-123, 18, 22, 52, 4.9), // rim, left
+      box(215, 74, 40, 28, 1.3), // overhead
+      pool(-25, 44, 1.2),
+      pool(115, 48, 1.2),
       pool(255, 40, 1),
     ],
     card: 0.88,

@@ -87,6 +87,23 @@ t.test('strays and backdrops are left out with a warning, unless repair is off',
   }
 });
 
+t.test(
+  'a dome that would leave the subject in the dark is not drawn, unless it is lit or a camera is placed',
+  async (t) => {
+    const dome = (model) => [floor(model), node('Dome', inward, { scale: [200, 200, 200] })(model)];
+    const drawn = async (job) => (await staged(dome, job)).scene.meshes.nodes.map(({ name }) => name);
+    t.same(await drawn({}), ['Product', 'Slab']);
+    t.match((await staged(dome)).warnings.find(({ code }) => code === 'backdrop-hidden').message, /"Dome"/);
+    for (const job of [
+      { repair: false },
+      { camera: { position: [0, 1, 5] } },
+      { lights: [{ type: 'point', position: [0, 3, 0] }] },
+    ]) {
+      t.same(await drawn(job), ['Product', 'Slab', 'Dome']);
+    }
+  },
+);
+
 t.test('a point cloud is framed without its outliers', async (t) => {
   const grid = Array.from({ length: 1000 }, (_, i) => [i % 10, Math.floor(i / 10) % 10, Math.floor(i / 100)]).flat();
   const model = new GltfBuilder();

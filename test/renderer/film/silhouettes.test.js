@@ -1,5 +1,6 @@
 import t from 'tap';
 import { near } from '../../support/evaluator.js';
+import { readImage } from '../../support/images.js';
 import { render } from '../../support/render.js';
 
 const FRONT = { position: [0, 0, 9], target: [0, 0, 0], height: 2 };
@@ -58,4 +59,20 @@ t.test('the record says how much of a picture is covered, and whether the subjec
     world: { visible: true },
   });
   near(t, [floor.coverage, Number(floor.cropped)], [0.5, 0], 'a panorama over a floor', 0.02);
+});
+
+t.test('a white model keeps its outline and its shape on a white page, from every side', async (t) => {
+  const views = [35, 125, 215, 305].map((azimuth) => ({ azimuth }));
+  const materials = { white: { baseColor: [1, 1, 1] } };
+  const { outputs } = await render({ size: 96, views, materials, objects: [{ shape: 'sphere', material: 'white' }] });
+  for (const { bytes, name } of outputs) {
+    const { R, A } = (await readImage(bytes)).channels;
+    const inside = [...R.keys()].filter((pixel) => A[pixel] === 1);
+    const outline = inside.filter((pixel) => [1, -1, 96, -96].some((step) => A[pixel + step] < 1));
+    const levels = inside.map((pixel) => R[pixel] * 255).sort((a, b) => a - b);
+    const palest = Math.max(...outline.map((pixel) => R[pixel] * 255));
+    // From behind, the key light glints along the outline.
+    t.ok(palest < (name === outputs[0].name ? 240 : 243), `${name}: its outline reaches ${palest}`);
+    t.ok(levels.at(-50) - levels[50] > 45, `${name}: it is shaded from ${levels[50]} to ${levels.at(-50)}`);
+  }
 });
