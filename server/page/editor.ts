@@ -40,7 +40,7 @@ function present({ kind, message, place }: Mistake): { mark?: HTMLElement; item:
     input.scrollTop = mark.offsetTop - input.clientHeight / 2;
   };
   const link = element('button', { className: 'link', onclick }, `Line ${before.length}`);
-  return { mark, item: element('li', { className: kind }, link, ` ${message}`) };
+  return { mark, item: element('li', { className: kind }, link, `: ${message}`) };
 }
 
 function show(mistakes: Mistake[]): void {

@@ -91,8 +91,10 @@ t.test('a walker starts inside the room at eye height, and keeps its height', as
 
 t.test('from a dropped model to a download', async (t) => {
   const cwd = scratchFolder(t, { [MODEL]: boxGlb() });
-  const [service, browser] = await Promise.all([serveCommand(['--token', TOKEN], { cwd }), launchBrowser()]);
-  t.teardown(() => Promise.all([browser.close(), service.stop()]));
+  const service = await serveCommand(['--token', TOKEN], { cwd });
+  t.teardown(service.stop);
+  const browser = await launchBrowser();
+  t.teardown(() => browser.close());
   const page = await browser.newPage({
     viewport: { width: 1280, height: 800 },
     permissions: ['clipboard-read', 'clipboard-write'],
