@@ -14,7 +14,7 @@ const TABLE = {
     lensSamples: [8, 16, 0],
     timeSamples: [8, 32, 0],
     /** Drawings along each side of a pixel, for the data passes of a distorted picture or a panorama. */
-    dataShifts: [1, 3, 7],
+    dataShifts: [1, 3, 8],
   },
   shadows: {
     sunTexelsPerPixel: [0.5, 0.9, 2.5],

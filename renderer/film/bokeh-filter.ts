@@ -1,12 +1,15 @@
 // A few dozen lens samples turn a small highlight into as many dots. This Gaussian filter is just wide enough to close
 // the gaps between them, and the lens is narrowed so that the two together blur as much as the lens alone should.
 // Each pixel is filtered only as much as the sharpest surface that any of its samples saw, so what is in focus stays so.
+import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import { combineFeatures, shaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { screenPass } from '../gpu/screen-pass.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
 import type { Camera } from '../scene/camera.js';
+import { surfaceKind } from '../shading/material-features.js';
+import { beginScenePass } from '../view/scene-pass.js';
 import { viewFeature, type View } from '../view/view.js';
 import type { Accumulation } from './accumulation.js';
 
@@ -36,6 +39,7 @@ export class BokehFilter {
 
   constructor(
     private readonly gpu: Gpu,
+    private readonly surfaces: GpuScene,
     { fy, aperture = 0, focusDistance = 1 }: Camera,
     { samples, widestCircle, emptyCircle }: BokehSettings,
   ) {
@@ -47,12 +51,29 @@ export class BokehFilter {
 
   /** Takes note of the depths that one sample of a tile saw. */
   addSample(depth: GPUTexture, view: View): void {
-    const { gpu } = this;
+    const { gpu, surfaces } = this;
     const blend = this.widths && { color: LEAST, alpha: LEAST };
     this.widths ??= gpu.scratch.get('bokeh widths', { size: [view.width, view.height], format: 'r16float' });
     const resources = { sampleDepth: depth, bokeh: gpu.uniforms(BOKEH.pack(this.values)) };
     const own = shaderFeature('bokeh widths', { code: [BOKEH, WIDTHS], resources });
     screenPass(gpu, combineFeatures(own, viewFeature(gpu, view)), { target: this.widths, blend });
+
+    // Glass and blended surfaces leave no depth, so they are drawn again.
+    const select = surfaces.table.where(({ material }) => surfaceKind(material) !== 'opaque');
+    if (select.length === 0) return;
+    const pass = beginScenePass(gpu, { color: this.widths, depth }, { depth: 'read-only' });
+    surfaces.draw(pass, view, {
+      technique: shaderFeature('bokeh widths', {
+        code: [BOKEH, WIDTHS],
+        flags: { SEE_THROUGH_WIDTHS: true },
+        resources,
+      }),
+      targets: [{ format: this.widths.format, blend: { color: LEAST, alpha: LEAST } }],
+      needs: 'normals',
+      blended: true,
+      select,
+    });
+    pass.end();
   }
 
   /** Filters the sum of a tile's samples. */

@@ -48,7 +48,9 @@ export async function renderJob(whole: JobRun, options: EvaluatorOptions): Promi
       await runner.close();
     }
   }
-  if (dataset) await log.time('encoding', () => dataset.finish());
+  if (!dataset) return;
+  await log.time('encoding', () => dataset.finish());
+  if (job.strict) log.failOnWarnings();
 }
 
 class JobRunner {

@@ -15,11 +15,10 @@ const MOST_PINHOLE_PIXELS = 2 ** 27;
 const FEWEST_TO_FILTER = 8;
 
 function bokehFilterFor(features: Features, { camera }: Pinhole, blur: Blur, zoom: number): BokehFilter | undefined {
-  // Blended surfaces and volumes leave no depth, so the filter could not tell whether they are in focus.
-  const hasDepths = !features.volumes && features.surfaces.instancesOf('blended').length === 0;
-  if (!hasDepths || blur.count < FEWEST_TO_FILTER || blur.widestCircle < Math.sqrt(blur.count)) return undefined;
+  // A volume has no one depth, so the filter could not tell whether it is in focus.
+  if (features.volumes || blur.count < FEWEST_TO_FILTER || blur.widestCircle < Math.sqrt(blur.count)) return undefined;
   const emptyCircle = features.ground ? 0 : features.background ? circleOfConfusion(camera, Infinity) : Infinity;
-  return new BokehFilter(features.gpu, camera, {
+  return new BokehFilter(features.gpu, features.surfaces, camera, {
     samples: blur.count,
     widestCircle: blur.widestCircle * zoom,
     emptyCircle,

@@ -23,11 +23,11 @@ export function visiblePart(view: View, box: Box): Polygon[] {
   return [...clipFaces(boxFaces(box), planes), ...clipFaces(sides, boxPlanes(box))];
 }
 
-/** Pixels that one metre covers, this far from the camera. */
+/** The pixels that one metre covers at this distance from the camera. */
 export const pixelsPerMetre = (view: View, distance: number): number =>
   Math.max(view.fx, view.fy) / (view.perspective ? Math.max(distance, view.near) : 1);
 
-/** In the order of a cube texture's layers, when that is sampled with z negated. `cubeAxes` in WGSL agrees. */
+/** The faces are in the order of a cube texture's layers, if that is sampled with z negated. `cubeAxes` in WGSL agrees. */
 const CUBE_FACES: [right: Vec3, down: Vec3, forward: Vec3][] = [
   [[0, 0, 1], [0, -1, 0], [1, 0, 0]],
   [[0, 0, -1], [0, -1, 0], [-1, 0, 0]],

@@ -32,7 +32,7 @@ export interface View extends Size, Pose {
   cx: number;
   cy: number;
   near: number;
-  /** May be infinite in perspective. */
+  /** It may be infinite in a perspective view. */
   far: number;
   /** Where this view's top left corner is in the whole picture, and that picture's size. */
   pixelOffset?: [number, number];
@@ -84,7 +84,7 @@ export function pictureTiles(width: number, height: number): Rect[] {
   return cuts(height).flatMap(([y, height]) => cuts(width).map(([x, width]) => ({ x, y, width, height })));
 }
 
-/** Of a frame that looks down -Z with +Y up. */
+/** The pose of a frame that looks down -Z with +Y up, as cameras and lights do. */
 export const poseOf = (frame: Mat4): Pose => ({
   origin: column(frame, 3),
   right: column(frame, 0),
@@ -133,7 +133,7 @@ export function cameraView(
   };
 }
 
-/** The same view with at most this many pixels. */
+/** The same view, scaled down if it has more than this many pixels. */
 export function shrinkView(view: View, pixels: number, longestSide = TILE_SIDE * 2): View {
   const fits = longestSide / Math.max(view.width, view.height);
   const factor = Math.min(1, fits, Math.sqrt(pixels / (view.width * view.height)));
@@ -170,7 +170,7 @@ const mixPlanes = (a: Plane, ofA: number, b: Plane, ofB: number): Plane => [
   a[3] * ofA + b[3] * ofB,
 ];
 
-/** The four sides, then the near and the far plane. */
+/** The planes of the frustum, facing inwards: the four sides, then the near and the far plane. */
 export function viewPlanes(view: View): Plane[] {
   const [x, y, z, w] = clipRows(view);
   return [...[x, y].flatMap((row) => [mixPlanes(w, 1, row, 1), mixPlanes(w, 1, row, -1)]), mixPlanes(w, 1, z, -1), z];
@@ -196,6 +196,6 @@ export function packView(view: View): ArrayBuffer {
   });
 }
 
-/** Valid until the next submit. */
+/** Gives a shader the view's uniforms and functions. It is valid until the next submit. */
 export const viewFeature = (gpu: Gpu, view: View): ShaderFeature =>
   shaderFeature('view', { code: VIEW_CODE, resources: { view: gpu.uniforms(packView(view)) } });

@@ -5,7 +5,8 @@ import path from 'node:path';
 import { root, run } from './commands.js';
 
 /** A distribution's packages are for its own Python, whichever comes first on the PATH. */
-export const PYTHON = process.platform === 'linux' && fs.existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3';
+export const PYTHON =
+  process.platform === 'linux' && fs.existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3';
 
 const MODULES = path.join(root, 'node_modules', '.cache', 'python');
 export const pythonEnvironment = { ...process.env, PYTHONPATH: MODULES };

@@ -7,7 +7,9 @@ const missing = (what) => `${what} is not installed. "npm run setup -- --tests" 
 
 /** Options for tests that need them. */
 export const needsOpenCv = { skip: !hasPythonModules('cv2') && missing('OpenCV') };
-export const needsCocoTools = { skip: needsOpenCv.skip || (!hasPythonModules('pycocotools') && missing('pycocotools')) };
+export const needsCocoTools = {
+  skip: needsOpenCv.skip || (!hasPythonModules('pycocotools') && missing('pycocotools')),
+};
 export const needsColmap = { skip: !findProgram('colmap') && missing('COLMAP') };
 
 const PRELUDE = `import cv2, json, numpy as np
@@ -23,4 +25,9 @@ export function python(cwd, script) {
 }
 
 export const colmap = (cwd, ...args) =>
-  execFileSync('colmap', args, { cwd, encoding: 'utf8', stdio: 'pipe', env: { ...process.env, QT_QPA_PLATFORM: 'offscreen' } });
+  execFileSync('colmap', args, {
+    cwd,
+    encoding: 'utf8',
+    stdio: 'pipe',
+    env: { ...process.env, QT_QPA_PLATFORM: 'offscreen' },
+  });

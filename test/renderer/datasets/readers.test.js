@@ -46,15 +46,23 @@ def positions(view):
 
 const pinhole = await folderOf({ dataset: ['nerf', 'colmap', 'coco', 'bop'], camera: { intrinsics: INTRINSICS } });
 const distortion = [-0.2, 0.05, 0.003, -0.002, 0.01];
-const distorted = await folderOf({ dataset: ['nerf', 'colmap', 'coco', 'bop'], camera: { intrinsics: { ...INTRINSICS, distortion } } });
+const distorted = await folderOf({
+  dataset: ['nerf', 'colmap', 'coco', 'bop'],
+  camera: { intrinsics: { ...INTRINSICS, distortion } },
+});
 
 t.test('only BOP has something to say, about distortion', async (t) => {
-  t.same([pinhole, distorted].map(({ warnings }) => warnings.map(({ code }) => code)), [[], ['dataset-approximate']]);
+  t.same(
+    [pinhole, distorted].map(({ warnings }) => warnings.map(({ code }) => code)),
+    [[], ['dataset-approximate']],
+  );
 });
 
 for (const [lens, { folder, records }] of Object.entries({ pinhole, distorted })) {
   t.test(`${lens}: pycocotools decodes each mask to the id pass`, needsCocoTools, async (t) => {
-    const { wrong, classes, count } = python(folder, `
+    const { wrong, classes, count } = python(
+      folder,
+      `
 from pycocotools import mask
 from pycocotools.coco import COCO
 coco, wrong = COCO('coco.json'), []
@@ -64,14 +72,17 @@ for each in coco.anns.values():
     same = np.array_equal(mask.decode(runs), ids == each['instance_id'])
     if not (same and mask.area(runs) == each['area'] and list(mask.toBbox(runs)) == each['bbox']): wrong.append(each['id'])
 classes = {each['name']: coco.cats[each['category_id']]['name'] for each in coco.anns.values()}
-result = dict(wrong=wrong, classes=classes, count=len(coco.anns))`);
+result = dict(wrong=wrong, classes=classes, count=len(coco.anns))`,
+    );
     t.same(wrong, []);
     t.same(classes, { 'slab.glb': 'slab', ball: 'toy', die: 'toy' });
     t.equal(count, Object.values(records).flatMap(({ annotations = [] }) => annotations).length);
   });
 
   t.test(`${lens}: projectPoints takes the position pass to its pixels`, needsOpenCv, async (t) => {
-    const errors = python(folder, `${POSITIONS}
+    const errors = python(
+      folder,
+      `${POSITIONS}
 def error(view, K, distortion, cameraFromWorld, turn=np.eye(3)):
     points, pixels = positions(view)
     pose, K = np.array(cameraFromWorld), np.array(K) - [[0, 0, 0.5], [0, 0, 0.5], [0, 0, 0]]
@@ -84,28 +95,53 @@ for view, frame in enumerate(nerf['frames']):
     K = [[nerf['fl_x'], 0, nerf['cx']], [0, nerf['fl_y'], nerf['cy']], [0, 0, 1]]
     pose = np.linalg.inv(frame['transform_matrix'] @ np.diag([1, -1, -1, 1]))
     coefficients = [nerf.get(name, 0) for name in ['k1', 'k2', 'p1', 'p2', 'k3']]
-    result['transforms.json'].append(error(view, K, coefficients, pose, np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])))`);
+    result['transforms.json'].append(error(view, K, coefficients, pose, np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])))`,
+    );
     for (const [source, list] of Object.entries(errors)) below(t, Math.max(...list), 0.05, `pixels, by ${source}`);
   });
 
-  t.test(`${lens}: COLMAP reads the model, and finds each point where it is said to be seen`, needsColmap, async (t) => {
-    const pointsIn = (model) => fs.readFileSync(path.join(folder, model, 'points3D.txt'), 'utf8').match(/^\d.*/gm);
-    // COLMAP filters only points that are seen twice, so each sighting is listed twice.
-    const twice = path.join(folder, 'twice');
-    fs.cpSync(path.join(folder, 'sparse/0'), twice, { recursive: true });
-    const images = fs.readFileSync(path.join(twice, 'images.txt'), 'utf8').match(/^\d.*\n.*\n/gm);
-    fs.appendFileSync(path.join(twice, 'images.txt'), images.map((lines) => `10${lines.replace('.png', '.copy')}`).join(''));
-    fs.writeFileSync(path.join(twice, 'points3D.txt'), pointsIn('.').map((line) => line.replace(/ (\d+ \d+)$/, ' $1 10$1\n')).join(''));
-    colmap(folder, 'point_filtering', '--input_path=twice', '--output_path=twice', '--max_reproj_error=0.01', '--min_tri_angle=0');
-    colmap(folder, 'model_converter', '--input_path=twice', '--output_path=twice', '--output_type=TXT');
-    t.ok(pointsIn('.').length > 1000);
-    t.equal(pointsIn('twice').length, pointsIn('.').length, 'none is over 0.01 pixels off');
-    t.doesNotThrow(() => colmap(folder, 'model_analyzer', '--path=.'));
-  });
+  t.test(
+    `${lens}: COLMAP reads the model, and finds each point where it is said to be seen`,
+    needsColmap,
+    async (t) => {
+      const pointsIn = (model) => fs.readFileSync(path.join(folder, model, 'points3D.txt'), 'utf8').match(/^\d.*/gm);
+      // COLMAP filters only points that are seen twice, so each sighting is listed twice.
+      const twice = path.join(folder, 'twice');
+      fs.cpSync(path.join(folder, 'sparse/0'), twice, { recursive: true });
+      const images = fs.readFileSync(path.join(twice, 'images.txt'), 'utf8').match(/^\d.*\n.*\n/gm);
+      fs.appendFileSync(
+        path.join(twice, 'images.txt'),
+        images.map((lines) => `10${lines.replace('.png', '.copy')}`).join(''),
+      );
+      fs.writeFileSync(
+        path.join(twice, 'points3D.txt'),
+        pointsIn('.')
+          .map((line) => line.replace(/ (\d+ \d+)$/, ' $1 10$1\n'))
+          .join(''),
+      );
+      // One point is moved, to show that the filter would notice.
+      const moved = fs.readFileSync(path.join(twice, 'points3D.txt'), 'utf8').replace(/^1 \S+/, '1 3');
+      fs.writeFileSync(path.join(twice, 'points3D.txt'), moved);
+      colmap(
+        folder,
+        'point_filtering',
+        '--input_path=twice',
+        '--output_path=twice',
+        '--max_reproj_error=0.01',
+        '--min_tri_angle=0',
+      );
+      colmap(folder, 'model_converter', '--input_path=twice', '--output_path=twice', '--output_type=TXT');
+      t.ok(pointsIn('.').length > 1000);
+      t.equal(pointsIn('twice').length, pointsIn('.').length - 1, 'only that one is over 0.01 pixels off');
+      t.doesNotThrow(() => colmap(folder, 'model_analyzer', '--path=.'));
+    },
+  );
 }
 
 t.test("BOP's models, drawn by OpenCV at their poses, give its masks and its depth", needsOpenCv, async (t) => {
-  const objects = python(pinhole.folder, `
+  const objects = python(
+    pinhole.folder,
+    `
 cameras, truths, infos = (load(f'scene_{name}.json') for name in ['camera', 'gt', 'gt_info'])
 def vertices(model):
     header, body = open(f'models/obj_{model:06}.ply', 'rb').read().split(b'end_header\\n')
@@ -125,12 +161,19 @@ for key, camera in cameras.items():
         x, y, width, height = cv2.boundingRect(canvas.astype('u1'))
         result.append(dict(
             info, determinant=np.linalg.det(R), wrong=(canvas[32:96, 48:144] != whole).sum(), all=canvas.sum(), visible=visible.sum(),
-            box=[x - 48, y - 32, width - 1, height - 1], outside=max((points - model.max(0)).max(), (model.min(0) - points).max())))`);
+            box=[x - 48, y - 32, width - 1, height - 1], outside=max((points - model.max(0)).max(), (model.min(0) - points).max())))`,
+  );
   t.ok(objects.some(({ visib_fract }) => visib_fract < 0.8) && objects.some(({ visib_fract }) => visib_fract === 1));
   for (const each of objects) {
     near(t, [each.determinant, each.px_count_visib], [1, each.visible], 'a rotation, and the visible pixels');
     // A sphere is drawn with only as many triangles as show, so a few pixels of its outline differ.
-    near(t, [each.wrong, each.px_count_all, each.visib_fract * each.all], [0, each.all, each.visible], 'the whole mask', 6);
+    near(
+      t,
+      [each.wrong, each.px_count_all, each.visib_fract * each.all],
+      [0, each.all, each.visible],
+      'the whole mask',
+      6,
+    );
     near(t, each.bbox_obj, each.box, 'the whole box', 1);
     below(t, each.outside, 1, 'millimetres that depth lies outside the model');
   }
@@ -139,8 +182,17 @@ for key, camera in cameras.items():
 t.test('OpenCV reads a .flo file', needsOpenCv, async (t) => {
   const animation = { drivers: [{ path: 'objects.0.position.x', expression: '2.4 * time' }] };
   const camera = { position: [0, 0, 5], target: [0, 0, 0], height: 3.2 };
-  const { folder } = await folderOf({ objects: [{ shape: 'box' }], views: undefined, camera, animation, passes: ['flow'] });
-  const flows = python(folder, `result = [cv2.readOpticalFlow(f'image-{name}.flo')[32, 48] for name in ['flow', 'flowBack']]`);
+  const { folder } = await folderOf({
+    objects: [{ shape: 'box' }],
+    views: undefined,
+    camera,
+    animation,
+    passes: ['flow'],
+  });
+  const flows = python(
+    folder,
+    `result = [cv2.readOpticalFlow(f'image-{name}.flo')[32, 48] for name in ['flow', 'flowBack']]`,
+  );
   near(t, flows, [2, 0, -2, 0], '0.1 m a frame, at 20 pixels a metre');
 });
 

@@ -216,6 +216,22 @@ for (const [quality, tolerance] of Object.entries({ high: 0.02, standard: 0.06 }
   });
 }
 
+t.test('a highlight out of focus is an even disc, and a blended surface in focus stays sharp', async (t) => {
+  const camera = { ...AHEAD, fov: 10, fStop: 0.5, focusDistance: 1 };
+  const dot = { shape: 'sphere', scale: 0.02, position: [0.18, 0, -1.5], material: 'white' };
+  const materials = { ...WHITE, veil: { ...WHITE.white, alpha: 0.5 } };
+  const objects = [dot, { ...halfWall(1), material: 'veil' }];
+  const { image } = await render({ ...EDGE, quality: 'standard', camera, objects, materials });
+  // The disc is 17 pixels wide, around column 70.
+  const inner = pixelsWhere(
+    image.channels.A,
+    (_, pixel) => Math.hypot(centerOf(image, pixel)[0] - 70, centerOf(image, pixel)[1] - 16) < 5,
+  );
+  const alphas = inner.map((pixel) => image.channels.A[pixel]);
+  below(t, Math.max(...alphas) / Math.min(...alphas), 2.5, 'its brightest pixel over its darkest');
+  near(t, [image.pixel(47, 16)[3], image.pixel(48, 16)[3]], [0.5, 0], 'the edge', 0.01);
+});
+
 t.test('focus is on the target, or on what the centre shows', async (t) => {
   const focusOf = async (camera) =>
     (
