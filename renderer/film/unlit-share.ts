@@ -18,7 +18,7 @@ const UNLIT_SHARE = shaderFeature('unlit share', {
 export function keepsItsColors({ material, geometry }: Batch): boolean {
   if (material.unlit) return !material.expressions?.inputs.emission;
   const emits = material.values.emission.some(Boolean) || material.expressions?.inputs.emission;
-  return geometry.topology === 'points' && !geometry.normals && !emits;
+  return geometry.topology === 'points' && Boolean(geometry.colors) && !geometry.normals && !emits;
 }
 
 /** Draws the mask against the depth of a view that has been drawn. It is in the red channel. */

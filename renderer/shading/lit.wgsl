@@ -63,15 +63,15 @@ fn shade(in: Varyings, frontFacing: bool) -> Fragment {
 #if UNLIT && !GRAPH
   let radiance = m.baseColor * view.unlitGain;
 #endif
-#if UNLIT && GRAPH || !UNLIT && !TRIANGLES && !LINES && !NORMALS
+#if UNLIT && GRAPH || !UNLIT && !TRIANGLES && !LINES && !NORMALS && COLORS
   let radiance = m.baseColor * view.unlitGain + m.emission;
 #endif
-#if !UNLIT && LINES && !NORMALS
-  // Such a line faces the camera, and would mirror whatever is behind that. It is lit as a matte thread instead.
+#if !UNLIT && !TRIANGLES && !NORMALS
+  // Such a line or point faces the camera, and would mirror whatever is behind that. It is matte instead.
   m.metallic = 0.0;
   m.specular = 0.0;
 #endif
-#if !UNLIT && TRIANGLES || !UNLIT && LINES || !UNLIT && NORMALS
+#if !UNLIT && TRIANGLES || !UNLIT && LINES || !UNLIT && NORMALS || !UNLIT && !COLORS
   let layers = stackLayers(point, m);
   var radiance = m.emission + directLight(layers, point, mat2x3f(dpdx(in.position), dpdy(in.position)));
 #if CLEARCOAT
