@@ -42,8 +42,8 @@ const TABLE = {
   },
   ground: {
     /** The most steps of the grid across the subject, and the rays from each of its points. */
-    steps: [64, 144, 288],
-    rays: [6, 7, 24],
+    steps: [64, 128, 288],
+    rays: [6, 6, 24],
   },
   indirect: {
     /** When `"indirect": "auto"` turns it on. */

@@ -237,7 +237,7 @@ export class Features {
     const { GroundOcclusion } = await import('../world/ground/ground-occlusion.js');
     this.kept.ground ??= new GroundOcclusion(gpu, context, surfaces, this.pause);
     // While the shutter is open, every sample may trace anew, and their sum has rays enough.
-    const effort = QUALITY[job.shutter > 0 ? 'draft' : job.quality].ground;
+    const effort = QUALITY[job.shutter ? 'draft' : job.quality].ground;
     ground.skyShadow = await this.kept.ground.measure(ground, world, this.views, effort);
   }
 

@@ -19,7 +19,8 @@ import { skyVisibility } from './sky-visibility.js';
 /** A step of the grid need not be finer than this many pixels. */
 const PIXELS_A_STEP = 3;
 const FEWEST_STEPS = 64;
-const MOST_CONTACT_RAYS = 256;
+/** A point in a contact shadow gets at most this many times the rays of any other. */
+const MOST_CONTACT_RAYS = 12;
 
 export interface SkyShadow {
   grid: Grid;
@@ -55,11 +56,12 @@ export class GroundOcclusion {
       const first = await traceSky(rays, surfaces, { ...request, points: all, raysPerPoint: quality.rays }, this.pause);
       // The second round gets as many rays as the first.
       const points = contactPoints(first, columns);
-      const raysPerPoint = Math.min(Math.floor(first.samples.length / points.length), MOST_CONTACT_RAYS);
+      const raysPerPoint = Math.min(Math.floor(first.samples.length / points.length), MOST_CONTACT_RAYS * quality.rays);
       return [first, await traceSky(rays, surfaces, { ...request, points, raysPerPoint }, this.pause)];
     };
     const traced = await this.context.cache.get(`ground ${casters} ${quality.rays} ${JSON.stringify(layout)}`, trace, {
-      bytes: (rounds) => rounds.reduce((sum, { samples, shares }) => sum + samples.byteLength + 2 * shares.byteLength, 0),
+      bytes: (rounds) =>
+        rounds.reduce((sum, { samples, shares }) => sum + samples.byteLength + 2 * shares.byteLength, 0),
       onProbation: true,
     });
 
@@ -74,7 +76,8 @@ export class GroundOcclusion {
     });
     fillTexture(gpu, texture, new Uint8Array(texels.buffer));
     gpu.retire(this.last?.texture);
-    return (this.last = { key, grid, texture });
+    this.last = { key, grid, texture };
+    return this.last;
   }
 
   destroy(): void {

@@ -141,7 +141,8 @@ export function contactPoints({ samples, raysPerPoint }: SkySamples, columns: nu
     }
     open[point] = Number(touching < raysPerPoint);
     if (nearRays === 0) continue;
-    for (let row = -2; row <= 2; row++) near.fill(1, Math.max(point + row * columns - 2, 0), Math.max(point + row * columns + 3, 0));
+    for (let row = -2; row <= 2; row++)
+      near.fill(1, Math.max(point + row * columns - 2, 0), Math.max(point + row * columns + 3, 0));
   }
   const points: number[] = [];
   for (let point = 0; point < count; point++) if (near[point] && open[point]) points.push(point);

@@ -6,8 +6,18 @@ import { clamp } from '../../math/vector.js';
 import { luminanceAt, type Panorama } from '../sources/panorama.js';
 import { resizePanorama } from '../sources/resize-panorama.js';
 import type { World } from '../world.js';
+import { GridBlur } from './grid-blur.js';
 import type { Grid } from './grid.js';
-import { OPACITY_SHIFT, OPAQUE, RANGE_SHIFT, rangeOf, RANGES, SKY_ROWS, SKY_TURNS, type SkySamples } from './sky-rays.js';
+import {
+  OPACITY_SHIFT,
+  OPAQUE,
+  RANGE_SHIFT,
+  rangeOf,
+  RANGES,
+  SKY_ROWS,
+  SKY_TURNS,
+  type SkySamples,
+} from './sky-rays.js';
 
 /** Each band's distance and the standard deviation of its blur, in even steps of the grid. */
 const BANDS = [
@@ -80,52 +90,6 @@ function lightByBand(rounds: SkySamples[], weights: Float32Array): Float32Array[
   return left;
 }
 
-interface Taps {
-  first: number;
-  weights: Float32Array;
-}
-
-/** A Gaussian about each point of an axis, with each tap weighted by the length that it stands for. */
-function gaussianTaps(coordinates: number[], deviationFor: (step: number) => number): Taps[] {
-  const last = coordinates.length - 1;
-  const steps = coordinates.map(
-    (_, i) => (coordinates[clamp(i + 1, 2, last)] - coordinates[clamp(i - 1, 0, last - 2)]) / 2,
-  );
-  return coordinates.map((center, index) => {
-    const deviation = deviationFor(steps[index]);
-    let [first, end] = [index, index + 1];
-    while (first > 0 && center - coordinates[first - 1] < 2.7 * deviation) first--;
-    while (end <= last && coordinates[end] - center < 2.7 * deviation) end++;
-    const weights = new Float32Array(end - first);
-    let total = 0;
-    for (let i = first; i < end; i++) {
-      total += weights[i - first] = steps[i] * Math.exp(-0.5 * ((coordinates[i] - center) / deviation) ** 2);
-    }
-    for (let i = 0; i < weights.length; i++) weights[i] /= total;
-    return { first, weights };
-  });
-}
-
-/** Blurs along rows and swaps rows for columns, so two calls blur both ways. */
-function blurAndTranspose(values: Float32Array, taps: Taps[]): Float32Array {
-  const rows = values.length / taps.length;
-  const blurred = new Float32Array(values.length);
-  for (let column = 0; column < taps.length; column++) {
-    const { first, weights } = taps[column];
-    for (let row = 0, start = first; row < rows; row++, start += taps.length) {
-      let sum = 0;
-      for (let i = 0; i < weights.length; i++) sum += weights[i] * values[start + i];
-      blurred[column * rows + row] = sum;
-    }
-  }
-  return blurred;
-}
-
-function blurrer({ axes }: Grid, deviationFor: (step: number) => number): (values: Float32Array) => Float32Array {
-  const taps = axes.map(({ coordinates }) => gaussianTaps(coordinates, deviationFor));
-  return (values) => taps.reduce(blurAndTranspose, values);
-}
-
 /**
  * The visibility that contact shadows leave, and the visibility that the rest leaves.
  * @param softening The standard deviation of a further blur, in metres.
@@ -134,12 +98,18 @@ export function skyVisibility(grid: Grid, rounds: SkySamples[], world: World, so
   const left = lightByBand(rounds, skyWeights(world));
   const factors = [0, 1].map(() => new Float32Array(left[0].length).fill(1));
   BANDS.forEach(({ blur: steps }, band) => {
-    const blur = blurrer(grid, (step) => Math.max(steps * grid.step, Math.min(steps, LEAST_BLUR) * step));
-    const [before, after] = [blur(left[band]), blur(left[band + 1])];
-    const factor = factors[Number(band >= CONTACT_BANDS)];
-    for (let i = 0; i < factor.length; i++) factor[i] *= before[i] > 1e-4 ? clamp(after[i] / before[i], 0, 1) : 0;
+    const blur = new GridBlur(grid, (step) => Math.max(steps * grid.step, Math.min(steps, LEAST_BLUR) * step));
+    const [before, passed] = [blur.reduce(left[band]), blur.reduce(left[band + 1])];
+    for (let i = 0; i < passed.length; i++) passed[i] = before[i] > 1e-4 ? clamp(passed[i] / before[i], 0, 1) : 0;
+    multiply(factors[Number(band >= CONTACT_BANDS)], blur.enlarge(passed));
   });
   if (softening === 0) return factors;
   const [contact, rest] = factors;
-  return [contact.map(() => 1), blurrer(grid, () => softening)(rest.map((value, i) => value * contact[i]))];
+  multiply(rest, contact);
+  const blur = new GridBlur(grid, () => softening);
+  return [contact.fill(1), blur.enlarge(blur.reduce(rest))];
+}
+
+function multiply(target: Float32Array, by: Float32Array): void {
+  for (let i = 0; i < target.length; i++) target[i] *= by[i];
 }
