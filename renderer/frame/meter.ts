@@ -10,6 +10,8 @@ import type { Features } from './features.js';
 import { renderPicture } from './render-picture.js';
 
 const METERING_SIDE = 96;
+/** Lights that were switched off altogether would leave the shaders, which would then be compiled twice. */
+const ALL_BUT_OFF = 2 ** -48;
 
 export interface MeteringRequest {
   camera: Camera;
@@ -34,7 +36,7 @@ export async function meter(features: Features, { camera, auto, relight }: Meter
   let levels = await levelsWith(1);
   const metered = { stops: 0, modelLightStops: 0 };
   if (features.scene.lights.nodes.some(({ inModel }) => inModel)) {
-    const others = await levelsWith(0);
+    const others = await levelsWith(ALL_BUT_OFF);
     Object.assign(metered, meterModelLights(levels, others, indoors));
     levels = withDimmedLights(levels, others, metered.modelLightStops);
   }

@@ -31,6 +31,10 @@ export function cornerCount({ topology, indices }: Geometry): number {
 
 const cornersPerIndex = (geometry: Geometry): number => cornerCount(geometry) / (geometry.topology === 'lines' ? 2 : 1);
 
+/** How many vertices a draw of the geometry reads. */
+export const drawnVertices = (geometry: Geometry): number =>
+  geometry.indices.length * cornersPerIndex(geometry) || geometry.positions.length / 3;
+
 /** Repeats a vertex attribute for every corner. With `otherEnd`, each end of a line gets the other's values. */
 export function atCorners(geometry: Geometry, values: Float32Array, otherEnd = false): Float32Array {
   const { indices, positions } = geometry;

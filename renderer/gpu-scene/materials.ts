@@ -14,7 +14,7 @@ import type { Material, TextureSlot, TextureUse } from '../scene/material.js';
 import type { Scene } from '../scene/scene.js';
 import type { MaterialGraphs } from '../shading/graph/material-graphs.js';
 import { cutOutLevel, hasTightAtlas, isSolid, materialFlags } from '../shading/material-features.js';
-import { textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/texture-code.js';
+import { generalSlots, textureCode, UV_TRANSFORM_ROWS, type BoundTexture } from '../shading/texture-code.js';
 import { loadTexture } from '../textures/load-texture.js';
 import { depthRange, type View } from '../view/view.js';
 import type { InstanceTable } from './instance-table.js';
@@ -191,7 +191,9 @@ export class Materials {
       const texture = this.textures.get(textureId(original, slot));
       if (texture) bound[slot] = { use, texture };
     }
-    const { wgsl: fetches, resources, slots, uvTransforms } = textureCode(this.gpu, bound, general, this.grazing);
+    const flags = materialFlags(material);
+    const optional = general ? generalSlots(bound, flags) : undefined;
+    const { wgsl: fetches, resources, slots, uvTransforms } = textureCode(this.gpu, bound, optional, this.grazing);
     const { baseColor } = bound;
     const fullSizeCutOut = Number(baseColor?.texture.width === baseColor?.use.image.width);
     const values = this.gpu.buffer(
@@ -203,7 +205,7 @@ export class Materials {
     const own = shaderFeature(fetches, {
       code: [MATERIAL, INPUTS, ...MATERIAL_CODE, fetches],
       flags: {
-        ...materialFlags(material),
+        ...flags,
         TIGHT_ATLAS: Boolean(baseColor) && hasTightAtlas(material),
         CUT_OUT: Boolean(baseColor) && cutOutLevel(material) !== undefined,
         NORMAL_MAP: slots.includes('normal'),

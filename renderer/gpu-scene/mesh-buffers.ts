@@ -2,7 +2,7 @@ import type { WarmCache } from '../cache/warm-cache.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { boxSize } from '../math/box.js';
 import type { Geometry } from '../scene/geometry.js';
-import { atCorners, cornerCount, cornerIndices } from './lines-and-points.js';
+import { atCorners, cornerCount, cornerIndices, drawnVertices } from './lines-and-points.js';
 import { loadSimplifier, simplify, type Simplifier } from './simplify.js';
 import type { StreamName } from './vertex-layout.js';
 
@@ -72,7 +72,7 @@ export class MeshBuffers {
     if (geometry[name]) return this.vertices(geometry, name, () => geometry[name]!);
     // A stride of zero would need no memory, but strides are part of a pipeline.
     const value = Number(name === 'colors');
-    const length = 2 ** Math.max(Math.ceil(Math.log2(geometry.positions.length / 3)), 14) * 4;
+    const length = 2 ** Math.max(Math.ceil(Math.log2(drawnVertices(geometry))), 14) * 4;
     return this.gpu.keep(`${length} vertex values of ${value}`, () =>
       this.gpu.buffer(new Float32Array(length).fill(value), GPUBufferUsage.VERTEX),
     );

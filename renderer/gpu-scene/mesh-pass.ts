@@ -8,9 +8,10 @@ import { DEPTH_FORMAT } from '../view/scene-pass.js';
 import { packView, VIEW, type View } from '../view/view.js';
 import { listDraws, type Draw } from './draw-list.js';
 import type { Batch, InstanceTable } from './instance-table.js';
+import { drawnVertices } from './lines-and-points.js';
 import type { MaterialBinding, Materials } from './materials.js';
 import { DEFAULT_VERTICES, detailChooser, type MeshBuffers } from './mesh-buffers.js';
-import { ALL_STREAMS, interleave, vertexLayout } from './vertex-layout.js';
+import { ALL_STREAMS, interleave, vertexLayout, type StreamName } from './vertex-layout.js';
 
 export interface MeshPassSource {
   gpu: Gpu;
@@ -141,9 +142,7 @@ interface Shading extends Pick<BatchState, 'program' | 'pipelines'> {
  * from a shader of its own than that takes to compile, and a material with expressions has its own in any case.
  */
 const takesGeneralShader = ({ geometry, material, count }: Batch): boolean =>
-  geometry.topology === 'triangles' &&
-  !material.expressions &&
-  (count * geometry.positions.length) / 3 <= DEFAULT_VERTICES;
+  !material.expressions && count * drawnVertices(geometry) <= DEFAULT_VERTICES;
 
 /** The pipeline that draws a batch, made if it is new. */
 export function shadingOf(
@@ -158,7 +157,10 @@ export function shadingOf(
   const depthOnly = !whole && options.needs === 'depth';
   const custom = whole?.graph?.geometryAttributes ?? [];
   const wanted = whole ? ALL_STREAMS : ALL_STREAMS.slice(0, depthOnly ? 1 : 2);
-  const layout = vertexLayout(geometry, general ? wanted : wanted.filter((name) => geometry[name]), custom.length);
+  // Lines and points are lit in another way if they have no normals.
+  const filledIn = (name: StreamName): boolean => general && (name !== 'normals' || geometry.topology === 'triangles');
+  const streams = wanted.filter((name) => geometry[name] || filledIn(name));
+  const layout = vertexLayout(geometry, streams, custom.length);
   const programOf = (material?: MaterialBinding): Program =>
     gpu.programs.get(`${technique.key}|${layout.key}|${material?.key ?? depthOnly}|${general}`, (shader) => {
       shader.define('BARE', !material).define('DEPTH_ONLY', depthOnly).define('GENERAL', general);

@@ -2,10 +2,9 @@ import { wgsl, type ShaderBuilder } from '../gpu/shader-builder.js';
 import type { Geometry } from '../scene/geometry.js';
 import { VIEW_CODE } from '../view/view.js';
 import { INSTANCE } from './instance-table.js';
-
-const SURFACE_POINT = wgsl(import.meta.url, '../shading/surface-point.wgsl');
 import { cornerCount } from './lines-and-points.js';
 
+const SURFACE_POINT = wgsl(import.meta.url, '../shading/surface-point.wgsl');
 const SURFACE = wgsl(import.meta.url, 'surface.wgsl');
 const CORNERS = wgsl(import.meta.url, 'lines-and-points.wgsl');
 

@@ -32,13 +32,16 @@ const rowOf = (slot: TextureSlot): number => SLOTS.indexOf(slot) * 2;
 const Source = { none: 0, own: 1, partner: 2 };
 
 const CORE: TextureSlot[] = ['baseColor', 'metallicRoughness', 'normal', 'occlusion', 'emission'];
-const GROUPS: TextureSlot[][] = [
-  ['specular', 'specularColor'],
-  ['clearcoat', 'clearcoatRoughness', 'clearcoatNormal'],
-  ['sheenColor', 'sheenRoughness'],
-  ['transmission', 'thickness'],
-  ['iridescence', 'iridescenceThickness'],
-];
+/** By the flag of the layer that they belong to, if it has one. */
+const GROUPS: Record<string, TextureSlot[]> = {
+  specular: ['specular', 'specularColor'],
+  SPECULAR_GLOSSINESS: ['specularGlossiness'],
+  CLEARCOAT: ['clearcoat', 'clearcoatRoughness', 'clearcoatNormal'],
+  SHEEN: ['sheenColor', 'sheenRoughness'],
+  TRANSMISSION: ['transmission', 'thickness'],
+  IRIDESCENCE: ['iridescence', 'iridescenceThickness'],
+  ANISOTROPY: ['anisotropy'],
+};
 /** Slots that are often packed into the image of an earlier one, and then share its fetch. */
 const PARTNERS: Partial<Record<TextureSlot, TextureSlot>> = {
   occlusion: 'metallicRoughness',
@@ -93,10 +96,11 @@ function packTransforms(bound: Bound): number[] {
   });
 }
 
-/** The slots of the general shader that suits these textures. */
-function generalSlots(bound: Bound): TextureSlot[] {
-  const grouped = [...CORE, ...GROUPS.filter((group) => group.some((slot) => bound[slot])).flat()];
-  return SLOTS.filter((slot) => bound[slot] || grouped.includes(slot));
+/** The slots of the general shader for a material with these textures and `materialFlags`. */
+export function generalSlots(bound: Bound, flags: Record<string, boolean>): TextureSlot[] {
+  const groups = Object.entries(GROUPS).filter(([flag, slots]) => flags[flag] || slots.some((slot) => bound[slot]));
+  const wanted = [...CORE, ...groups.flatMap(([, slots]) => slots)];
+  return SLOTS.filter((slot) => wanted.includes(slot));
 }
 
 const emptyTexture = (gpu: Gpu): GPUTexture =>
@@ -105,8 +109,8 @@ const emptyTexture = (gpu: Gpu): GPUTexture =>
   );
 
 /** @param grazing Whether the view is likely to show floors and walls at a shallow angle. */
-export function textureCode(gpu: Gpu, bound: Bound, general: boolean, grazing = false): TextureCode {
-  const optional = general ? generalSlots(bound) : undefined;
+/** @param optional The slots of a general shader. Without them, the code reads just the textures that are bound. */
+export function textureCode(gpu: Gpu, bound: Bound, optional?: TextureSlot[], grazing = false): TextureCode {
   const slots = optional ?? SLOTS.filter((slot) => bound[slot]);
   const declarations: string[] = [];
   const resources: Resources = {};
