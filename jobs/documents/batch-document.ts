@@ -19,18 +19,17 @@ import type { Span } from './json-text.js';
 import { SharedFiles } from './shared-files.js';
 
 export interface SubmittedBatch extends Submitted {
-  /** Hashes of shared assets that have been found missing. The jobs that need one fail. */
+  /** Hashes of assets that have been found missing. The jobs that need one fail. */
   missing?: Set<string>;
 }
 
 export interface CheckedBatchDocument {
-  /** Their `assets` leave out the shared ones. */
-  jobs: (CheckedDocument | { error: JobFailure })[];
+  jobs: (Omit<CheckedDocument, 'assets'> | { error: JobFailure })[];
   webhook?: string;
   defaults?: Span;
   sharedFiles?: Span;
-  /** Hashes. Whether they are stored is still to be checked. */
-  sharedAssets: Set<string>;
+  /** The hashes of all that its jobs name. Whether they are stored is still to be checked. */
+  assets: Set<string>;
 }
 
 type Fields = Record<string, unknown>;
@@ -83,13 +82,11 @@ export async function checkBatchDocument(batch: SubmittedBatch, context: TaskCon
   const { limits, traitsFolder, output, mustBeQuick } = context;
   const { items, webhook, ...parts } = partsOf(parseSubmitted(batch, limits), context);
   const { defaults, shared } = splitOffFiles(applyScalarFields(parts.defaults, batch.query), batch);
-  const sharedIds = [...shared.ids.values(), ...fileFields(defaults).map(({ name }) => name)];
-  const sharedAssets = new Set(sharedIds.flatMap((id) => hashOfAssetId(id) ?? []));
-  for (const hash of batch.missing ?? []) sharedAssets.delete(hash);
+  const hashes = new Set([...shared.ids.values()].map((id) => hashOfAssetId(id)!));
 
   const [cache, fileFieldsOf] = [new WeakMap(), fileFieldFinder()];
   const longest = Math.min(LONGEST_INLINE_DOCUMENT, INLINE_CHARACTERS / items.length);
-  async function check(item: unknown): Promise<CheckedDocument> {
+  async function check(item: unknown): Promise<Omit<CheckedDocument, 'assets'>> {
     const document = withDefaults(item, defaults);
     if (mustBeQuick && isSlowToCheck(document)) throw new SlowToCheck();
     const job = await parseJob(document, { limits, traitsFolder, cache });
@@ -97,8 +94,8 @@ export async function checkBatchDocument(batch: SubmittedBatch, context: TaskCon
     const { fields, assets } = describeJob(withFiles(job, shared.namedBy(named)), context, named);
     const lost = assets.find(({ hash }) => batch.missing?.has(hash));
     if (lost) throw missingAsset(lost.hash, lost.pointer);
-    const own = assets.filter(({ hash }) => !sharedAssets.has(hash));
-    return { fields, assets: own, document: output.writeIfLong(item, longest) };
+    for (const { hash } of assets) hashes.add(hash);
+    return { fields, document: output.writeIfLong(item, longest) };
   }
 
   const jobs: CheckedBatchDocument['jobs'] = [];
@@ -117,7 +114,7 @@ export async function checkBatchDocument(batch: SubmittedBatch, context: TaskCon
   return {
     jobs,
     webhook,
-    sharedAssets,
+    assets: hashes,
     defaults: Object.keys(defaults).length > 0 ? output.write(defaults) : undefined,
     sharedFiles: shared.ids.size > 0 ? output.write([...shared.ids]) : undefined,
   };

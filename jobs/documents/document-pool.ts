@@ -1,6 +1,7 @@
 // Child processes for documents that would stall the event loop. Threads would not do: `JSON.parse` cannot be
 // interrupted, so a thread that reaches its heap limit inside it aborts the whole process.
-import { fork, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { JobError } from '../../renderer/problems.js';
 import type { PackedError } from '../render/messages.js';
 import { ServiceError } from '../service/service-error.js';
@@ -20,6 +21,9 @@ const IDLE_MS = 30_000;
 /** Far more than any sound document needs, even on a busy machine. */
 const BASE_SECONDS = 300;
 const SECONDS_PER_MIB = 2;
+
+/** Running out of heap is an ordinary end for these processes, and must not leave a core file of that size. */
+const WITHOUT_CORE_DUMP = process.platform === 'win32' ? [] : ['/bin/sh', '-c', 'ulimit -c 0; exec "$@"', 'sh'];
 
 /** Lets a number of calls run at once, and the others wait in order. */
 function turns(count: number): <T>(work: () => Promise<T>) => Promise<T> {
@@ -79,8 +83,14 @@ export class DocumentPool {
 
   private start(bytes: number): ChildProcess {
     if (this.closed) throw new ServiceError('shutting-down', 'The server is stopping. Try again.');
-    const child = fork(new URL('./document-process.js', import.meta.url), {
-      execArgv: [`--max-old-space-size=${heapMibFor(bytes)}`],
+    const main = fileURLToPath(new URL('./document-process.js', import.meta.url));
+    const [program, ...args] = [
+      ...WITHOUT_CORE_DUMP,
+      process.execPath,
+      `--max-old-space-size=${heapMibFor(bytes)}`,
+      main,
+    ];
+    const child = spawn(program, args, {
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });

@@ -5,6 +5,7 @@ import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
+import { setImmediate as yieldTurn } from 'node:timers/promises';
 import type { Job } from '../../renderer/document/schema/job.js';
 import { SNIFFED_BYTES } from '../../renderer/files/model-formats.js';
 import { JobError } from '../../renderer/problems.js';
@@ -33,6 +34,7 @@ export const SMALL_DOCUMENT_BYTES = 32 * 1024;
 /** A job is loaded to fetch its files ahead, to run it, and for each chunk of its frames. */
 const LOADED_JOBS_KEPT = 4;
 const ASSETS_AT_ONCE = 16;
+const RECORDS_IN_A_TURN = 500;
 
 type PathOf = (hash: string) => Promise<string>;
 
@@ -82,7 +84,7 @@ export class Documents {
     return this.withOutputFile(async (file) => {
       const checked = await this.run('checkBatch', submitted, sizeOf(submitted), file);
       const stored = hashesOfUploads(submitted);
-      const shared = [...checked.sharedAssets];
+      const shared = [...checked.assets];
       const isThere = await mapLimited(shared, ASSETS_AT_ONCE, (hash) => this.isStored(hash, stored));
       const missing = shared.filter((_, place) => !isThere[place]);
       if (missing.length > 0) {
@@ -91,10 +93,12 @@ export class Documents {
 
       const defaults = checked.defaults && (await this.keep(checked.defaults, file, shared));
       const sharedFiles = checked.sharedFiles && (await this.keep(checked.sharedFiles, file, shared));
-      const jobs = await mapLimited(checked.jobs, ASSETS_AT_ONCE, async (job): Promise<NewJob> => {
+      const jobs = await mapLimited(checked.jobs, ASSETS_AT_ONCE, async (job, place): Promise<NewJob> => {
+        // Most records need no input or output, so nothing else would let other requests in.
+        if (place % RECORDS_IN_A_TURN < ASSETS_AT_ONCE) await yieldTurn();
         try {
           if ('error' in job) return failedJob(job.error);
-          const { fields, assets } = await this.recordOf(job, stored, file);
+          const { fields, assets } = await this.recordOf({ ...job, assets: [] }, stored, file);
           return { fields: { ...fields, defaults, sharedFiles }, assets };
         } catch (error) {
           if (error instanceof JobError) return failedJob(error);

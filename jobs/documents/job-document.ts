@@ -57,8 +57,9 @@ export interface CheckedDocument {
 
 /** A longer document goes to storage, since Redis holds only small records. */
 export const LONGEST_INLINE_DOCUMENT = 64 * 1024;
-/** The service handles each name that a job gives to a file, so their number must be bounded too. */
+/** The service handles each name that a job gives to a file, so their number and length are bounded too. */
 const MOST_FILE_NAMES = 50_000;
+const MOST_NAME_CHARACTERS = 32 * 1024 ** 2;
 const CONTENT_FIELDS = ['model', 'objects', 'particles', 'volumes'];
 
 export const parseSubmitted = ({ text, subject }: Submitted, limits: Limits): unknown =>
@@ -94,8 +95,12 @@ export function describeJob(
   if (webhook !== undefined) guard.checkUrl(webhook, '/webhook');
   const references = fileReferences(job, named);
   const mostNames = Math.max(MOST_FILE_NAMES, 2 * maxFiles);
-  if (references.urls.length + references.others.length > mostNames) {
+  const all = [...references.urls, ...references.others];
+  if (all.length > mostNames)
     throw new JobError('limit-exceeded', `The job names more than ${mostNames} files.`, '/files');
+  if (all.reduce((sum, { name, target }) => sum + Math.max(name.length, target.length), 0) > MOST_NAME_CHARACTERS) {
+    const message = `The names and URLs of the job's files are more than ${MOST_NAME_CHARACTERS} characters long.`;
+    throw new JobError('limit-exceeded', message, '/files');
   }
   for (const { target, pointer } of references.urls) guard.checkUrl(target, pointer);
   const assets = assetsOf(job, references).map(({ hash, pointer }) => ({ hash, pointer }));

@@ -98,20 +98,39 @@ function conformShared(schema: SchemaNode, value: unknown, walk: Walk): unknown 
   return result;
 }
 
-const isNumeric = (item: unknown): boolean =>
-  typeof item === 'number' || (Array.isArray(item) && item.every((part) => typeof part === 'number'));
+/** A quick test for the numbers and vectors that `schema` accepts. It is false for anything else, even if that is valid. */
+function numericTest(schema: SchemaNode = ANYTHING): (value: unknown) => boolean {
+  if (schema.anyOf) {
+    const tests = schema.anyOf.map(numericTest);
+    return (value) => tests.some((test) => test(value));
+  }
+  const { type, items, minItems, maxItems, minimum, maximum, exclusiveMinimum, exclusiveMaximum } = schema;
+  if (allowedValues(schema) || schema.uniqueItems || Array.isArray(items)) return () => false;
+  if (type === 'array' && items?.type === 'number') {
+    const test = numericTest(items);
+    return (value) => Array.isArray(value) && within(value.length, minItems, maxItems) && holdsOnly(value, test);
+  }
+  if (type !== 'number') return () => false;
+  const [above, below] = [exclusiveMinimum ?? -Infinity, exclusiveMaximum ?? Infinity];
+  return (value) => typeof value === 'number' && value > above && value < below && within(value, minimum, maximum);
+}
+
+/** Unlike `every`, this does not skip the holes of a sparse array. */
+const holdsOnly = (list: unknown[], test: (item: unknown) => boolean): boolean =>
+  list.findIndex((item) => !test(item)) < 0;
 
 function conformList(schema: SchemaNode, list: unknown[], walk: Walk): unknown[] {
-  const isColumn = list.length > LONGEST_COPIED_COLUMN && list.every(isNumeric);
+  const { items, uniqueItems } = schema;
+  const isLong = list.length > LONGEST_COPIED_COLUMN && !uniqueItems && !Array.isArray(items);
+  if (isLong && holdsOnly(list, numericTest(items))) return list;
   const result = [];
-  const seen = schema.uniqueItems ? new Set() : undefined;
+  const seen = uniqueItems ? new Set() : undefined;
   for (let i = 0; i < list.length; i++) {
-    const item = conformChild(childSchema(schema, i), list[i], i, walk);
-    if (seen?.has(item)) throw invalidAt([...walk.path, i], `${describeValue(list[i])} is listed twice.`);
-    seen?.add(item);
-    if (!isColumn) result.push(item);
+    result.push(conformChild(childSchema(schema, i), list[i], i, walk));
+    if (seen?.has(result[i])) throw invalidAt([...walk.path, i], `${describeValue(list[i])} is listed twice.`);
+    seen?.add(result[i]);
   }
-  return isColumn ? list : result;
+  return result;
 }
 
 function conformRecord(schema: SchemaNode, record: Record<string, unknown>, walk: Walk): Record<string, unknown> {

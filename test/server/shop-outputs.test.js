@@ -68,7 +68,20 @@ t.test('variants go across several models, and through the chunks of a sequence'
   t.strictSame(namesOf(turning), ['Red.webp', 'Blue.webp']);
   const blue = await api.output(turning, 1);
   t.strictSame([(await sharp(blue).metadata()).pages, await strongestChannel(blue)], [3, 'blue']);
+  const around = await run('size=8&variants=Red,Blue&views.count=3');
+  t.strictSame(
+    namesOf(around).sort(),
+    ['Blue', 'Red'].flatMap((name) => [0, 1, 2].map((i) => `${name}-view${i}.png`)),
+  );
   t.has((await run('variants=all&turntable=4000')).error, { code: 'limit-exceeded', pointer: '/variants' });
+});
+
+t.test('a background of bytes gets a warning, and a CSS name gives that colour', async (t) => {
+  t.match((await run('size=8&background=128,128,128')).warnings, [
+    { code: 'color-out-of-range', message: /"#808080"/ },
+  ]);
+  const gray = await api.output(await run('size=8&background=Gray&format=PNG'));
+  t.strictSame([...(await sharp(gray).raw().toBuffer()).subarray(0, 3)], [128, 128, 128]);
 });
 
 t.test('maxBytes gives the best quality that fits', async (t) => {
@@ -82,7 +95,10 @@ t.test('maxBytes gives the best quality that fits', async (t) => {
   await firstlight('noisy.json -o small.webp --maxBytes 3000');
   t.ok(read('small.webp').length <= 3000 && (await sharp(read('small.webp')).metadata()).hasAlpha);
 
-  t.match((await run('format=jpg&maxBytes=100', NOISY)).error, { code: 'output-too-large', message: /takes \d+ bytes/ });
+  t.match((await run('format=jpg&maxBytes=100', NOISY)).error, {
+    code: 'output-too-large',
+    message: /takes \d+ bytes/,
+  });
   t.has(await run('maxBytes=3000', NOISY), { status: 400, pointer: '/maxBytes' });
 });
 

@@ -37,6 +37,23 @@ t.test('particles', async (t) => {
   await t.rejects(render(growing), over('particles', '/particles/1'), 'a curve cannot raise the count past it');
 });
 
+t.test('a long column is checked as strictly as a short one', async (t) => {
+  const jobWith = (field, valid, last) => {
+    const points = { location: Array(2001).fill([0, 0, 0]), [field]: [...Array(2000).fill(valid), last] };
+    return { particles: [{ points }] };
+  };
+  await t.resolves(parseJob(jobWith('rotation', [0, 0, 0], [0, 0, 0, 1])));
+  const faults = [
+    ['size', 1, -1, '2000'],
+    ['age', 1, Infinity, '2000'],
+    ['velocity', [0, 0, 0], [0, 0], '2000'],
+    ['velocity', [0, 0, 0], [0, '0', 0], '2000/1'],
+  ];
+  for (const [field, valid, last, place] of faults) {
+    await t.rejects(parseJob(jobWith(field, valid, last)), { pointer: `/particles/0/points/${field}/${place}` });
+  }
+});
+
 t.test('voxels', async (t) => {
   const jobOf = (one, other) => ({
     textures: { one: { type: 'voxels', file: one }, other: { type: 'voxels', file: other } },

@@ -50,7 +50,7 @@ t.test('a fault is one line that names its place', async (t) => {
     [{ background: [0, -1, 0] }, '/background/1', /at least 0, but got -1/],
     [{ camera: { azimuth: Infinity } }, '/camera/azimuth', /got Infinity/],
     [{ camera: { position: [0, NaN, 0] } }, '/camera/position/1', /got NaN/],
-    [{ lights: [{}] }, '/lights/0/type', /missing; give "sun", "point" or "spot"/],
+    [{ lights: [{}] }, '/lights/0/type', /missing; give "sun", "point", "spot" or "area"/],
     [{ lights: [{ type: 'sun', shadow: { colour: [0, 0, 0] } }] }, '/lights/0/shadow/colour', /"color"\?/],
     [{ textures: { a: { type: 'voxel' } } }, '/textures/a/type', /Did you mean "voxels"/],
     [{ textures: { 'a/b': { type: 'image' } } }, '/textures/a~1b/file', /missing/],
