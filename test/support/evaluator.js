@@ -4,8 +4,8 @@ import { parseJob } from '#renderer/validate/parse-job.js';
 import { loadEvaluator } from '#renderer/evaluate/load-evaluator.js';
 import { loadContext } from './gltf.js';
 
-/** A evaluator that is showing its job's first picture. `at(time, layer)` shows another and returns the scene. */
-export async function stageOf(document, files = {}, options = {}) {
+/** An evaluator that is showing its job's first picture. `at(time, layer)` shows another and returns the scene. */
+export async function loadScene(document, files = {}, options = {}) {
   const job = await parseJob(document, options);
   const context = loadContext(files);
   const evaluator = await loadEvaluator(job, context, options);
@@ -52,4 +52,4 @@ export function near(t, actual, expected, message, tolerance = 1e-5) {
 
 /** Asserts that `parseJob` or, with `files`, `loadEvaluator` refuses a job at `pointer`. */
 export const refuses = (t, document, pointer, message, files) =>
-  t.rejects(files ? stageOf(document, files) : parseJob(document), { name: 'JobError', pointer, message }, pointer);
+  t.rejects(files ? loadScene(document, files) : parseJob(document), { name: 'JobError', pointer, message }, pointer);

@@ -3,7 +3,7 @@ import { GpuScene } from '#renderer/gpu-scene/gpu-scene.js';
 import { readBuffer } from '#renderer/rays/ray-buffers.js';
 import { RayScene } from '#renderer/rays/ray-scene.js';
 import { RAY_CODE } from '#renderer/rays/ray.js';
-import { stageOf } from './evaluator.js';
+import { loadScene } from './evaluator.js';
 import { loadContext } from './gltf.js';
 
 const VECTORS = ['transmittance', 'faceNormal', 'normal', 'baseColor', 'emission', 'absorption'];
@@ -38,11 +38,11 @@ export function rayBuffer(gpu, rays) {
 
 /** A hit has the fields of `Hit`, with booleans as 0 and 1, and `leaving`: the origin of a ray that goes on from it. */
 export async function tracedScene(gpu, document, { files = {}, traversal, context = loadContext(files) } = {}) {
-  const stage = await stageOf(document, files);
+  const evaluated = await loadScene(document, files);
   const surfaces = new GpuScene(gpu, context);
   const rayScene = new RayScene(gpu, context, traversal);
   const update = async () => {
-    await surfaces.update(stage.scene, stage.cameras);
+    await surfaces.update(evaluated.scene, evaluated.cameras);
     await rayScene.update(surfaces);
   };
   await update();
@@ -70,6 +70,6 @@ export async function tracedScene(gpu, document, { files = {}, traversal, contex
       return hit;
     });
   }
-  const seek = (time) => (stage.at(time), update());
-  return { stage, surfaces, rayScene, trace, seek, destroy: () => (rayScene.destroy(), surfaces.destroy()) };
+  const seek = (time) => (evaluated.at(time), update());
+  return { evaluated, surfaces, rayScene, trace, seek, destroy: () => (rayScene.destroy(), surfaces.destroy()) };
 }

@@ -3,7 +3,7 @@ import { applyScalarFields } from '#renderer/document/scalar-fields.js';
 import { boxOfPoints } from '#renderer/math/box.js';
 import { distance, length } from '#renderer/math/vector.js';
 import { parseJob } from '#renderer/validate/parse-job.js';
-import { frameColumn, near, refuses, stageOf, verticesOf } from '../../support/evaluator.js';
+import { frameColumn, near, refuses, loadScene, verticesOf } from '../../support/evaluator.js';
 import { BOX, oneMesh } from '../../support/gltf.js';
 
 /** A box of 40 × 20 × 10, far from its own origin. */
@@ -15,31 +15,31 @@ const boundsOf = (scene) => Object.values(boxOfPoints(scene.meshes.nodes.flatMap
 const standsOf = ({ cameras }) => cameras.map(({ worldFromCamera }) => frameColumn(worldFromCamera, 3));
 
 t.test('normalize and onGround', async (t) => {
-  const top = await stageOf({ model: 'slab.glb', normalize: true }, files);
+  const top = await loadScene({ model: 'slab.glb', normalize: true }, files);
   near(t, boundsOf(top.scene), [-0.5, -0.25, -0.125, 0.5, 0.25, 0.125], 'centred, with a longest side of 1');
 
   const object = { name: 'a', model: 'slab.glb', normalize: true, onGround: true, position: [3, 9, 0], scale: 2 };
-  const { scene } = await stageOf({ objects: [{ ...object, rotation: [0, 0, 90] }] }, files);
+  const { scene } = await loadScene({ objects: [{ ...object, rotation: [0, 0, 90] }] }, files);
   near(t, boundsOf(scene), [2.5, 0, -0.25, 3.5, 2, 0.25], 'its own transform comes between the two');
 
-  const ball = await stageOf({ objects: [{ shape: 'sphere', rotation: [30, 20, 10], onGround: true }] });
+  const ball = await loadScene({ objects: [{ shape: 'sphere', rotation: [30, 20, 10], onGround: true }] });
   near(t, boundsOf(ball.scene)[0][1], 0, 'the lowest vertex counts, not the corner of a turned box');
 
   const drivers = [{ path: 'objects.a.position.y', expression: '9 + time' }];
-  const rising = await stageOf({ objects: [{ ...object, label: 'chair' }], animation: { drivers }, time: 0 }, files);
+  const rising = await loadScene({ objects: [{ ...object, label: 'chair' }], animation: { drivers }, time: 0 }, files);
   near(t, boundsOf(rising.at(2))[0][1], 2, 'an animation still lifts it, by its name and not its label');
 });
 
 t.test('views as a count', async (t) => {
   const job = { model: 'slab.glb', normalize: true };
-  const stands = standsOf(await stageOf({ ...job, views: { count: 200, elevation: [0, 90], distance: 2 } }, files));
+  const stands = standsOf(await loadScene({ ...job, views: { count: 200, elevation: [0, 90], distance: 2 } }, files));
   near(t, stands.map(length), Array(200).fill(2), 'at one distance');
   near(t, stands.filter(([, y]) => y > 1).length, 100, 'half of a hemisphere lies above half its height', 1);
   const gaps = stands.map((a) => Math.min(...stands.filter((b) => b !== a).map((b) => distance(a, b))));
   const even = 2 * Math.sqrt((2 * Math.PI) / 200);
   t.ok(Math.min(...gaps) > 0.6 * even && Math.max(...gaps) < 1.3 * even, 'evenly spread');
 
-  const fitted = standsOf(await stageOf({ ...job, views: { count: 9 } }, files)).map(length);
+  const fitted = standsOf(await loadScene({ ...job, views: { count: 9 } }, files)).map(length);
   near(t, fitted, Array(9).fill(fitted[0]), 'at one scale when they are fitted');
   t.ok(fitted[0] * Math.sin(Math.PI / 12) > Math.hypot(0.5, 0.25, 0.125), 'with all of the model in view');
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { cameraRecord } from '#renderer/scene/camera-record.js';
 import { BOX, oneMesh, QUAD } from '../../support/gltf.js';
-import { frameColumn, near, refuses, stageOf, verticesOf } from '../../support/evaluator.js';
+import { frameColumn, near, refuses, loadScene, verticesOf } from '../../support/evaluator.js';
 
 const objects = [{ shape: 'box', name: 'box' }];
 
@@ -31,7 +31,7 @@ function coverage({ scene, cameras, job }, view = 0) {
 
 t.test('a placed camera has the K and the pose of its pinhole', async (t) => {
   const camera = { position: [0, 1, 5], target: [0, 1, 0], fov: 90 };
-  const { cameras, scene } = await stageOf({ objects, width: 200, height: 100, camera });
+  const { cameras, scene } = await loadScene({ objects, width: 200, height: 100, camera });
   const record = cameraRecord(cameras[0], scene.origin);
   near(
     t,
@@ -76,7 +76,7 @@ t.test('views take intrinsics, an orthographic height, a rotation and a zoom', a
     { position: [3, 0, 0], rotation: [0, 90, 0], fov: 90, zoom: 2 },
     { azimuth: 0, elevation: 90 },
   ];
-  const { cameras } = await stageOf({ objects, width: 128, height: 128, views });
+  const { cameras } = await loadScene({ objects, width: 128, height: 128, views });
   t.match(cameras[0], { ...intrinsics, projection: 'perspective', near: 1, far: 9 });
   t.match(cameras[1], { projection: 'orthographic', fx: 32, fy: 32 });
   near(t, [cameras[2].fy, ...frameColumn(cameras[2].worldFromCamera, 2)], [128, 1, 0, 0], 'rotation and zoom');
@@ -107,14 +107,14 @@ t.test('any box, of any size and anywhere, is centred and fills 88% from any sid
   });
   const framed = async ({ size, proportions, position, rotation, camera, width }) => {
     const object = { shape: 'box', position, rotation, scale: proportions.map((part) => part * size) };
-    const { fill, center, inside } = coverage(await stageOf({ objects: [object], camera, width }));
+    const { fill, center, inside } = coverage(await loadScene({ objects: [object], camera, width }));
     return inside && Math.abs(fill - 0.88) < 0.005 && center.every((at) => Math.abs(at - 0.5) < 0.002);
   };
   await t.resolves(fc.assert(fc.asyncProperty(cases, framed), { seed: 5, numRuns: 150 }));
 });
 
 t.test('framing follows the vertices, not their box, from azimuth 35 and elevation 20', async (t) => {
-  const shown = await stageOf({ objects: [{ shape: 'sphere' }] });
+  const shown = await loadScene({ objects: [{ shape: 'sphere' }] });
   near(t, coverage(shown).fill, 0.88, 'a sphere', 0.005);
   const [azimuth, elevation] = [(35 * Math.PI) / 180, (20 * Math.PI) / 180];
   const back = [Math.sin(azimuth) * Math.cos(elevation), Math.sin(elevation), Math.cos(azimuth) * Math.cos(elevation)];
@@ -122,7 +122,7 @@ t.test('framing follows the vertices, not their box, from azimuth 35 and elevati
 });
 
 t.test('a target stays in the middle, with everything in view', async (t) => {
-  const shown = await stageOf({ objects, camera: { target: [0.5, 0.5, 0] } });
+  const shown = await loadScene({ objects, camera: { target: [0.5, 0.5, 0] } });
   near(t, project(cameraRecord(shown.cameras[0], [0, 0, 0]), [0.5, 0.5, 0]).slice(0, 2), [512, 512], 'centre');
   t.ok(coverage(shown).inside);
 });
@@ -130,7 +130,7 @@ t.test('a target stays in the middle, with everything in view', async (t) => {
 t.test('far from the origin, the scene is shifted and the record is not', async (t) => {
   const position = [4.2e6, 0.123456, 0];
   const camera = { position: [4.2e6, 0.123456, 0.01], target: position };
-  const { scene, cameras } = await stageOf({
+  const { scene, cameras } = await loadScene({
     objects: [{ shape: 'box', scale: 0.002, position }],
     camera,
     ground: true,
@@ -158,7 +158,7 @@ t.test("a model's cameras go by their name, their node's, or their index", async
   model.node({ children: [model.node({ camera: wide, translation: [0, 0, 1] })], scale: [4, 4, 4] });
   const files = { 'a.glb': model.glb() };
   const views = [{ name: 'Wide' }, { name: 'Plan' }, { name: 0 }];
-  const { cameras } = await stageOf({ objects: [{ model: 'a.glb', position: [1, 0, 0] }], views }, files);
+  const { cameras } = await loadScene({ objects: [{ model: 'a.glb', position: [1, 0, 0] }], views }, files);
   near(
     t,
     cameras[0].worldFromCamera,
@@ -182,7 +182,7 @@ t.test('framing and ground hold still, cover all the motion, and ignore the rang
     [2, [4, 2, 0]],
   ];
   const moving = { objects, ground: true, animation: { curves: [{ path: 'objects.box.position', keys }] } };
-  const sequence = await stageOf({ ...moving, frames: { end: 48 } });
+  const sequence = await loadScene({ ...moving, frames: { end: 48 } });
   const [first] = sequence.cameras;
   for (let frame = 0; frame <= 48; frame += 4) {
     sequence.at(frame / 24);
@@ -190,10 +190,10 @@ t.test('framing and ground hold still, cover all the motion, and ignore the rang
     t.ok(coverage(sequence).inside);
   }
   t.equal(sequence.scene.groundHeight, -0.5, 'under the lowest key');
-  t.same((await stageOf({ ...moving, frames: { start: 40, end: 40 } })).cameras[0], first);
+  t.same((await loadScene({ ...moving, frames: { start: 40, end: 40 } })).cameras[0], first);
   near(
     t,
-    coverage(await stageOf({ ...moving, time: 1 })).fill,
+    coverage(await loadScene({ ...moving, time: 1 })).fill,
     0.88,
     'a still that would be small is framed afresh',
     0.005,
@@ -203,15 +203,15 @@ t.test('framing and ground hold still, cover all the motion, and ignore the rang
 t.test("a still keeps its sequence's framing while that fills the picture", async (t) => {
   const spinning = { objects: [{ shape: 'box', traits: [{ type: 'spin' }] }] };
   const [still, sequence] = [
-    await stageOf({ ...spinning, time: 40 / 24 }),
-    await stageOf({ ...spinning, frames: { end: 47 } }),
+    await loadScene({ ...spinning, time: 40 / 24 }),
+    await loadScene({ ...spinning, frames: { end: 47 } }),
   ];
   t.same(still.cameras, sequence.cameras);
 });
 
 t.test('a turntable takes the camera, the lights and the world round a scene that stays put', async (t) => {
   const lights = [{ type: 'point', position: [0, 1, 2] }];
-  const shown = await stageOf({
+  const shown = await loadScene({
     objects: [{ shape: 'box', scale: [4, 1, 1] }],
     lights,
     turntable: 8,
@@ -240,7 +240,7 @@ t.test('a framed camera keeps its distance as it circles, and zooms with its fov
     { camera: { azimuth: 0, traits: [{ type: 'orbit', degreesPerSecond: 180 }] } },
   ];
   for (const motion of circling) {
-    const shown = await stageOf({ objects: long, frames: { end: 24 }, ...motion });
+    const shown = await loadScene({ objects: long, frames: { end: 24 }, ...motion });
     const distances = [0, 0.25, 0.5, 1].map((time) => {
       shown.at(time);
       t.ok(coverage(shown).inside);
@@ -248,7 +248,7 @@ t.test('a framed camera keeps its distance as it circles, and zooms with its fov
     });
     near(t, distances, Array(4).fill(distances[0]), 'distance');
   }
-  const zooming = await stageOf({ objects, frames: { end: 24 }, animation: curve('camera.fov', 30, 90) });
+  const zooming = await loadScene({ objects, frames: { end: 24 }, animation: curve('camera.fov', 30, 90) });
   const [before] = zooming.cameras;
   zooming.at(1);
   t.same(zooming.cameras[0].worldFromCamera, before.worldFromCamera);
@@ -276,7 +276,7 @@ t.test('the ground touches the lowest vertex, even of one turned mesh among thou
     position: [i, 3, 0],
     rotation: [i, 30, 40],
   }));
-  near(t, (await stageOf({ objects: balls, ground: true })).scene.groundHeight, 2.5, 'height', 1e-3);
+  near(t, (await loadScene({ objects: balls, ground: true })).scene.groundHeight, 2.5, 'height', 1e-3);
 });
 
 t.test('views take from "camera" what agrees with their own fields', async (t) => {
@@ -290,14 +290,14 @@ t.test('views take from "camera" what agrees with their own fields', async (t) =
     { position, target, projection: 'orthographic' },
     { position, target, height: 3 },
   ];
-  const camerasFor = async (job) => (await stageOf({ objects, ...job })).cameras;
+  const camerasFor = async (job) => (await loadScene({ objects, ...job })).cameras;
   t.same(await camerasFor({ camera, views }), await camerasFor({ views: spelled }));
 });
 
 t.test('what is scaled to nothing moves neither the framing nor the ground', async (t) => {
   const away = [50, -9, 0];
-  const alone = await stageOf({ objects, ground: true });
-  const { cameras, scene } = await stageOf({
+  const alone = await loadScene({ objects, ground: true });
+  const { cameras, scene } = await loadScene({
     objects: [...objects, { shape: 'box', scale: 0, position: away }],
     particles: [{ points: { location: [away], size: [0] } }],
     ground: true,
@@ -310,7 +310,7 @@ t.test('the default camera sees the front of a one-sided sheet', async (t) => {
   const files = { 'sheet.glb': oneMesh(QUAD).glb() };
   const backwards = async (placing, camera) =>
     frameColumn(
-      (await stageOf({ objects: [{ model: 'sheet.glb', ...placing }], camera }, files)).cameras[0].worldFromCamera,
+      (await loadScene({ objects: [{ model: 'sheet.glb', ...placing }], camera }, files)).cameras[0].worldFromCamera,
       2,
     ).map(Math.sign);
   t.same(await backwards({}), [1, 1, 1], 'facing +Z');
@@ -326,7 +326,7 @@ t.test('particles alone, far from the origin, are drawn about their own centre',
     [500_000, 0, 4_000_000],
     [500_002, 0, 4_000_000],
   ];
-  const { scene } = await stageOf({ particles: [{ points: { location } }] });
+  const { scene } = await loadScene({ particles: [{ points: { location } }] });
   t.same(scene.origin, [500_001, 0, 4_000_000]);
   t.equal(scene.meshes.nodes[0].transforms[3], -1);
 });

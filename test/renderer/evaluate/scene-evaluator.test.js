@@ -1,6 +1,6 @@
 import t from 'tap';
 import { BOX, GltfBuilder, oneMesh, paint, QUAD } from '../../support/gltf.js';
-import { columnOf, frameColumn, meshNamed, near, refuses, stageOf, verticesOf } from '../../support/evaluator.js';
+import { columnOf, frameColumn, meshNamed, near, refuses, loadScene, verticesOf } from '../../support/evaluator.js';
 
 const namesIn = (set) => set.nodes.map(({ name }) => name);
 
@@ -44,13 +44,13 @@ function lamp() {
 }
 
 t.test("a model's nodes, lights, scenes and variants", async (t) => {
-  const { scene, evaluator } = await stageOf({ model: 'lamp.glb' }, lamp());
+  const { scene, evaluator } = await loadScene({ model: 'lamp.glb' }, lamp());
   t.same(namesIn(scene.meshes), ['Arm', 'Shade', 'Base']);
   t.same(columnOf(meshNamed(scene, 'Shade'), 3), [1, 2, 0]);
   t.match(scene.lights.nodes, [{ name: 'Bulb', intensity: [50, 25, 0], cone: { cosInner: 1, falloff: 'squared' } }]);
   t.match(evaluator, { hasModelLights: true, animated: false });
 
-  const bare = await stageOf({ model: 'lamp.glb', scene: 'Bare', variant: 'soft' }, lamp());
+  const bare = await loadScene({ model: 'lamp.glb', scene: 'Bare', variant: 'soft' }, lamp());
   t.same(
     bare.scene.meshes.nodes.map(({ name, material }) => [name, material.name]),
     [['Base', 'Cloth']],
@@ -68,7 +68,7 @@ t.test('every object and node has a name of its own, and copies share their data
     { model: 'lamp.glb', name: 'foot', scene: 1 },
     { shape: 'box', name: 'Arm' },
   ];
-  const { scene } = await stageOf({ objects }, lamp());
+  const { scene } = await loadScene({ objects }, lamp());
   t.same(namesIn(scene.meshes), ['Arm.001', 'Shade', 'Base', 'desk/Arm', 'desk/Shade', 'desk/Base', 'foot', 'Arm']);
   t.equal(meshNamed(scene, 'Base').geometry, meshNamed(scene, 'foot').geometry);
   t.equal(meshNamed(scene, 'Base').material, meshNamed(scene, 'foot').material);
@@ -76,7 +76,7 @@ t.test('every object and node has a name of its own, and copies share their data
 
 t.test('nodes are moved, hidden and re-dressed by name, with their children', async (t) => {
   const changed = async (nodes) =>
-    (await stageOf({ objects: [{ model: 'lamp.glb', nodes }], materials: { Cloth: {} } }, lamp())).scene;
+    (await loadScene({ objects: [{ model: 'lamp.glb', nodes }], materials: { Cloth: {} } }, lamp())).scene;
   const moved = await changed({ Arm: { position: [0, 5, 0], rotation: [0, 90, 0] }, Base: { material: 'Cloth' } });
   near(t, columnOf(meshNamed(moved, 'Shade'), 3), [0, 5, -1], 'child');
   near(t, frameColumn(moved.lights.nodes[0].worldFromLight, 3), [0, 5, -1], 'light');
@@ -98,7 +98,7 @@ t.test("a job adjusts or replaces a model's material, and its own start as plast
     Cloth: { replace: true, baseColor: '#808080' },
     Bras: {},
   };
-  const { scene, warnings } = await stageOf({ model: 'lamp.glb', materials }, lamp());
+  const { scene, warnings } = await loadScene({ model: 'lamp.glb', materials }, lamp());
   t.match(meshNamed(scene, 'Arm').material, {
     values: { baseColor: [1, 0.5, 0], metallic: 1, roughness: 0.75 },
     expressions: { inputs: { emission: 'vec3(uv, 0)' }, pointer: '/materials/Brass' },
@@ -107,7 +107,7 @@ t.test("a job adjusts or replaces a model's material, and its own start as plast
   near(t, [...values.baseColor, values.metallic, values.roughness], [0.21586, 0.21586, 0.21586, 0, 0.5], 'replaced');
   t.ok(doubleSided, 'thin geometry stays visible from behind');
   t.match(warnings, [{ code: 'unused-material', message: /"Bras".*Did you mean "Brass"/ }]);
-  t.equal(meshNamed((await stageOf({ model: 'lamp.glb' }, lamp())).scene, 'Arm').material.values.roughness, 0.25);
+  t.equal(meshNamed((await loadScene({ model: 'lamp.glb' }, lamp())).scene, 'Arm').material.values.roughness, 0.25);
 });
 
 t.test('alpha picks its mode', async (t) => {
@@ -119,7 +119,7 @@ t.test('alpha picks its mode', async (t) => {
     [{ alpha: 0.5, alphaMode: 'opaque' }, 'opaque'],
   ];
   for (const [paint, mode] of cases) {
-    const { scene } = await stageOf({ objects: [{ shape: 'box', material: 'paint' }], materials: { paint } });
+    const { scene } = await loadScene({ objects: [{ shape: 'box', material: 'paint' }], materials: { paint } });
     t.equal(scene.meshes.nodes[0].material.alphaMode, mode, JSON.stringify(paint));
   }
 });
@@ -135,7 +135,7 @@ t.test("attributes: the job's over inherited extras, and a layer's over the scen
     attributes: { b: 2, c: 2 },
     layers: [{ name: 'one', attributes: { c: [3, 4] } }],
   };
-  const { scene } = await stageOf({ objects: [object], ...scopes }, lamp());
+  const { scene } = await loadScene({ objects: [object], ...scopes }, lamp());
   t.same(meshNamed(scene, 'Shade').attributes, { wear: [0.25], tint: [1, 0, 0], on: [0] });
   t.same(meshNamed(scene, 'Base').attributes, { wear: [0.25], on: [1] });
   t.same(scene.attributes, { a: [1], b: [2], c: [3, 4] });
@@ -153,7 +153,7 @@ t.test('layers hide and override, and leave the rest untouched', async (t) => {
     volumes: [{ name: 'fog' }],
     materials: { clay: {} },
   };
-  const { scene, at } = await stageOf({ ...document, layers }, lamp());
+  const { scene, at } = await loadScene({ ...document, layers }, lamp());
   const before = scene.meshes.nodes;
   at(0, 1);
   t.same([scene.meshes, scene.lights, scene.volumes].map(namesIn), [['desk/Base'], [], []]);
@@ -188,7 +188,7 @@ t.test("the job's lights and probes", async (t) => {
       .png()
       .toBuffer(),
   };
-  const { scene } = await stageOf({ objects: [{ shape: 'box', scale: 4 }], lights, probes }, files);
+  const { scene } = await loadScene({ objects: [{ shape: 'box', scale: 4 }], lights, probes }, files);
   const [spot, sun] = scene.lights.nodes;
   near(t, frameColumn(spot.worldFromLight, 2), [-0.8, 0.6, 0], 'aim');
   near(t, [spot.cone.cosOuter, spot.cone.cosInner], [0.5, 0.75], 'cone');
@@ -221,7 +221,7 @@ t.test('morph targets come before the skin, which ignores its own node', async (
   const skin = model.add('skins', { joints: [root, elbow], inverseBindMatrices });
   model.node({ name: 'Skin', mesh: model.mesh(skinned, { targets }), skin, translation: [9, 9, 9] });
   const nodes = { Elbow: { rotation: [90, 0, 0] }, Skin: { weights: [0.5] } };
-  const { scene } = await stageOf(
+  const { scene } = await loadScene(
     { objects: [{ model: 'a.glb', position: [10, 0, 0], nodes }], ground: true },
     { 'a.glb': model.glb() },
   );
@@ -258,7 +258,7 @@ t.test('instances are placed under their node, and a sheared matrix is kept', as
     matrix: [2, 0, 0, 0, 0, 1, 0, 0, 1, 0, 1, 0, 0, 7, 0, 1],
     extensions: { EXT_mesh_gpu_instancing: { attributes } },
   });
-  const [mesh] = (await stageOf({ model: 'a.glb' }, { 'a.glb': model.glb() })).scene.meshes.nodes;
+  const [mesh] = (await loadScene({ model: 'a.glb' }, { 'a.glb': model.glb() })).scene.meshes.nodes;
   t.same(
     [3, 7, 11, 15, 19, 23].map((at) => mesh.transforms[at]),
     [2, 7, 0, 3, 7, 3],
@@ -278,7 +278,7 @@ t.test('particles are drawn as instances, stay in the scene when hidden, and are
     particles: [{ name: 'dots', points, model: 'lamp.glb', attributes: { wear: 1 } }],
     layers: [{ name: 'a' }, { name: 'b', hide: ['dots'] }],
   };
-  const { scene, cameras, at } = await stageOf(
+  const { scene, cameras, at } = await loadScene(
     { ...document, camera: { azimuth: 0, elevation: 0, projection: 'orthographic' } },
     lamp(),
   );
@@ -309,7 +309,7 @@ t.test('particles are born where their hidden, moving emitter was at the time', 
   };
   const simulated = { objects: [{ ...nozzle, traits: [{ type: 'servo', velocity: [2, 0, 0], proportional: 200 }] }] };
   for (const document of [keyed, simulated]) {
-    const { scene } = await stageOf({ ...document, particles: [{ emitter }], time: 2 });
+    const { scene } = await loadScene({ ...document, particles: [{ emitter }], time: 2 });
     const [{ age, location, count }] = scene.particles.nodes;
     t.ok(count >= 20);
     near(
@@ -343,7 +343,7 @@ t.test('among thousands of objects and lights, only what changes is replaced', a
       [1, 1],
     ],
   }));
-  const { scene, at } = await stageOf({
+  const { scene, at } = await loadScene({
     objects,
     lights,
     materials: { a: {}, b: {} },

@@ -4,7 +4,7 @@ import { cross, dot, length, normalize, subtract } from '#renderer/math/vector.j
 import { meshBounds } from '#renderer/scene/bounds.js';
 import { shapeGeometry } from '#renderer/evaluate/pose/shapes.js';
 import { eulerOf, quaternionOf } from '#renderer/math/transform.js';
-import { columnOf, near, stageOf } from '../../support/evaluator.js';
+import { columnOf, near, loadScene } from '../../support/evaluator.js';
 
 const vectorAt = (values, index) => [...values.subarray(index * 3, index * 3 + 3)];
 const trianglesOf = (positions, indices) =>
@@ -37,7 +37,7 @@ t.test("each of a sphere's levels is as close to the sphere as it claims", async
 });
 
 t.test('an object is scaled, turned about X, Y and Z in that order, and moved', async (t) => {
-  const { scene } = await stageOf({
+  const { scene } = await loadScene({
     objects: [{ shape: 'box', scale: [2, 4, 6], rotation: [90, 90, 0], position: [1, 2, 3] }],
   });
   const [box] = scene.meshes.nodes;

@@ -1,7 +1,7 @@
 import sharp from 'sharp';
 import t from 'tap';
 import { boxOfPositions } from '#renderer/math/box.js';
-import { near, stageOf, verticesOf } from '../../support/evaluator.js';
+import { near, loadScene, verticesOf } from '../../support/evaluator.js';
 import { BOX, GltfBuilder, QUAD } from '../../support/gltf.js';
 
 const FLAT = [-Math.SQRT1_2, 0, 0, Math.SQRT1_2];
@@ -14,7 +14,7 @@ async function staged(add, job = {}, geometry = BOX) {
   const model = new GltfBuilder();
   model.node({ name: 'Product', mesh: model.mesh(geometry), translation: [0, 0.5, 0] });
   add(model);
-  return stageOf({ model: 'a.glb', ground: true, ...job }, { 'a.glb': model.glb() });
+  return loadScene({ model: 'a.glb', ground: true, ...job }, { 'a.glb': model.glb() });
 }
 
 const withMore = (positions, indices) => ({
@@ -54,9 +54,9 @@ t.test('what nobody can see is neither framed nor stood on, and needs no warning
     'triangles of no area': [nothing, {}, withMore([0, 0, 0, 0, -2, 0, 0, -1, 0, 3, 3, 3], [0, 1, 2, 3, 3, 0])],
   };
   for (const [name, [add, job, geometry]] of Object.entries(cases)) {
-    const stage = await staged(add, { ...job, repair: false }, geometry);
-    near(t, frameOf(stage), frameOf(alone), name);
-    t.same(codesOf(stage), []);
+    const evaluated = await staged(add, { ...job, repair: false }, geometry);
+    near(t, frameOf(evaluated), frameOf(alone), name);
+    t.same(codesOf(evaluated), []);
   }
 });
 
@@ -78,10 +78,10 @@ t.test('strays and backdrops are left out with a warning, unless repair is off',
     ['Shell', [BACKDROP], node('Shell', BOX, { scale: [500, 500, 500] })],
   ];
   for (const [named, codes, add, geometry] of cases) {
-    const stage = await staged(add, {}, geometry);
-    near(t, frameOf(stage), frameOf(alone), named);
-    t.same(codesOf(stage), codes);
-    t.match(stage.warnings.find(({ code }) => code === codes[0]).message, new RegExp(`${named}.*"repair": false`));
+    const evaluated = await staged(add, {}, geometry);
+    near(t, frameOf(evaluated), frameOf(alone), named);
+    t.same(codesOf(evaluated), codes);
+    t.match(evaluated.warnings.find(({ code }) => code === codes[0]).message, new RegExp(`${named}.*"repair": false`));
     const kept = await staged(add, { repair: false }, geometry);
     t.ok(Math.hypot(...frameOf(kept).slice(12, 15)) > 20 && codesOf(kept).length === 0, 'with repair off');
   }
@@ -108,7 +108,7 @@ t.test('a point cloud is framed without its outliers', async (t) => {
   const grid = Array.from({ length: 1000 }, (_, i) => [i % 10, Math.floor(i / 10) % 10, Math.floor(i / 100)]).flat();
   const model = new GltfBuilder();
   model.node({ mesh: model.mesh({ POSITION: [...grid, 900, 0, 0, -300, -700, 50, 0, 0, 400] }, { mode: 0 }) });
-  const { scene } = await stageOf({ model: 'a.glb' }, { 'a.glb': model.glb() });
+  const { scene } = await loadScene({ model: 'a.glb' }, { 'a.glb': model.glb() });
   t.same(boxOfPositions(scene.subject()), { min: [0, 0, 0], max: [9, 9, 9] });
 });
 
@@ -123,22 +123,22 @@ t.test('a file that is plainly right is framed whole', async (t) => {
     'a knob on a door': node('Door', BOX, { translation: [8, 0, -1], scale: [20, 50, 1] }),
   };
   for (const [name, add] of Object.entries(cases)) {
-    const [stage, whole] = [await staged(add), await staged(add, { repair: false })];
-    t.same([frameOf(stage), codesOf(stage)], [frameOf(whole), []], name);
+    const [evaluated, whole] = [await staged(add), await staged(add, { repair: false })];
+    t.same([frameOf(evaluated), codesOf(evaluated)], [frameOf(whole), []], name);
   }
-  const placed = await stageOf({ objects: [{ shape: 'box' }, { shape: 'plane', scale: 100 }] });
+  const placed = await loadScene({ objects: [{ shape: 'box' }, { shape: 'plane', scale: 100 }] });
   t.equal(boxOfPositions(placed.scene.subject()).max[0], 50, "the job's own floor is meant");
 });
 
 t.test('a small part that flies off stays in the subject', async (t) => {
-  const stage = await staged(
+  const evaluated = await staged(
     (model) => {
       const spark = node('Spark', BOX, { scale: [0.02, 0.02, 0.02] })(model);
       model.clip({ node: spark, path: 'translation' }, [0, 1], [0, 1, 0, 30, 1, 0]);
     },
     { frames: { end: 2, fps: 2 } },
   );
-  near(t, boxOfPositions(stage.at(1).subject()).max[0], 30.01, 'at the end');
+  near(t, boxOfPositions(evaluated.at(1).subject()).max[0], 30.01, 'at the end');
 });
 
 t.test('normalize and onGround measure the subject', async (t) => {
@@ -151,18 +151,18 @@ t.test('margin leaves its share clear, and a shared distance keeps one scale', a
   const plank = { width: 100, height: 100, objects: [{ shape: 'box', scale: [4, 1, 1] }] };
   const front = { azimuth: 0, elevation: 0, projection: 'orthographic' };
   for (const margin of [0, 0.2]) {
-    const { cameras } = await stageOf({ ...plank, camera: { ...front, margin } });
+    const { cameras } = await loadScene({ ...plank, camera: { ...front, margin } });
     near(t, cameras[0].fx * 4, 100 * (1 - 2 * margin), `a margin of ${margin}`);
   }
   const views = [{ azimuth: 0 }, { azimuth: 90 }];
-  const flat = await stageOf({ ...plank, camera: { ...front, distance: 'shared' }, views });
+  const flat = await loadScene({ ...plank, camera: { ...front, distance: 'shared' }, views });
   near(
     t,
     flat.cameras.map(({ fx }) => fx),
     [22, 22],
     'the widest view decides',
   );
-  const deep = await stageOf({ ...plank, camera: { elevation: 0, distance: 'shared' }, views });
+  const deep = await loadScene({ ...plank, camera: { elevation: 0, distance: 'shared' }, views });
   const [ahead, beside] = deep.cameras.map(({ worldFromCamera }) => Math.hypot(...worldFromCamera.slice(12, 15)));
   near(t, [beside, (deep.cameras[0].fx * 4) / (ahead - 0.5)], [ahead, 88], 'in perspective too');
 });

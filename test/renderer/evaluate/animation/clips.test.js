@@ -1,8 +1,8 @@
 import t from 'tap';
 import { BOX, oneMesh, paint, QUAD } from '../../../support/gltf.js';
-import { columnOf, near, refuses, stageOf, verticesOf } from '../../../support/evaluator.js';
+import { columnOf, near, refuses, loadScene, verticesOf } from '../../../support/evaluator.js';
 
-const staged = (model, fields) => stageOf({ model: 'a.glb', ...fields }, { 'a.glb': model.glb() });
+const staged = (model, fields) => loadScene({ model: 'a.glb', ...fields }, { 'a.glb': model.glb() });
 const firstMesh = (scene) => scene.meshes.nodes[0];
 const translation = { node: 0, path: 'translation' };
 

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { jobMoments, sequenceOf } from '#renderer/evaluate/animation/moments.js';
-import { columnOf, near, refuses, stageOf } from '../../../support/evaluator.js';
+import { columnOf, near, refuses, loadScene } from '../../../support/evaluator.js';
 
 const objects = [{ name: 'box', shape: 'box' }];
 const camera = { position: [0, 0, 9], target: [0, 0, 0] };
 
 /** The value of `attributes.v` at each of `times`. */
 async function valuesOf(animation, times, v = 0) {
-  const { at } = await stageOf({ objects, camera, attributes: { v }, time: 0, animation });
+  const { at } = await loadScene({ objects, camera, attributes: { v }, time: 0, animation });
   return times.map((time) => at(time).attributes.v);
 }
 const sampled = (curve, times, v) => valuesOf({ curves: [{ path: 'attributes.v', ...curve }] }, times, v);
@@ -92,7 +92,7 @@ t.test('colours mix in linear light, and quaternions along the shorter arc', asy
     [0, [0, 0, 0, 1]],
     [1, [0, -Math.SQRT1_2, 0, -Math.SQRT1_2]],
   ];
-  const { scene } = await stageOf({
+  const { scene } = await loadScene({
     objects,
     time: 1 / 3,
     animation: { curves: [{ path: 'objects.box.rotation', keys }] },
@@ -218,7 +218,7 @@ t.test('one action serves several targets', async (t) => {
     { name: 'a', shape: 'box', position: [1, 5, 0] },
     { name: 'b', shape: 'box' },
   ];
-  const { scene } = await stageOf({ objects: pair, time: 0.75, animation: { actions, tracks } });
+  const { scene } = await loadScene({ objects: pair, time: 0.75, animation: { actions, tracks } });
   near(
     t,
     scene.meshes.nodes.map((node) => columnOf(node, 3)),

@@ -3,7 +3,7 @@ import { Paths } from '#renderer/evaluate/animation/paths.js';
 import { conform } from '#renderer/document/conform.js';
 import { parseJob } from '#renderer/validate/parse-job.js';
 import { jobSchema } from '#renderer/document/schema/job.js';
-import { columnOf, near, refuses, stageOf } from '../../../support/evaluator.js';
+import { columnOf, near, refuses, loadScene } from '../../../support/evaluator.js';
 
 const document = {
   objects: [
@@ -28,7 +28,7 @@ const withDrivers = (drivers, curves = []) => ({
 });
 
 t.test('paths reach numbers, flags, vectors, colours and components, given or not', async (t) => {
-  const { scene, cameras } = await stageOf(
+  const { scene, cameras } = await loadScene(
     withCurves(
       curve('objects.lamp.position.y', 4),
       curve('objects.lamp.scale.x', 3),
@@ -66,7 +66,7 @@ t.test('every property that the schema offers can be animated, and leaves a job 
   t.ok(leaves.length > 90, `${leaves.length} properties`);
   for (const path of leaves) {
     const value = Array(paths.find(path).widths[0]).fill(-1);
-    const { scene } = await stageOf({ ...withCurves(curve(path.join('.'), value)), time: 0 });
+    const { scene } = await loadScene({ ...withCurves(curve(path.join('.'), value)), time: 0 });
     t.doesNotThrow(() => conform(jobSchema, scene.job, { nesting: 99 }), path.join('.'));
   }
 });
@@ -102,7 +102,7 @@ t.test('drivers run after the curves, in the order of their needs', async (t) =>
     'attributes.made': 'vec2(camera.fov, objects["Cube.001"].scale.y)',
     'attributes.copy': 'attributes.made.x',
   };
-  const { scene } = await stageOf(withDrivers(drivers, [curve('objects.lamp.position.x', 3)]));
+  const { scene } = await loadScene(withDrivers(drivers, [curve('objects.lamp.position.x', 3)]));
   t.same(columnOf(scene.meshes.nodes[0], 3), [3, 4, 0]);
   t.match(scene.attributes, { glow: [29], made: [30, 1], copy: [30] });
   t.equal(scene.lights.nodes[0].intensity[0], 295);
@@ -156,7 +156,7 @@ t.test('drivers read attributes as materials do', async (t) => {
       ],
     },
   };
-  const placed = async (more) => columnOf((await stageOf({ ...job, ...more })).scene.meshes.nodes[0], 3);
+  const placed = async (more) => columnOf((await loadScene({ ...job, ...more })).scene.meshes.nodes[0], 3);
   t.same(await placed(), [9, 3, 0.25]);
   const night = { name: 'night', attributes: { haze: 20 } };
   t.same(await placed({ layers: [night] }), [22, 3, 0.25]);

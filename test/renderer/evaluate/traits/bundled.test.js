@@ -1,9 +1,9 @@
 import t from 'tap';
-import { columnOf, frameColumn, meshNamed, near, refuses, stageOf } from '../../../support/evaluator.js';
+import { columnOf, frameColumn, meshNamed, near, refuses, loadScene } from '../../../support/evaluator.js';
 
 const camera = { position: [0, 0, 9], target: [0, 0, 0] };
 const box = (traits, fields) => ({ name: 'box', shape: 'box', traits, ...fields });
-const staged = (objects, fields) => stageOf({ objects, camera, time: 0, ...fields });
+const staged = (objects, fields) => loadScene({ objects, camera, time: 0, ...fields });
 const axisAt = ({ at }, time, index, name = 'box') => columnOf(meshNamed(at(time), name), index);
 const positionAt = (shown, time, name) => axisAt(shown, time, 3, name);
 const cosSin = (degrees) => [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
@@ -188,8 +188,8 @@ t.test('a frame is the same alone, in its sequence, and after a later one', asyn
   const document = { objects, camera: { traits: [{ type: 'track', target: 'box', damping: 0.3 }] }, ground: true };
   const picture = ({ scene, cameras }) =>
     structuredClone([scene.meshes.nodes.map((node) => node.transforms), cameras, scene.groundHeight]);
-  const alone = picture(await stageOf({ ...document, frames: { start: 40, end: 40, fps: 25 } }));
-  const sequence = await stageOf({ ...document, frames: { end: 60, fps: 25 } });
+  const alone = picture(await loadScene({ ...document, frames: { start: 40, end: 40, fps: 25 } }));
+  const sequence = await loadScene({ ...document, frames: { end: 60, fps: 25 } });
   for (let frame = 0; frame <= 40; frame++) sequence.at(frame / 25);
   t.strictSame(picture(sequence), alone);
   sequence.at(60 / 25);

@@ -2,7 +2,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import t from 'tap';
 import { parseJob } from '#renderer/validate/parse-job.js';
 import { listTraits, loadTraits } from '#renderer/evaluate/traits/library.js';
-import { columnOf, near, stageOf } from '../../../support/evaluator.js';
+import { columnOf, near, loadScene } from '../../../support/evaluator.js';
 
 const traitsFolder = t.testdir({
   '_calls.mjs': 'export const calls = [];',
@@ -35,7 +35,7 @@ const traitsFolder = t.testdir({
   },
 });
 const camera = { position: [0, 0, 9], target: [0, 0, 0] };
-const staged = (document) => stageOf({ camera, ...document }, {}, { traitsFolder });
+const staged = (document) => loadScene({ camera, ...document }, {}, { traitsFolder });
 
 t.test("the operator's traits are listed beside the bundled ones, named by their folders", async (t) => {
   const listed = await listTraits(traitsFolder);
@@ -112,6 +112,6 @@ t.test("a faulty module is the operator's error", async (t) => {
 t.test('the example module dims its own light', async (t) => {
   const lights = [{ type: 'point', intensity: 10, traits: [{ type: 'lights.flicker', depth: 0.5 }] }];
   const options = { traitsFolder: fileURLToPath(new URL('../../../../examples/traits', import.meta.url)) };
-  const { scene } = await stageOf({ objects: [{ shape: 'box' }], lights }, {}, options);
+  const { scene } = await loadScene({ objects: [{ shape: 'box' }], lights }, {}, options);
   near(t, scene.lights.nodes[0].intensity, [7.5, 7.5, 7.5], 'half of the depth at time zero');
 });
