@@ -23,7 +23,7 @@ async function expireAssets(backend: Backend): Promise<void> {
   await assets.expire(options.keepAssetsSeconds);
 }
 
-/** Runs the chores until `signal` aborts. Every process does; for each chore, whichever comes first has the turn. */
+/** Runs the chores until `signal` aborts. Every process runs this, and each round of a chore goes to the first that asks. */
 export async function keepHouse(backend: Backend, signal: AbortSignal): Promise<void> {
   const { options, redis, log } = backend;
   const shortestKeepMs = 1000 * Math.min(options.keepResultsSeconds, options.keepAssetsSeconds);

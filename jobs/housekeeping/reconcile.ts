@@ -3,7 +3,7 @@ import { cancelJobs } from '../queue/end-jobs.js';
 import { isFinal } from '../records/record-types.js';
 
 const CHECKED_AT_ONCE = 1000;
-/** A job this young may be between its record and its entry. */
+/** A job this young may have its record while its entry in the queue is still being added. */
 const GRACE_MS = 5000;
 
 /** Finds unfinished records that no entry of the queue will ever come back to. Each run goes on where the last ended. */

@@ -1,7 +1,14 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import type { Limits } from '../../renderer/document/limits.js';
 import type { Inspection } from '../../renderer/inspect/inspection.js';
-import { RenderCrashed, unpackError, type PackedError, type RenderTask } from '../render/messages.js';
+import { memoryCeiling, OVER_CEILING_SIGNAL, overCeiling } from '../render/memory-ceiling.js';
+import {
+  RenderCrashed,
+  unpackError,
+  type PackedError,
+  type ProcessOptions,
+  type RenderTask,
+} from '../render/messages.js';
 import { timeoutError } from '../render/timeout.js';
 
 export type InspectTask = Pick<RenderTask, 'job' | 'files' | 'folder'> & { limits: Limits };
@@ -18,6 +25,11 @@ export class Inspector {
   private child?: ChildProcess;
   private idleTimer?: NodeJS.Timeout;
   private last: Promise<unknown> = Promise.resolve();
+  private readonly ceiling: number;
+
+  constructor(options: ProcessOptions) {
+    this.ceiling = memoryCeiling(options);
+  }
 
   /** Calls take turns. Throws `JobError`, `RenderCrashed` or the signal's reason. */
   inspect(task: InspectTask, signal: AbortSignal): Promise<Inspection> {
@@ -33,7 +45,7 @@ export class Inspector {
   }
 
   private start(): ChildProcess {
-    const child = fork(new URL('./inspect-process.js', import.meta.url), {
+    const child = fork(new URL('./inspect-process.js', import.meta.url), [String(this.ceiling)], {
       execArgv: [],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
@@ -50,7 +62,12 @@ export class Inspector {
     let stopListening = (): void => {};
     const answered = new Promise<InspectAnswer>((resolve, reject) => {
       const onAbort = (): void => reject(signal.reason);
-      const onEnd = (): void => reject(new RenderCrashed('The process that read the model crashed.'));
+      const onEnd = (): void =>
+        reject(
+          child.signalCode === OVER_CEILING_SIGNAL
+            ? overCeiling(this.ceiling)
+            : new RenderCrashed('The process that read the model crashed.'),
+        );
       const timer = setTimeout(() => reject(timeoutError(timeoutSeconds)), timeoutSeconds * 1000);
       signal.addEventListener('abort', onAbort);
       child.on('message', resolve).on('error', onEnd).on('exit', onEnd);

@@ -41,7 +41,7 @@ export class AddressGuard {
     const host = withoutBrackets(url.hostname);
     if (ipaddr.isValid(host)) this.checkAddresses(url, [host], pointer);
     else if (this.ranges.length === 0) {
-      // With no ranges on the list, the answer of a look-up could not save these.
+      // With no allowed ranges, these would be refused whatever a look-up returned.
       if (/(^|\.)localhost\.?$/.test(host)) this.checkAddresses(url, ['127.0.0.1'], pointer);
       if (url.protocol === 'http:' && !this.isNamed(url)) throw plainHttp(url, pointer);
     }

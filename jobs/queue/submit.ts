@@ -26,7 +26,7 @@ function idempotencyOf(scope: string, key: string | undefined, jobs: NewJob[]): 
 
 /**
  * The record comes before the queue's entry. If this process dies in between, housekeeping adds the entry.
- * Answers with the earlier id if the request is a repeat.
+ * Returns the earlier id if the request is a repeat.
  */
 async function createRecords(backend: Backend, jobs: NewJob[], options: CreateOptions): Promise<string | undefined> {
   const { maxQueuedJobs } = backend.options;

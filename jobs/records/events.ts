@@ -44,14 +44,14 @@ export class JobEvents {
     return events;
   }
 
-  /** Answers with the way to stop listening. */
+  /** Returns a function that stops listening. */
   listen(id: string, listener: Listener): () => void {
     const listeners = this.listeners.get(id) ?? new Set();
     this.listeners.set(id, listeners.add(listener));
     return () => void (listeners.delete(listener) && listeners.size === 0 && this.listeners.delete(id));
   }
 
-  /** Reads until `isDone`, again after each event that could end a job or batch. On abort it answers with the latest. */
+  /** Reads until `isDone`, again after each event that could end a job or batch. On abort it returns the last value. */
   async until<T>(id: string, read: () => Promise<T>, isDone: (value: T) => boolean, signal: AbortSignal): Promise<T> {
     let wake = (): void => {};
     const onAbort = (): void => wake();

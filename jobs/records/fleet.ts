@@ -44,7 +44,7 @@ export class Fleet {
     return this.redis.hgetall(KEYS.metrics);
   }
 
-  /** Redis's clock, since those of the machines may disagree. */
+  /** It reads Redis's clock, since the machines' clocks may disagree. */
   private async now(): Promise<number> {
     const [seconds, microseconds] = await this.redis.time();
     return Number(seconds) * 1000 + Math.floor(Number(microseconds) / 1000);

@@ -23,7 +23,7 @@ export interface CreateOptions {
   batch?: { id: string; format: number; webhook?: string };
   batchAssets?: string[];
   idempotency?: { key: string; fingerprint: string; seconds: number };
-  /** Given for jobs that can still be turned away. */
+  /** The jobs are refused if more than this many would wait. Without it they are always accepted. */
   maxQueued?: number;
   /** The folder of an earlier record with the same id, which gives way to the new one. */
   replaces?: string;
@@ -100,7 +100,7 @@ export class JobStore {
     return (await this.redis.exists(KEYS.job(id))) === 1;
   }
 
-  /** Ids, newest first. A cursor stays good while jobs come and go. */
+  /** Returns ids, newest first. A cursor stays valid while jobs come and go. */
   async page(limit: number, cursor?: number, state?: JobState): Promise<{ ids: string[]; cursor?: number }> {
     const from = cursor === undefined ? '+inf' : `(${cursor}`;
     const flat = await this.redis.zrevrangebyscore(KEYS.jobs(state), from, '-inf', 'WITHSCORES', 'LIMIT', 0, limit + 1);
@@ -112,18 +112,18 @@ export class JobStore {
     return this.redis.zcard(KEYS.jobs(state));
   }
 
-  /** Answers how often this part has been tried, this time included, or 0 if the job is over. */
+  /** Returns how often this part has been tried, this time included, or 0 if the job is over. */
   begin(id: string, part: string, maxAttempts: number): Promise<number> {
     return this.scripts.run('begin', { id, part, maxAttempts });
   }
 
-  /** Answers false, and changes nothing, if the job is over. */
+  /** Returns false, and changes nothing, if the job is over. */
   update(id: string, { fields = {}, parts = {}, event, ...rest }: JobUpdate): Promise<boolean> {
     const encoded = { fields: encodeFields(fields), parts: encodeFields(parts), event: JSON.stringify(event) };
     return this.scripts.run('update', { id, ...rest, ...encoded });
   }
 
-  /** Answers how many frames are finished. */
+  /** Returns how many frames are finished. */
   keepFrame(id: string, part: string, frame: number, outputs: StoredOutput[]): Promise<number> {
     return this.scripts.run('keep-frame', { id, part, frame: String(frame), outputs: JSON.stringify(outputs) });
   }
@@ -140,7 +140,7 @@ export class JobStore {
     return [...byNumericKey<RenderReport>(await this.redis.hgetall(KEYS.jobParts(id))).values()];
   }
 
-  /** Ends those of the jobs that have not ended yet, and answers with their ids. */
+  /** Ends those of the jobs that have not ended yet, and returns their ids. */
   finish(
     ids: string[],
     state: Exclude<JobState, 'queued' | 'running'>,
@@ -158,7 +158,7 @@ export class JobStore {
     return this.redis.zrangebyscore(KEYS.finishedJobs, 0, time, 'LIMIT', 0, limit);
   }
 
-  /** Only for a job that is over. A full Redis refuses transactions, so the list that leads back here goes last. */
+  /** Removes a finished job. A full Redis refuses transactions, so the list that expiry reads is cleared last. */
   async remove(id: string): Promise<void> {
     const steps = this.redis.pipeline().del(KEYS.job(id), KEYS.jobFrames(id), KEYS.jobParts(id));
     for (const list of [KEYS.jobs(), ...JOB_STATES.map(KEYS.jobs), KEYS.finishedJobs]) steps.zrem(list, id);

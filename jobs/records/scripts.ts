@@ -8,7 +8,7 @@ const key = (...parts: string[]): string => ['firstlight', ...parts].join(':');
 export const KEYS = {
   format: key('format'),
   job: (id: string) => key('job', id),
-  /** Frame number to that frame's outputs. */
+  /** A hash of each finished frame's outputs, by frame number. */
   jobFrames: (id: string) => key('job-frames', id),
   /** The report of each chunk of a sequence. */
   jobParts: (id: string) => key('job-parts', id),

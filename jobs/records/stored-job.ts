@@ -15,7 +15,7 @@ export interface StoredJob {
   id: string;
   name?: string;
   state: JobState;
-  /** Under `outputs/` in storage. Not the id, which a BullMQ producer may choose freely. */
+  /** Its folder under `outputs/`. That cannot always be the id, since a BullMQ producer may choose any id. */
   folder: string;
   /** The job as JSON, or the `asset:` id of a large one. Dropped when the job ends. */
   document?: string;

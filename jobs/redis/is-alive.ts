@@ -1,4 +1,4 @@
-/** In doubt it is, so that nothing is taken from a process that still runs. */
+/** A process counts as alive unless it is known to be gone, so that nothing is taken from one that still runs. */
 export function isAlive(pid: number): boolean {
   try {
     return process.kill(pid, 0);

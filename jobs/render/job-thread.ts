@@ -21,7 +21,7 @@ let jobsEnded = 0;
 let outputsInFlight = 0;
 let onTaken: (() => void) | undefined;
 
-/** A view would take its whole buffer with it into the message. */
+/** Posting a view of a larger buffer would copy that whole buffer. */
 const compact = (bytes: Uint8Array): Uint8Array =>
   bytes.byteLength === bytes.buffer.byteLength ? bytes : new Uint8Array(bytes);
 

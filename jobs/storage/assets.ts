@@ -54,7 +54,7 @@ export class Assets {
     return this.storage.size(assetKey(hash));
   }
 
-  /** Restarts an asset's time. Answers its size, or undefined if it is not stored. */
+  /** Puts off an asset's expiry. Returns its size, or undefined if it is not stored. */
   async touch(hash: string): Promise<number | undefined> {
     // A file that is being deleted must be gone before it is written again.
     while (!(await this.scripts.run<boolean>('touch-asset', { hash }))) await sleep(50);
@@ -81,7 +81,7 @@ export class Assets {
     }
   }
 
-  /** Starts the time of files that Redis does not know, such as those that a producer wrote straight to storage. */
+  /** Schedules the expiry of files that Redis does not know, such as those that a producer wrote straight to storage. */
   async discover(): Promise<void> {
     for await (const name of this.storage.list('assets')) {
       if (hashOfAssetId(assetId(name))) await this.redis.zadd(KEYS.assets, 'NX', Date.now(), name);

@@ -10,12 +10,12 @@ interface Copy {
   users: number;
 }
 
-/** Writes a key's content to `target`, and answers false if there is no such key. */
+/** Writes a key's content to `target`, and returns false if there is no such key. */
 type Fetch = (key: string, target: string) => Promise<boolean>;
 
 /** This process's copies of remote files. The least recently used go first, and none goes while in use. */
 export class LocalCopies {
-  /** In order of last use. */
+  /** The entries are in order of last use. */
   private readonly copies = new Map<string, Copy>();
 
   constructor(

@@ -59,7 +59,7 @@ export class Scratch {
     }
   }
 
-  /** Answers how many bytes may be written. */
+  /** Returns how many bytes may be written. */
   private async requireSpace(bytes: number): Promise<number> {
     const { blocks, bavail, bsize } = await fs.statfs(this.folder);
     // Some network and FUSE file systems report no size at all.

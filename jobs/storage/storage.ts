@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 
 export interface ByteRange {
   start: number;
-  /** Included. */
+  /** The last byte, which is included. */
   end: number;
 }
 

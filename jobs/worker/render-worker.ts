@@ -17,7 +17,7 @@ import type { JobInputs } from './job-inputs.js';
 import type { LookAhead } from './look-ahead.js';
 import { runJob, type Outcome } from './run-job.js';
 
-/** A dead worker's job is back in the queue at most a lock and two checks later. */
+/** A dead worker's job is back in the queue once its lock has run out and two checks have passed. */
 const [LOCK_MS, STALLED_CHECK_MS] = [10_000, 3000];
 const RETRY_MS = 5000;
 
@@ -85,7 +85,7 @@ export class RenderWorker {
     const { backend, shutdown } = this.parts;
     const process = await this.usableProcess();
     if (!process) {
-      // Not the job's fault: leave it to other workers, and rest before asking for another.
+      // This is not the job's fault, so it is left to other workers, and this one pauses before it takes another.
       await entry.moveToWait(token);
       await sleep(RETRY_MS, undefined, { signal: shutdown }).catch(() => {});
       throw new WaitingError();

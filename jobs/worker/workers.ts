@@ -18,7 +18,7 @@ import { RenderWorker } from './render-worker.js';
 const TEST_TRIES = 3;
 const TEST_RENDER_MS = 120_000;
 const FIRST_BEAT_MS = 10_000;
-/** Enough to stop a job by force and put it back. */
+/** This is long enough to stop a job by force and put it back. */
 const REQUEUE_MS = 4000;
 
 /** Proves that the whole path works, and leaves the default world and the common pipelines warm. */

@@ -84,7 +84,7 @@ async function run(words: string[]): Promise<boolean> {
   const signal = interruption();
   const { files, warnings } = await localFiles(job, { folder }, { ...settings, limits }, signal);
 
-  const inspector = new Inspector();
+  const inspector = new Inspector(settings.renderer);
   const inspection = await inspector.inspect({ job, files, folder, limits }, signal).finally(() => inspector.close());
   inspection.warnings.unshift(...warnings);
   for (const { message } of inspection.warnings) say(`warning: ${message}`);

@@ -56,7 +56,7 @@ async function fetchFiles(
 
 export function inspectRoute(app: FastifyInstance, context: ApiContext): void {
   const { backend, settings, closing } = context;
-  const inspector = new Inspector();
+  const inspector = new Inspector(settings.renderer);
   app.addHook('onClose', async () => inspector.close());
 
   app.post('/v1/inspect', { schema, ...checkedByHandler }, async (request, reply) => {

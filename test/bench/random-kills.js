@@ -36,7 +36,7 @@ try {
     async () => (worker = await worker.kill('SIGKILL').then(startWorker)),
     // Only the first render process of a worker is in its log, so the worker is then replaced.
     async () => {
-      killIfAlive(Number(/"renderPid":(\d+)/.exec(worker.output.stdout)[1]));
+      killIfAlive(Number(/"renderPid":(\d+)/.exec(worker.printed.stdout)[1]));
       await sleep(below(3000));
       worker = await worker.kill('SIGTERM').then(startWorker);
     },

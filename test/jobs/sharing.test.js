@@ -31,6 +31,12 @@ t.test('with no queue, the jobs that wait in the same process are spared too', a
   t.equal(names.length, 2);
 });
 
+t.test('the process that inspects models has the same ceiling', async (t) => {
+  const tight = await serve(t, { workers: 0, maxMemoryBytes: 1e6 });
+  const obj = Buffer.from(`v 0 0 0\nv 1 0 0\nv 0 1 0\n${'f 1 2 3\n'.repeat(1e6)}`);
+  t.match((await tight.post('/v1/inspect', obj)).json, { code: 'limit-exceeded', detail: /memoryBytes limit/ });
+});
+
 t.test('quick jobs and short sequences do not wait behind every chunk of a long one', async (t) => {
   const { job, reached, release } = mishap(t, 'block');
   const long = await api.submit({ ...job, time: undefined, frames: { end: 39, fps: 10 } });

@@ -57,7 +57,7 @@ export function site(t) {
     if (command.child.exitCode !== null) throw new Error(command.output.stderr);
     const url = /http:\/\/127\.0\.0\.1:\d+/.exec(command.output.stdout)?.[0];
     const kill = (signal) => (command.child.kill(signal), command.ended);
-    return { ...(url && clientOf(url)), kill, output: command.output, exited: command.ended };
+    return { ...(url && clientOf(url)), kill, printed: command.output, exited: command.ended };
   }
   return { data, start };
 }

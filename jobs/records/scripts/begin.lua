@@ -1,4 +1,4 @@
--- A worker takes up one part of a job. Answers how often that part has been tried, or 0 if the job is over.
+-- A worker takes up one part of a job. Returns how often that part has been tried, or 0 if the job is over.
 runEvenIfFull()
 local hash = key('job', request.id)
 if not isOpen(stateOf(request.id)) then return '0' end

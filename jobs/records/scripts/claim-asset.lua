@@ -1,4 +1,4 @@
--- Grants the right to delete an expired asset. The mark that it leaves turns away a job that has just seen the file.
+-- Grants the right to delete an expired asset. It leaves a mark, so that a job which saw the file just before is refused.
 runEvenIfFull()
 local usedAt = call('ZSCORE', key('assets'), request.hash)
 if not usedAt or tonumber(usedAt) > now - request.keepMs then return 'false' end

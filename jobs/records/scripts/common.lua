@@ -72,7 +72,7 @@ local function countTowardsBatch(batch)
   publish('changes', { type = 'batch', id = batch })
 end
 
--- Gives a job its one final state. Answers false if it already has one.
+-- Gives a job its one final state. Returns false if it already has one.
 local function finish(id, state, fields)
   local hash = key('job', id)
   if not isOpen(stateOf(id)) then return false end

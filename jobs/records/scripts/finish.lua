@@ -1,4 +1,4 @@
--- Ends jobs. Answers with those that were not over yet.
+-- Ends jobs. Returns those that were not over yet.
 runEvenIfFull()
 local ended = {}
 for _, id in ipairs(request.ids) do

@@ -1,4 +1,4 @@
--- Records a finished frame. Answers how many there are.
+-- Records a finished frame. Returns how many there are.
 runEvenIfFull()
 local id = request.id
 if isOpen(stateOf(id)) and call('HSETNX', key('job-frames', id), request.frame, request.outputs) == 1 then

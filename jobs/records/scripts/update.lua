@@ -1,4 +1,4 @@
--- Changes an unfinished job; a finished one never changes. Answers whether it was unfinished.
+-- Changes an unfinished job; a finished one never changes. Returns whether it was unfinished.
 runEvenIfFull()
 local id = request.id
 if not isOpen(stateOf(id)) then return 'false' end
