@@ -1,4 +1,5 @@
 // Traces rays through a job's scene, and reads the hits back as a compute pass would see them.
+/* global GPUBufferUsage */
 import { GpuScene } from '#renderer/gpu-scene/gpu-scene.js';
 import { readBuffer } from '#renderer/rays/ray-buffers.js';
 import { RayScene } from '#renderer/rays/ray-scene.js';

@@ -53,7 +53,7 @@ function bruteForce(scene) {
 }
 
 async function matchesBruteForce(t, traced, rays, name) {
-  const expected = rays.map(bruteForce(traced.stage.scene));
+  const expected = rays.map(bruteForce(traced.evaluated.scene));
   const hits = await traced.trace(rays);
   const wrong = hits.filter((hit, i) => {
     if (!expected[i] || !hit.found) return Boolean(expected[i]) !== Boolean(hit.found);
@@ -94,11 +94,11 @@ inBoth('hits are those of a test of every triangle', async (t, traversal) => {
   model.node({ mesh: model.mesh(soup(30, 1), { mode: 1 }) });
   const job = { model: 'a.glb', repair: false, objects: [{ shape: 'plane', scale: [2, 0, 2] }] };
   const traced = await tracedScene(gpu, job, { files: { 'a.glb': model.glb() }, traversal });
-  const lines = traced.stage.scene.meshes.nodes.find(({ geometry }) => geometry.topology === 'lines');
-  const triangles = traced.stage.scene.meshes.nodes.filter((node) => node !== lines);
+  const lines = traced.evaluated.scene.meshes.nodes.find(({ geometry }) => geometry.topology === 'lines');
+  const triangles = traced.evaluated.scene.meshes.nodes.filter((node) => node !== lines);
   const rays = raysWithin(1, 400).map((ray, i) => ({ ...ray, ...(i % 3 === 0 && { reach: random() }) }));
   for (const axis of [0, 1, 2]) rays[axis].direction = [0, 1, 2].map((other) => -Number(other === axis));
-  await matchesBruteForce(t, { ...traced, stage: { scene: { meshes: { nodes: triangles } } } }, rays, 'flattened');
+  await matchesBruteForce(t, { ...traced, evaluated: { scene: { meshes: { nodes: triangles } } } }, rays, 'flattened');
 
   const unused = [0, -1, NaN].map((reach) => ({ ...rays[5], reach }));
   const broken = [NaN, Infinity].map((value) => ({ ...rays[5], origin: [value, 0, 0] }));
@@ -154,7 +154,7 @@ inBoth('no ray leaks out of a closed shape, through an edge or from a hit, at an
     const center = [0, 0.49 * scale, 0];
     const job = { objects: [{ shape, scale, rotation, position: center }] };
     const traced = await tracedScene(gpu, job, { traversal });
-    const [node] = traced.stage.scene.meshes.nodes;
+    const [node] = traced.evaluated.scene.meshes.nodes;
     const [vertices, { indices }] = [verticesOf(node), node.geometry];
     const atEdges = Array.from({ length: 1500 }, (_, i) => {
       const first = 3 * Math.floor((random() * indices.length) / 3);
