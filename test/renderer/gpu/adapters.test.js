@@ -3,15 +3,16 @@ import { parseJob } from '#renderer/validate/parse-job.js';
 import { memoryFiles } from '#renderer/files/sources.js';
 import { openDevice } from '#renderer/gpu/open-device.js';
 import { createRenderer } from '#renderer/renderer.js';
+import { oneMesh, paint, QUAD } from '../../support/gltf.js';
 import { readImage } from '../../support/images.js';
-import { floorScene, worstError } from '../../support/scenes.js';
+import { floorScene, mean, worstError } from '../../support/scenes.js';
 
-async function renderAs(software, document) {
+async function renderAs(software, document, files = {}) {
   const gpu = await openDevice({});
   gpu.adapter.software = software;
   const renderer = await createRenderer({}, gpu);
   const outputs = [];
-  await renderer.render(await parseJob(document), memoryFiles({}), { output: (each) => void outputs.push(each) });
+  await renderer.render(await parseJob(document), memoryFiles(files), { output: (each) => void outputs.push(each) });
   await renderer.destroy();
   return (await readImage(outputs[0].bytes)).channels.R;
 }
@@ -27,4 +28,27 @@ t.test('the shaders for a GPU and for a software adapter give the same picture',
   const [onSoftware, onGpu] = [await renderAs(true, document), await renderAs(false, document)];
   t.ok(Math.max(...onGpu) > 1.5 * Math.min(...onGpu), 'it shows light and shade');
   t.ok(worstError([...onGpu.keys()], (i) => onSoftware[i] / onGpu[i] - 1) < 0.002);
+});
+
+t.test('a texture is the same face on, and at a grazing angle a GPU keeps it at least as sharp', async (t) => {
+  const stripes = await paint(64, 64, (x) => Array(3).fill(x & 4 ? 255 : 0)).png().toBuffer();
+  const material = (builder) => ({
+    pbrMetallicRoughness: { baseColorTexture: builder.texture(stripes) },
+    extensions: { KHR_materials_unlit: {} },
+  });
+  const files = { 'm.glb': oneMesh(QUAD, material).glb() };
+  const onBoth = async (tilt) => {
+    const camera = { projection: 'orthographic', height: 1, position: [0, 0, 3], target: [0, 0, 0] };
+    const job = { width: 64, height: 64, format: 'exr', camera, objects: [{ model: 'm.glb', rotation: [tilt, 0, 0] }] };
+    const pictures = [await renderAs(true, job, files), await renderAs(false, job, files)];
+    return pictures.map((red) => [...red.subarray(32 * 64, 33 * 64)]);
+  };
+  const contrast = (row) => mean(row.map((value) => Math.abs(value - 0.5)));
+
+  const [onSoftware, onGpu] = await onBoth(0);
+  t.ok(contrast(onSoftware) > 0.4, 'it shows the stripes');
+  t.ok(worstError([...onGpu.keys()], (i) => onSoftware[i] - onGpu[i]) < 0.02);
+  const [blurred, sharp] = await onBoth(-83);
+  t.ok(Math.abs(mean(blurred) - mean(sharp)) < 0.03, 'both keep the mean');
+  t.ok(contrast(sharp) > 0.25 && contrast(sharp) >= contrast(blurred), `${contrast(sharp)} and ${contrast(blurred)}`);
 });
