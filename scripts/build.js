@@ -24,6 +24,7 @@ const modifiedAt = (file) => fs.statSync(file, { throwIfNoEntry: false })?.mtime
 
 async function transpile(source, target) {
   const { transform } = await import('esbuild');
+  /** @type {import('esbuild').TransformOptions} */
   const options = { loader: 'ts', target: 'node20', format: 'esm', sourcefile: path.relative(root, source) };
   const { code } = await transform(fs.readFileSync(source, 'utf8'), options);
   return importingVendored(code, target, vendor);

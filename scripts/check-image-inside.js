@@ -18,7 +18,7 @@ async function assertSphere(png) {
   assert.ok(pixels[centre] > 32, 'the sphere is lit');
 }
 
-assert.notEqual(process.getuid(), 0, 'the image does not run as root');
+assert.notEqual(process.getuid?.(), 0, 'the image does not run as root');
 execFileSync('firstlight', ['doctor'], { stdio: 'inherit' });
 fs.writeFileSync('/tmp/job.json', job);
 execFileSync('firstlight', ['render', '/tmp/job.json', '-o', '/tmp/sphere.png'], { stdio: 'inherit' });

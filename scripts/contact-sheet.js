@@ -13,6 +13,7 @@ import { createRenderer } from '#renderer/renderer.js';
 
 const LABEL_HEIGHT = 20;
 
+/** @type {(fallback: string) => { type: 'string', default: string }} */
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
@@ -42,9 +43,9 @@ async function renderModel(renderer, model, label) {
     });
     console.log(`${label}: ${Math.round(performance.now() - started)} ms`);
     for (const { code, message } of warnings) console.log(`  ${code}: ${message}`);
-    await fs.writeFile(path.join(out, `${label}.png`), picture);
+    if (picture) await fs.writeFile(path.join(out, `${label}.png`), picture);
   } catch (error) {
-    console.log(`${label}: FAILED: ${error instanceof JobError ? error.message : error.stack}`);
+    console.log(`${label}: FAILED: ${error instanceof JobError ? error.message : /** @type {Error} */ (error).stack}`);
     process.exitCode = 1;
   }
   return picture;
@@ -65,6 +66,7 @@ async function writeSheet(cells) {
     return picture ? [{ input: picture, left, top }, caption] : [caption];
   });
   const height = Math.ceil(cells.length / columns) * (size + LABEL_HEIGHT);
+  /** @type {import('sharp').Create} */
   const create = { width: columns * size, height, channels: 3, background: options.background };
   await sharp({ create }).composite(layers).toFile(path.join(out, 'sheet.png'));
 }

@@ -9,7 +9,7 @@ import { systemNeeds } from './setup/needs.js';
 import { installCocoTools } from './setup/python.js';
 
 async function setUp() {
-  const flag = { type: 'boolean', default: false };
+  const flag = /** @type {const} */ ({ type: 'boolean', default: false });
   const { values: options } = parseArgs({ options: { tests: flag, bench: flag, yes: flag } });
   const [major, minor] = process.versions.node.split('.').map(Number);
   if (major < 20 || (major === 20 && minor < 9))

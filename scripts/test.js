@@ -14,7 +14,7 @@ const AT_ONCE = Math.max(2, Math.min(4, os.availableParallelism()));
 const testsIn = (target) =>
   fs.statSync(target).isDirectory()
     ? fs
-        .readdirSync(target, { recursive: true })
+        .readdirSync(target, { recursive: true, encoding: 'utf8' })
         .flatMap((name) => (name.endsWith('.test.js') ? path.join(target, name) : []))
     : [target];
 

@@ -6,6 +6,7 @@ import { root } from './setup/commands.js';
 
 /** The compiler's codes for something that implicitly has the type `any`. */
 const IMPLICIT_ANY = [7005, 7006, 7016, 7019, 7022, 7023, 7024, 7031, 7034, 7053];
+const NO_MODULE = 2307;
 
 const config = {
   extends: './tsconfig.json',
@@ -13,10 +14,14 @@ const config = {
   include: ['scripts', 'renderer/**/*.d.ts'],
 };
 const { fileNames, options } = ts.parseJsonConfigFileContent(config, ts.sys, root, {}, path.join(root, 'scripts.json'));
-const program = ts.createProgram(fileNames, options);
+// AssemblyScript's declarations bring in the globals of that language, whose `console` would hide Node's.
+const fileExists = (name) => !name.includes('/node_modules/assemblyscript/') && ts.sys.fileExists(name);
+const program = ts.createProgram(fileNames, options, { ...ts.createCompilerHost(options), fileExists });
 const errors = fileNames
   .flatMap((name) => program.getSemanticDiagnostics(program.getSourceFile(name)))
-  .filter(({ code }) => !IMPLICIT_ANY.includes(code));
+  .filter(
+    ({ code, file }) => !IMPLICIT_ANY.includes(code) && !(code === NO_MODULE && file?.fileName.endsWith('kernels.js')),
+  );
 
 const host = { getCanonicalFileName: String, getCurrentDirectory: () => root, getNewLine: () => '\n' };
 process.stdout.write(ts.formatDiagnostics(errors, host));

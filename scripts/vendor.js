@@ -15,6 +15,7 @@ function licencesOf(root, inputs) {
   );
   const texts = [...folders].sort().map((folder) => {
     const name = fs.readdirSync(path.join(root, folder)).find((file) => /^licen[cs]e/i.test(file));
+    if (!name) throw new Error(`${folder} has no licence file to pass on with its code.`);
     return `${path.basename(folder)}\n\n${fs.readFileSync(path.join(root, folder, name), 'utf8').trim()}`;
   });
   return `/*\n${texts.join('\n\n\n').replaceAll('*/', '* /')}\n*/\n`;

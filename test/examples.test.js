@@ -19,7 +19,14 @@ t.teardown(() => renderer.destroy());
 
 for (const name of fs.readdirSync(folder).filter((file) => file.endsWith('.json'))) {
   t.test(name, async (t) => {
-    const small = { ...JSON.parse(read(name)), size: undefined, width: 64, height: 48, format: 'png', quality: 'draft' };
+    const small = {
+      ...JSON.parse(read(name)),
+      size: undefined,
+      width: 64,
+      height: 48,
+      format: 'png',
+      quality: 'draft',
+    };
     const job = await parseJob(JSON.parse(JSON.stringify(small)), { traitsFolder });
     const moments = jobMoments(job);
     const outputs = [];

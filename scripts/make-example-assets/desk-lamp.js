@@ -10,7 +10,7 @@ const accessor = (type, array) => document.createAccessor().setType(type).setArr
 const material = (name, color, metallic, roughness) =>
   document
     .createMaterial(name)
-    .setBaseColorFactor([...color, 1])
+    .setBaseColorFactor([color[0], color[1], color[2], 1])
     .setMetallicFactor(metallic)
     .setRoughnessFactor(roughness);
 const enamel = material('Enamel', [0.02, 0.2, 0.18], 0, 0.25);
@@ -20,6 +20,7 @@ const glow = material('Bulb', [1, 0.95, 0.85], 0, 0.2).setEmissiveFactor([1, 0.8
 
 /** Turns a profile of [radius, height] about Y. A repeated point makes a sharp edge. */
 function turned(profile, surface) {
+  /** @type {number[][]} */
   const [positions, normals, indices] = [[], [], []];
   for (const [ring, [radius, height]] of profile.entries()) {
     const [before, after] = [profile[ring - 1] ?? profile[ring], profile[ring + 1] ?? profile[ring]];
@@ -57,6 +58,7 @@ const rod = (length) =>
     ],
     brass,
   );
+/** @type {(degrees: number) => import('@gltf-transform/core').vec4} */
 const aboutZ = (degrees) => [0, 0, Math.sin((degrees * Math.PI) / 360), Math.cos((degrees * Math.PI) / 360)];
 
 function joint(name, parent, height, degrees, primitives) {

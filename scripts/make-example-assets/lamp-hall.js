@@ -6,6 +6,7 @@ import { shapeGeometry } from '#renderer/evaluate/pose/shapes.js';
 
 const BAYS = 20;
 const BAY_METRES = 3;
+/** @type {import('@gltf-transform/core').vec3[]} */
 const LAMP_COLORS = [[1, 0.55, 0.22], [1, 0.7, 0.4], [1, 0.4, 0.15], [0.3, 0.6, 1], [1, 0.62, 0.3]]; // prettier-ignore
 
 const document = new Document();
@@ -18,8 +19,8 @@ const box = shapeGeometry('box');
 function boxMesh(name, color, roughness, emission = [0, 0, 0]) {
   const material = document
     .createMaterial(name)
-    .setBaseColorFactor([...color, 1])
-    .setEmissiveFactor(emission);
+    .setBaseColorFactor([color[0], color[1], color[2], 1])
+    .setEmissiveFactor([emission[0], emission[1], emission[2]]);
   const primitive = document
     .createPrimitive()
     .setAttribute('POSITION', accessor('VEC3', box.positions))

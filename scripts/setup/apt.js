@@ -31,7 +31,7 @@ async function confirmSudo() {
 }
 
 function asRoot(args, input = '') {
-  const command = [...(process.getuid() === 0 ? [] : ['sudo']), 'env', 'DEBIAN_FRONTEND=noninteractive', ...args];
+  const command = [...(process.getuid?.() === 0 ? [] : ['sudo']), 'env', 'DEBIAN_FRONTEND=noninteractive', ...args];
   run(command[0], command.slice(1), { input, stdio: ['pipe', 'inherit', 'inherit'] });
 }
 
@@ -74,6 +74,7 @@ function installCommands(needs, codename) {
 
 /** Once Mesa is from backports, a package that shares its libraries can be installed only with backports too. */
 function madeSatisfiable(command, codename) {
+  /** @type {(words: string[]) => boolean} */
   const isSatisfiable = ([program, ...args]) =>
     spawnSync(program, [...args, '--simulate'], { stdio: 'ignore' }).status === 0;
   const withBackports = [...command, '-t', `${codename}-backports`];
@@ -88,11 +89,11 @@ export async function installSystemPackages(needs, { yes }) {
 
   const codename = osRelease('VERSION_CODENAME');
   const commands = installCommands(needs, codename);
-  const usesBackports = commands.at(-1).includes('-t');
+  const usesBackports = commands.at(-1)?.includes('-t');
   console.log('Installing with:');
   if (usesBackports) console.log(`  (${codename}-backports is added in ${BACKPORTS_FILE}, unless apt has it)`);
   for (const command of [['apt-get', 'update'], ...commands]) console.log(`  ${command.join(' ')}`);
-  if (process.getuid() !== 0 && !yes) await confirmSudo();
+  if (process.getuid?.() !== 0 && !yes) await confirmSudo();
 
   updateLists();
   if (usesBackports) enableBackports(codename);

@@ -5,6 +5,7 @@ import { hasPythonModules } from './python.js';
 
 /** Only Dawn knows which drivers it accepts. It is asked in another process, since a bad driver can crash or hang. */
 function dawnHasAdapter() {
+  /** @type {import('node:child_process').SpawnSyncOptions} */
   const options = { cwd: root, stdio: 'ignore', timeout: 60_000, killSignal: 'SIGKILL' };
   return spawnSync(process.execPath, ['scripts/setup/probe-dawn.js'], options).status === 0;
 }
@@ -73,6 +74,7 @@ const forBench = [
   program('xvfb-run', { apt: 'xvfb xauth', dnf: 'xorg-x11-server-Xvfb', pacman: 'xorg-server-xvfb' }),
 ];
 
+/** @returns {{ what: string, isMet(): boolean, packages: Record<string, string | undefined>, hint?: string }[]} */
 export const systemNeeds = ({ tests, bench }) => [
   ...new Set([vulkan, redis, ffmpeg, ...(tests ? forTests : []), ...(bench ? forBench : [])]),
 ];

@@ -31,7 +31,9 @@ t.test('the shaders for a GPU and for a software adapter give the same picture',
 });
 
 t.test('a texture is the same face on, and at a grazing angle a GPU keeps it at least as sharp', async (t) => {
-  const stripes = await paint(64, 64, (x) => Array(3).fill(x & 4 ? 255 : 0)).png().toBuffer();
+  const stripes = await paint(64, 64, (x) => Array(3).fill(x & 4 ? 255 : 0))
+    .png()
+    .toBuffer();
   const material = (builder) => ({
     pbrMetallicRoughness: { baseColorTexture: builder.texture(stripes) },
     extensions: { KHR_materials_unlit: {} },

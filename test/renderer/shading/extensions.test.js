@@ -53,7 +53,13 @@ t.test('specular-glossiness gives the reflectance, the roughness and the diffuse
   const specularFactor = [0.5, 0.2, 0.1];
   const glossy = of({ diffuseFactor: [0, 0, 0, 1], specularFactor, glossinessFactor: 0.7 });
   const peak = anisotropicGgx([0, 0, 1], 0.09, 0.09);
-  near(t, await colorOf(glossy, sunFrom([0, 0, 1])), specularFactor.map((f0) => f0 * peak), 0.01 * peak, 'peak');
+  near(
+    t,
+    await colorOf(glossy, sunFrom([0, 0, 1])),
+    specularFactor.map((f0) => f0 * peak),
+    0.01 * peak,
+    'peak',
+  );
   // The diffuse colour is dimmed by the largest channel of the specular one.
   const mixed = of({ diffuseFactor: [0.2, 0.4, 0.8, 1], specularFactor, glossinessFactor: 1 });
   near(t, await colorOf(mixed, WHITE_SKY), [0.6, 0.4, 0.5], 0.01, 'albedo');
@@ -75,8 +81,15 @@ t.test('iridescence reflects as a thin film does', async (t) => {
       pbrMetallicRoughness: { baseColorFactor: [0, 0, 0, 1], metallicFactor: 0, roughnessFactor: 0 },
       extensions: { KHR_materials_iridescence: { ...film, iridescenceThicknessMinimum: 0 } },
     };
-    const band = (middle) => mean([-30, 0, 30].map((step) => filmReflectance(iridescenceIor, nanometres, middle + step)));
-    near(t, await colorOf(material, WHITE_SKY), [612, 545, 458].map(band), 0.015, `${nanometres} nm of ${iridescenceIor}`);
+    const band = (middle) =>
+      mean([-30, 0, 30].map((step) => filmReflectance(iridescenceIor, nanometres, middle + step)));
+    near(
+      t,
+      await colorOf(material, WHITE_SKY),
+      [612, 545, 458].map(band),
+      0.015,
+      `${nanometres} nm of ${iridescenceIor}`,
+    );
   }
 });
 
