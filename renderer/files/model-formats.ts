@@ -38,7 +38,7 @@ const BINARY_SIGNATURES: [RegExp, ModelFormat][] = [
 const TEXT_SIGNATURES: [RegExp, ModelFormat][] = [
   [/^\s*(\{|\/[/*])/, 'gltf'],
   [/^\s*#usda /, 'usd'],
-  [/^\s*; FBX|^FBXHeaderExtension:/m, 'fbx'],
+  [/^[ \t]*; FBX|^FBXHeaderExtension:/m, 'fbx'],
   [/^\s*<(?!!doctype html|html)[^]*?\bCOLLADA[\s>]/i, 'dae'],
   [/^\s*<[^]*?schemas\.microsoft\.com\/3dmanufacturing\/core/, '3mf'],
   [/^\s*solid\b[^]*?\b(facet\s+normal|endsolid)/i, 'stl'],
