@@ -1,7 +1,6 @@
 import path from 'node:path';
 import { Ajv } from 'ajv';
 import t from 'tap';
-import { inspectionSchema } from '#server/http/inspection-schema.js';
 import { runCommand } from '../support/command.js';
 import { BOX, GltfBuilder, oneMesh } from '../support/gltf.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -74,9 +73,12 @@ t.test('the route, on an API with no worker', async (t) => {
   const { status, json } = await api.post('/v1/inspect', showroom());
   t.equal(status, 200);
   checkShowroom(t, json);
-  const ajv = new Ajv({ allowUnionTypes: true });
-  t.ok(ajv.validate(inspectionSchema, json), ajv.errorsText());
-  t.strictSame(Object.keys(json).sort(), inspectionSchema.required.toSorted());
+  const { paths, components } = (await api.get('/openapi.json')).json;
+  const { schema } = paths['/v1/inspect'].post.responses[200].content['application/json'];
+  const ajv = new Ajv({ strict: false });
+  t.ok(ajv.validate({ ...schema, components }, json), ajv.errorsText());
+  const { required } = schema.$ref ? components.schemas[schema.$ref.split('/').at(-1)] : schema;
+  t.strictSame(Object.keys(json).sort(), required.toSorted(), 'the OpenAPI document has every field');
 
   const form = formOf({ 'quad.gltf': quad.gltf('quad.bin'), 'quad.bin': quad.binary });
   t.match((await api.post('/v1/inspect', form)).json, { triangles: 2 });

@@ -20,7 +20,9 @@ const MOST_STRIDE = 64;
 
 /** Found without a DOM, so that listing a model's files is cheap. */
 function imageNames(text: string): string[] {
-  const images = text.matchAll(/<image\b[^<]*(?:<(?!\/image>|init_from)[^<]*){0,32}<init_from[^>]*>(?:\s*<ref>)?([^<]*)/g);
+  const images = text.matchAll(
+    /<image\b[^<]*(?:<(?!\/image>|init_from)[^<]*){0,32}<init_from[^>]*>(?:\s*<ref>)?([^<]*)/g,
+  );
   const names = [...images].map(([, name]) =>
     name.replace(/&(\w+);/g, (whole, entity: string) => ENTITIES[entity] ?? whole).trim(),
   );
