@@ -6,6 +6,7 @@ import { glowing, MATTE, room, sameBytes } from '../../support/scenes.js';
 const FRONT = {
   width: 48,
   height: 48,
+  indirect: false,
   camera: { projection: 'orthographic', height: 3, position: [0, 0, 9], target: [0, 0, 0] },
 };
 const levelsAt = (image, x, y) =>

@@ -15,8 +15,12 @@ async function textured(geometry, size, texel, material, sampler) {
   return { 'm.glb': oneMesh(geometry, fields).glb() };
 }
 const draw = async (files, side, job) =>
-  (await render({ model: 'm.glb', width: side, height: side, format: 'exr', camera: FRONT, ...job }, files)).image
-    .channels;
+  (
+    await render(
+      { model: 'm.glb', width: side, height: side, format: 'exr', camera: FRONT, indirect: false, ...job },
+      files,
+    )
+  ).image.channels;
 
 /** White bars one texel in eight, over transparent black. */
 const bars = (x) => (x % 8 === 3 ? [255, 255, 255, 255] : [0, 0, 0, 0]);

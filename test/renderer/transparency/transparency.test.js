@@ -8,6 +8,7 @@ const FROM_THE_FRONT = {
   width: 32,
   height: 32,
   format: 'exr',
+  indirect: false,
   world: { color: [0, 0, 0] },
   camera: { projection: 'orthographic', height: 1, position: [0, 0, 5], target: [0, 0, 0] },
 };
@@ -62,7 +63,16 @@ t.test('where cards cross, each is in front on its own side, and a solid one hid
 
 t.test('more fragments than one buffer holds are drawn in bands, with none lost', async (t) => {
   const cards = stack(56, 0.05);
-  const job = { ...FROM_THE_FRONT, width: 256, height: 256, quality: 'draft', model: 'cards.glb' };
+  const job = {
+    ...FROM_THE_FRONT,
+    width: 256,
+    height: 256,
+    quality: 'draft',
+    model: 'cards.glb',
+    // Glass that changes nothing covers the right half, in the middle of the stack.
+    objects: [{ shape: 'plane', rotation: FACING, position: [0.5, 0, 0.51], material: 'air' }],
+    materials: { air: { ...MATTE, transmission: 1, roughness: 0, ior: 1 } },
+  };
   const { image } = await render(job, cardsGlb(cards));
   const expected = over(cards);
   for (const [i, channel] of ['R', 'G', 'B', 'A'].entries()) {
