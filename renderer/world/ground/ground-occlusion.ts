@@ -8,6 +8,7 @@ import { fillTexture } from '../../gpu/texture-uploads.js';
 import type { LoadContext } from '../../load-context.js';
 import { halfFromFloat } from '../../math/half.js';
 import { identityOf } from '../../math/identity.js';
+import { JobError } from '../../problems.js';
 import { RayScene } from '../../rays/ray-scene.js';
 import type { View } from '../../view/view.js';
 import type { World } from '../world.js';
@@ -41,7 +42,28 @@ export class GroundOcclusion {
     this.rays = new RayScene(gpu, context);
   }
 
-  async measure(ground: Ground, world: World, views: View[], quality: Quality['ground']): Promise<SkyShadow> {
+  /** Undefined, with a warning, for a scene that is too large to trace. */
+  async measure(
+    ground: Ground,
+    world: World,
+    views: View[],
+    quality: Quality['ground'],
+  ): Promise<SkyShadow | undefined> {
+    try {
+      return await this.shadowOn(ground, world, views, quality);
+    } catch (error) {
+      if (!(error instanceof JobError && error.code === 'limit-exceeded')) throw error;
+      this.context.warn('ground-unshaded', "The scene has too many triangles for the world's shadow on the ground.");
+      return undefined;
+    }
+  }
+
+  destroy(): void {
+    this.gpu.retire(this.last?.texture);
+    this.rays.destroy();
+  }
+
+  private async shadowOn(ground: Ground, world: World, views: View[], quality: Quality['ground']): Promise<SkyShadow> {
     const { gpu, surfaces, rays } = this;
     const pixels = Math.max(views[0].width, views[0].height);
     const steps = Math.min(Math.max(pixels / PIXELS_A_STEP, FEWEST_STEPS), quality.steps);
@@ -78,10 +100,5 @@ export class GroundOcclusion {
     gpu.retire(this.last?.texture);
     this.last = { key, grid, texture };
     return this.last;
-  }
-
-  destroy(): void {
-    this.gpu.retire(this.last?.texture);
-    this.rays.destroy();
   }
 }
