@@ -32,7 +32,7 @@ const MOST_INSTANCES = 4096;
 const SPECK = 1e-5;
 /** Something of less than this opacity, such as a wisp of wind, does not show at a much larger size either. */
 const FAINT = 0.05;
-const FAINT_SPECK = 1e-2;
+const FAINT_SPECK = 0.1;
 
 export const boxOfItems = (items: Item[]): Box => items.reduce((all, { box }) => unionBox(all, box), emptyBox());
 

@@ -49,6 +49,12 @@ t.test('what nobody can see is neither framed nor stood on, and needs no warning
     'a clear texture': [
       helper((model) => ({ alphaMode: 'BLEND', pbrMetallicRoughness: { baseColorTexture: model.texture(CLEAR_PNG) } })),
     ],
+    'a faint wisp': [
+      node('Wisp', BOX, { translation: [1, 0, 0], scale: [1, 0.05, 0.05] }, () => ({
+        alphaMode: 'BLEND',
+        pbrMetallicRoughness: { baseColorFactor: [1, 1, 1, 0.03] },
+      })),
+    ],
     'clear vertex colours': [helper(() => ({ alphaMode: 'BLEND' }), { ...BOX, COLOR_0: clearColors })],
     "alpha 0 from the job's material": [helper(() => ({ name: 'proxy' })), { materials: { proxy: { alpha: 0 } } }],
     'triangles of no area': [nothing, {}, withMore([0, 0, 0, 0, -2, 0, 0, -1, 0, 3, 3, 3], [0, 1, 2, 3, 3, 0])],

@@ -31,6 +31,8 @@ const inBoth = (name, job, model, body) =>
   });
 
 const glass = { baseColor: [1, 0.5, 0.25], metallic: 0, roughness: 0.1, transmission: 1, ior: 1.7, thickness: 1 };
+/** Each face tints the light, and reflects 2.2 times its reflectance at normal incidence. */
+const afterFaces = (count) => glass.baseColor.map((tint) => (tint * (1 - 2.2 * (0.7 / 2.7) ** 2)) ** count);
 const more = { attenuationColor: [1, 0.5, 0.25], attenuationDistance: 2, dispersion: 0.5, clearcoat: 0.4 };
 const layered = {
   materials: {
@@ -59,9 +61,9 @@ inBoth('constant materials, and each kind of ray in one call', layered, undefine
   near(t, [first.distance, first.ior, first.roughness, first.clearcoat], [0.4, 1.7, 0.1, 0.4], 'factors', 1e-4);
   near(t, first.absorption, [0, Math.LN2 / 2, Math.LN2], 'absorption');
   near(t, [through.distance, ...through.emission], [1, 1e6, 2, 0], 'a ray through glass reaches the lamp');
-  near(t, through.transmittance, [1, 1 / 4, 1 / 16], 'with the tint of two faces, though it meets their edges', 1e-3);
+  near(t, through.transmittance, afterFaces(2), 'with the tint of two faces, though it meets their edges', 1e-3);
   t.same([blocked.found, lit.found], [1, 0]);
-  near(t, lit.transmittance, [1, 1 / 8, 1 / 64], 'a shadow ray passes what casts no shadow', 1e-3);
+  near(t, lit.transmittance, afterFaces(3), 'a shadow ray passes what casts no shadow', 1e-3);
   near(t, [inside.distance, inside.front, ...inside.normal], [0.1, 0, 0, 1, 0], 'a back face');
   near(t, culled.distance, 0.5, 'is passed by a ray that culls');
   near(t, [unlit.unlit, ...unlit.emission, ...unlit.baseColor], [1, 0.2, 0.4, 0.6, 0, 0, 0], 'unlit');
