@@ -1,6 +1,6 @@
 // Real lenses. The rasterizer draws only pinhole views, so a distorted picture or a panorama is resampled from those
 // (pinholes.ts), and depth of field and motion blur are averaged from them (blur-samples.ts). Every other feature
-// therefore works unchanged. A distorted picture costs two to four times a plain one, and a panorama about twice.
+// therefore works unchanged. A distorted picture draws two to four times its own pixels, and a panorama over twice.
 //
 // This file maps between pixels and view space, where x is right, y down and z forward.
 import type { Camera } from '../scene/camera.js';

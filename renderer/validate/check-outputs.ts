@@ -13,7 +13,5 @@ export function checkOutputs(job: Job): void {
     throw invalidAt(['maxBytes'], `applies to "jpeg" and "webp", but the format is "${format}".`);
   }
   if (variants === undefined) return;
-  if (job.dataset?.length)
-    throw invalidAt(['variants'], 'a "dataset" describes one scene. Give each job one "variant".');
   if (variant !== undefined) throw invalidAt(['variants'], 'give "variant" or "variants", not both.');
 }

@@ -196,6 +196,18 @@ t.test('OpenCV reads a .flo file', needsOpenCv, async (t) => {
   near(t, flows, [2, 0, -2, 0], '0.1 m a frame, at 20 pixels a metre');
 });
 
+t.test('every variant is a picture of one set', async (t) => {
+  const dressed = oneMesh(BOX);
+  dressed.json.extensions = { KHR_materials_variants: { variants: [{ name: 'red' }, { name: 'blue' }] } };
+  const job = { ...SCENE, objects: [{ model: 'a.glb' }], views: { count: 2 }, variants: 'all', passes: [] };
+  const { outputs } = await render({ ...job, dataset: ['coco', 'bop'] }, { 'a.glb': dressed.glb() });
+  const read = (name) => JSON.parse(Buffer.from(outputs.find((output) => output.name === name).bytes));
+  const names = read('coco.json').images.map(({ file_name }) => file_name);
+  t.same(names, ['red-view0.png', 'red-view1.png', 'blue-view0.png', 'blue-view1.png']);
+  t.same(Object.keys(read('scene_gt.json')), ['0', '1', '2', '3']);
+  t.equal(new Set(outputs.map(({ name }) => name)).size, outputs.length, 'no two files share a name');
+});
+
 t.test('what a format cannot describe is refused', async (t) => {
   const job = { objects: [{ shape: 'box' }], dataset: ['coco', 'colmap'] };
   await refuses(t, { ...job, camera: { height: 2 } }, '/dataset/1', /orthographic/);
