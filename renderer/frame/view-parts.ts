@@ -30,6 +30,4 @@ export interface ViewParts {
   behindGlass: Vec3;
   /** What glass shows, for a view that is one tile of a picture. */
   backdrop?: GPUTexture;
-  /** Leaves out the glass behind other glass. */
-  nearestGlassOnly?: boolean;
 }

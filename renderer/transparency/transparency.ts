@@ -50,8 +50,6 @@ export interface TransparencyParts {
   behindGlass: Vec3;
   /** What glass shows, for a view that is one tile of a picture. */
   backdrop?: GPUTexture;
-  /** Leaves out the glass behind other glass, for when the nearest finds what is behind it by itself. */
-  nearestGlassOnly?: boolean;
 }
 
 /** Where a cut-out is minified, it covers any share of a pixel. Only the lists can blend that without noise. */
@@ -104,9 +102,9 @@ export class Transparency {
   /** A picture, with mipmaps, of all that is behind the nearest glass. */
   makeBackdrop(): GPUTexture {
     const { gpu, view, target, sampleCount } = this;
-    const { surfaces, lists, behindGlass, nearestGlassOnly } = this.parts;
+    const { surfaces, lists, behindGlass } = this.parts;
     const batchOf = (instance: number): Batch => surfaces.table.batches[surfaces.table.batchOf[instance]];
-    const inner = this.glass.filter((each) => !nearestGlassOnly && batchOf(each).geometry.topology === 'triangles');
+    const inner = this.glass.filter((each) => batchOf(each).geometry.topology === 'triangles');
     if (inner.length + this.blended.length === 0) return this.opaqueBackdrop('backdrop');
 
     this.drawSolidParts();
