@@ -27,6 +27,8 @@ for (const name of fs.readdirSync(folder).filter((file) => file.endsWith('.json'
       format: 'png',
       quality: 'draft',
     };
+    // Intrinsics are in pixels, and would look past the subject in so small a picture.
+    if (Array.isArray(small.views)) for (const view of small.views) delete view.intrinsics;
     const job = await parseJob(JSON.parse(JSON.stringify(small)), { traitsFolder });
     const moments = jobMoments(job);
     const outputs = [];

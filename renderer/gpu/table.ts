@@ -8,6 +8,12 @@ import { fillTexture } from './texture-uploads.js';
 const TEXEL_BYTES = 16;
 const ENTRIES_PER_ROW = 256;
 
+const DEFAULT_TEXTURE_LIMIT = 16;
+
+/** Whether to define `TABLES_IN_TEXTURES`. With only the default number of textures, materials need them more. */
+export const prefersTextures = ({ adapter, device }: Gpu): boolean =>
+  adapter.software && device.limits.maxSampledTexturesPerShaderStage > DEFAULT_TEXTURE_LIMIT;
+
 export interface Table {
   /** Declares the binding, and a function from an index to an entry. What is not read of an entry is not fetched. */
   wgsl: string;
@@ -73,7 +79,7 @@ struct ${entry.name}Row { entry: ${entry.name}${itemsMember} }
     strideBytes,
     store: (gpu, entries) => ({
       [binding]: gpu.buffer(entries, GPUBufferUsage.STORAGE),
-      ...(gpu.adapter.software && { [`${binding}Texture`]: textureOf(gpu, entries) }),
+      ...(prefersTextures(gpu) && { [`${binding}Texture`]: textureOf(gpu, entries) }),
     }),
   };
 }

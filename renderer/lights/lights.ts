@@ -8,7 +8,7 @@ import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/featu
 import type { Gpu } from '../gpu/gpu.js';
 import type { Resources } from '../gpu/program.js';
 import { wgsl } from '../gpu/shader-builder.js';
-import { table } from '../gpu/table.js';
+import { prefersTextures, table } from '../gpu/table.js';
 import type { LoadContext } from '../load-context.js';
 import { boxCenter, boxRadius, intersectBox, isEmptyBox, type Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
@@ -52,7 +52,7 @@ function packable(light: LightNode, goboLayers: Map<string, number>): LightField
 }
 
 /** Lights that are off count too, so that switching one on compiles nothing. */
-function flagsOf(lights: readonly LightNode[], software: boolean): Record<string, boolean> {
+function flagsOf(lights: readonly LightNode[], gpu: Gpu): Record<string, boolean> {
   const on = new Set(
     lights.flatMap((light) => Object.entries(kindOf(light).flags(light)).flatMap(([flag, set]) => (set ? flag : []))),
   );
@@ -60,7 +60,7 @@ function flagsOf(lights: readonly LightNode[], software: boolean): Record<string
     ...Object.fromEntries([...on].sort().map((flag) => [flag, true])),
     WIDE_LIGHTS: lights.some(({ radius }) => radius > 0),
     ONE_SUN: lights.length === 1 && kindOf(lights[0]).distant && lights[0].intensity.some(Boolean),
-    TABLES_IN_TEXTURES: on.has('LOCAL_LIGHTS') && software,
+    TABLES_IN_TEXTURES: on.has('LOCAL_LIGHTS') && prefersTextures(gpu),
   };
 }
 
@@ -106,7 +106,7 @@ export class Lights implements Keyed {
     const everywhere = shining.filter(reachesEverywhere);
     this.list = [...everywhere, ...shining.filter((light) => !reachesEverywhere(light))];
     this.cacheKey = given.map(identityOf).join();
-    this.flags = flagsOf(given, this.gpu.adapter.software);
+    this.flags = flagsOf(given, this.gpu);
     const images = [...new Map(this.list.flatMap(({ texture }) => (texture ? [[texture.key, texture]] : []))).values()];
     this.gobos = await goboTexture(this.gpu, this.context, images);
 

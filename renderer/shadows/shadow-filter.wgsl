@@ -28,8 +28,6 @@ struct TilePoint {
   aspect: vec2f,
   // Whether the surface is that plane for some way around.
   isFlat: bool,
-  // One tap is enough: the light is one of very many.
-  isCoarse: bool,
   // The radius in texels of the penumbra of a blocker, for each unit of depth that it is nearer the light.
   spread: f32,
   // The widest penumbra that there can be.
@@ -121,7 +119,7 @@ fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint) -> Filtered {
   let extent = abs(point.perPixel[0]) + abs(point.perPixel[1]);
   let longest = max(extent.x, extent.y);
   let smooths = shadowSettings.alwaysSmooth != 0u;
-  let isSingle = longest == 0.0 || (!smooths && (point.isCoarse || (view.sampleCount > 4u && min(extent.x, extent.y) > 1.0)));
+  let isSingle = longest == 0.0 || (!smooths && view.sampleCount > 4u && min(extent.x, extent.y) > 1.0);
   let tent = select(saturate(1.5 - extent), vec2f(1.0), smooths) * 0.5;
   let overPixel = f32(view.sampleCount <= 4u) * (1.0 - 2.0 * min(tent.x, tent.y));
   let sets = select(select(1u, 2u, longest > 5.0), 4u, longest > 10.0);
@@ -159,7 +157,7 @@ fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
   if (isSharp) {
     result = filterOverPixel(atlas, point);
   }
-  if (result.nearCrease && result.lit > 0.0 && !point.isCoarse) {
+  if (result.nearCrease && result.lit > 0.0) {
     let side = sideOfCrease(atlas, point);
     result.lit = select(max(result.lit, side * f32(isSharp)), 0.0, side < 0.0);
   }

@@ -78,7 +78,14 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   point.depth = near / p.z;
   // Depth is near/z, which is linear in texels over a plane.
   point.slope = near * n.xy / (tile.focal * min(dot(n, p), -1e-3 * p.z));
+  point.texelSize = shadowSettings.texelSizes.x;
+  let rounding = POSITION_ERROR * (maxOf(abs(receiver.coveredPosition)) / p.z + 1.0);
+  point = onReceiver(point, receiver, point.depth * (1.0 / density + rounding));
   let softness = shadowOf(index).softness;
+  // One tap is enough for the sharp shadow of one lamp among very many.
+  if (shadowOf(index).taps < 0.0 && softness == 0.0 && shadowSettings.alwaysSmooth == 0u) {
+    return litShare(quadAt(localAtlas, point, vec2f(0.0)));
+  }
   point.spread = softness * density / near;
   point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
   point.reach = max(point.reach, min(tile.filterReach, softness / p.z) * 0.5 * density);
@@ -100,11 +107,7 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   point.perPixel = mat2x2f((right.xy - across * right.z) * tile.focal, (down.xy - across * down.z) * tile.focal) * (1.0 / p.z);
   let back = towardsCamera(receiver.coveredPosition) * axes;
   point.toCamera = vec3f((back.xy - across * back.z) * tile.focal, -point.depth * back.z);
-  point.texelSize = shadowSettings.texelSizes.x;
-  point.isCoarse = shadowOf(index).taps < 0.0;
   point.taps = abs(shadowOf(index).taps);
-  let rounding = POSITION_ERROR * (maxOf(abs(receiver.coveredPosition)) / p.z + 1.0);
-  point = onReceiver(point, receiver, point.depth * (1.0 / density + rounding));
   point.noise += f32(index) * 0.618034;
   return filterTile(localAtlas, point) * facingShare(receiver, -unit(offset), softness / p.z);
 }

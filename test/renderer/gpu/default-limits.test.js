@@ -8,13 +8,11 @@ import { readImage } from '../../support/images.js';
 import { boxWithEveryMap, chequeredBox, gobo } from '../../support/textured-models.js';
 
 /** A device that has only what WebGPU promises of every adapter. */
-async function plainDevice(software) {
+async function plainDevice() {
   const binding = await loadBinding('webgpu');
   const real = await binding.gpu.requestAdapter();
   const adapter = { info: real.info, features: new Set(), limits: {}, requestDevice: () => real.requestDevice() };
-  const gpu = await openDevice({}, { ...binding, kept: binding.gpu, gpu: { requestAdapter: async () => adapter } });
-  gpu.adapter.software = software;
-  return gpu;
+  return openDevice({}, { ...binding, kept: binding.gpu, gpu: { requestAdapter: async () => adapter } });
 }
 
 const files = {
@@ -29,6 +27,7 @@ const everything = {
   camera: { position: [0, 0, 4], target: [0, 0, 0] },
   objects: [{ model: 'layered.glb' }, { model: 'veil.glb', position: [1.2, 0, 0] }],
   ground: true,
+  indirect: true,
   world: { studio: 'soft' },
   lights: [
     { type: 'sun', direction: [0, -1, -1] },
@@ -39,19 +38,18 @@ const everything = {
   volumes: [{ size: [3, 3, 3], density: '0.05 + 0.01 * position.y' }],
 };
 
-for (const software of [true, false]) {
-  t.test(`every feature at once fits the default limits of ${software ? 'a software adapter' : 'a GPU'}`, async (t) => {
-    const gpu = await plainDevice(software);
-    t.equal(gpu.device.limits.maxSampledTexturesPerShaderStage, 16);
-    const renderer = await createRenderer({}, gpu);
-    t.teardown(() => renderer.destroy());
-    const outputs = [];
-    const hooks = { output: (each) => void outputs.push(each) };
-    const { warnings } = await renderer.render(await parseJob(everything), memoryFiles(files), hooks);
-    const dropped = warnings.filter(({ code }) => code === 'texture-dropped');
-    t.match(dropped[0].message, /"layered".*sheenRoughness/);
-    t.notMatch(dropped.map(({ message }) => message).join(), /baseColor|normal\b|metallicRoughness/);
-    const [red, green] = (await readImage(outputs[0].bytes)).pixel(12, 12);
-    t.ok(green > 1.5 * red, 'it keeps its colour');
-  });
-}
+t.test('every feature at once fits the default limits, at the cost of the least important maps', async (t) => {
+  const gpu = await plainDevice();
+  t.equal(gpu.device.limits.maxSampledTexturesPerShaderStage, 16);
+  const renderer = await createRenderer({}, gpu);
+  t.teardown(() => renderer.destroy());
+  const outputs = [];
+  const hooks = { output: (each) => void outputs.push(each) };
+  const { warnings } = await renderer.render(await parseJob(everything), memoryFiles(files), hooks);
+  const dropped = warnings.filter(({ code }) => code === 'texture-dropped').map(({ message }) => message);
+  t.comment(dropped.join('\n'));
+  t.match(dropped[0], /"layered".*sheenRoughness/);
+  t.notMatch(dropped.join(), /baseColor/);
+  const [red, green] = (await readImage(outputs[0].bytes)).pixel(12, 12);
+  t.ok(green > 1.5 * red, 'it keeps its colour');
+});

@@ -61,8 +61,12 @@ t.test('a textured, shadowed model, a blended one, a probe and a volume render o
   t.equal(events.filter((event) => event.startsWith('loaded')).length, 1, 'it is preferred, and one thread loads it');
 });
 
+t.test('light bounces on it', async (t) => {
+  await renderOnBoth(t, { ...scene, width: 16, height: 16, indirect: true });
+});
+
 t.test('a picture of many samples does not wait for the device after each', async (t) => {
-  const job = { ...scene, width: 16, height: 16, quality: 'high', samples: 128, world: { color: [0, 0, 0] } };
+  const job = { ...scene, width: 16, height: 16, quality: 'high', samples: 128, indirect: false, world: { color: [0, 0, 0] } };
   const events = await renderOnBoth(t, job);
   t.ok(events.filter((event) => event === 'waited').length < 64);
 });
