@@ -47,6 +47,9 @@ fn cubeAxes(face: u32) -> mat3x3f {
   return mat3x3f(right, vec3f(0.0, on.y - 1.0, -on.y * side), on * vec3f(side, side, -side));
 }
 
+// In texels, the largest pixel that two taps cover.
+const SETTLED_FOOTPRINT = 4.0;
+
 fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   let tileCount = shadowOf(index).tileCount;
   if (tileCount == 0u) {
@@ -82,9 +85,25 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   let rounding = POSITION_ERROR * (maxOf(abs(receiver.coveredPosition)) / p.z + 1.0);
   point = onReceiver(point, receiver, point.depth * (1.0 / density + rounding));
   let softness = shadowOf(index).softness;
-  // One tap is enough for the sharp shadow of one lamp among very many.
-  if (shadowOf(index).taps < 0.0 && softness == 0.0 && shadowSettings.alwaysSmooth == 0u) {
-    return litShare(quadAt(localAtlas, point, vec2f(0.0)));
+  point.aspect = tile.focal / density;
+  let facing = facingShare(receiver, -unit(offset), softness / p.z);
+  // Most pixels are far from any edge of a sharp shadow, and a tap or two settle them before the filter is set up.
+  if (softness == 0.0 && shadowSettings.alwaysSmooth == 0u) {
+    let isCrowded = shadowOf(index).taps < 0.0;
+    let first = quadAt(localAtlas, point, vec2f(select(0.5, 0.0, isCrowded)));
+    if (isCrowded) {
+      return litShare(first) * facing;
+    }
+    let pixelSquared = max(dot(receiver.perPixel[0], receiver.perPixel[0]), dot(receiver.perPixel[1], receiver.perPixel[1]));
+    if (pixelSquared * dot(tile.focal, tile.focal) < SETTLED_FOOTPRINT * SETTLED_FOOTPRINT * square(p.z)) {
+      let second = quadAt(localAtlas, point, vec2f(-0.5));
+      if (least(min(first.lead, second.lead)) > 0.0) {
+        return 0.0;
+      }
+      if (greatest(max(first.lead, second.lead)) <= 0.0 && !mayBeCrease(first, point) && !mayBeCrease(second, point)) {
+        return facing;
+      }
+    }
   }
   point.spread = softness * density / near;
   point.reach = min(tile.filterReach - softness / p.z, 3.0 * softness / p.z) * density;
@@ -93,8 +112,7 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   let right = receiver.perPixel[0] * axes;
   let down = receiver.perPixel[1] * axes;
   let across = p.xy / p.z;
-  let aspect = tile.focal / density;
-  point.aspect = aspect;
+  let aspect = point.aspect;
   point.kernel = mat2x2f(aspect.x, 0.0, 0.0, aspect.y);
 #if AREA_LIGHTS
   if (shadowOf(index).stretch.x > 0.0) {
@@ -109,7 +127,7 @@ fn sourceVisibility(index: u32, receiver: Receiver) -> f32 {
   point.toCamera = vec3f((back.xy - across * back.z) * tile.focal, -point.depth * back.z);
   point.taps = abs(shadowOf(index).taps);
   point.noise += f32(index) * 0.618034;
-  return filterTile(localAtlas, point) * facingShare(receiver, -unit(offset), softness / p.z);
+  return filterTile(localAtlas, point) * facing;
 }
 
 // An area light has several sources, and each counts by the light that it gives the receiver.
