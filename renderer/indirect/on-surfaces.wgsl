@@ -73,9 +73,9 @@ fn reflectIndirect(s: Layers, point: SurfacePoint, m: MaterialInputs) -> vec3f {
 #endif
   if (share > 0.0) {
 #if TRANSMISSION
-    let mirrored = readAt(glassReflectionLayer, traced.glass, 1.0, point, point.faceNormal);
+    let mirrored = readAt(glassReflectionLayer, traced.glass, 1.0, point, point.normal);
 #else
-    let mirrored = readAt(reflectionLayer, traced.reflection, 1.0, point, point.faceNormal);
+    let mirrored = readAt(reflectionLayer, traced.reflection, 1.0, point, point.normal);
 #endif
     let seen = mirrored.light.bounced + worldRadiance(lobe.xyz, lobe.w) * haze * skyShare(mirrored.light);
     share *= trust(mirrored);
@@ -106,7 +106,7 @@ struct Refracted {
 }
 
 fn tracedRefraction(point: SurfacePoint) -> Refracted {
-  let read = readAt(refractionLayer, traced.refraction, 1.0, point, point.faceNormal);
+  let read = readAt(refractionLayer, traced.refraction, 1.0, point, point.normal);
   return Refracted(vec4f(read.light.bounced * view.preExposure, 1.0 - skyShare(read.light)), trust(read));
 }
 #endif

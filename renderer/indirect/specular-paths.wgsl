@@ -171,6 +171,9 @@ fn meetOpaque(position: vec3f, hit: Hit, cached: CachedLight) {
   if (goesOn) {
     let facet = microfacetNormal(hit.normal, -path.direction, hit.roughness, randomFor(0u));
     goingOn = leave(position, hit.faceNormal, reflect(path.direction, facet));
+    if (wave.depth == 2u && !sharp) {
+      pixels[path.pixel].roughSeen += hit.metallic;
+    }
     path.throughput *= glossy;
     path.roughness = length(vec2f(path.roughness, hit.roughness));
   }

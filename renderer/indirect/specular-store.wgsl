@@ -14,8 +14,8 @@ fn work(thread: u32) {
   let distance = 1.0 / (pixel.nearness / samples + 1.0 / view.focal.x);
   let narrowing = pow(samples * specular.copies, -0.3);
   // A glint on something small and curved is noisy however near it is, so any blur at all allows a few pixels.
-  let radius = (2.5 * alpha * distance + min(200.0 * alpha, 4.0)) * narrowing;
-  let reach = LayerReach(1.0 / max(radius, 0.6 * narrowing + 0.25), 0.03 + 2.0 * alpha * narrowing, select(0.0, pixel.footprint, traced), 0.0, 0.0);
+  let radius = (2.5 * alpha * distance + max(min(200.0 * alpha, 4.0), 4.0 * pixel.roughSeen / samples)) * narrowing;
+  let reach = LayerReach(1.0 / max(radius, 0.6 * narrowing + 0.25), 0.05 + 2.0 * alpha * narrowing, select(0.0, pixel.footprint, traced), 0.0, 0.0);
   let at = vec2i(vec2u(thread % wave.size.x, thread / wave.size.x + specular.firstRow));
-  storeTexel(at, LayerGuide(pixel.position, select(vec3f(0.0), pixel.faceNormal, traced)), light, reach);
+  storeTexel(at, LayerGuide(pixel.position, select(vec3f(0.0), pixel.normal, traced)), light, reach);
 }

@@ -46,6 +46,8 @@ const PIXEL = struct('SpecularPixel', {
   sky: 'f32',
   weight: 'vec3f',
   wholeSky: 'f32',
+  /** The paths that next met rough metal, whose image is noisy even in a perfect mirror. */
+  roughSeen: 'f32',
 });
 const PATH = struct('SpecularPath', {
   origin: 'vec3f',
