@@ -82,6 +82,7 @@ export class DiffuseGather {
   constructor(
     private readonly gathering: Gathering,
     readonly view: View,
+    private readonly pixelsPerTexel: number,
     private readonly seed: number,
   ) {
     this.points = gathering.wavefront.buffer('gather points', view.width * view.height * GATHER_POINT.bytes);
@@ -100,7 +101,12 @@ export class DiffuseGather {
     const values = [1 / (this.rounds * SCATTERED_RAYS), RADIUS_SHARE * narrowing, 1 / (LEAST_RADIUS * narrowing), 0];
     const gathered = gpu.uniforms(Float32Array.from(values).buffer);
     const wave = { count: width * height, size: [width, height] };
-    const options = { sky: this.gathering.sources.sky, noiseTolerance: 16, fillsGaps: true };
+    const options = {
+      sky: this.gathering.sources.sky,
+      noiseTolerance: 16,
+      borrowing: this.pixelsPerTexel - 0.75,
+      fillsGaps: true,
+    };
     const pair = layerPair(gpu, 'diffuse layer', this.view);
     dispatch(gpu, STORE({ points: this.points, layerIn: pair[1], layerOut: pair[0], gathered }), wave);
     const [far, spare] = filterLayer(gpu, pair, FAR_STEPS, options);

@@ -18,6 +18,8 @@ import { isEnclosed } from './enclosure.js';
 import { IrradianceCache } from './irradiance-cache.js';
 import type { Sources } from './kernels.js';
 import { TracedPicture, type PictureSettings } from './traced-picture.js';
+import { groupViews, nearestView } from './view-groups.js';
+import { mayBeEnclosed } from './wanted.js';
 import { Wavefront } from './wavefront.js';
 
 /** The scene at one moment. */
@@ -36,7 +38,8 @@ export class Indirect {
   private readonly wavefront: Wavefront;
   private tracedTable?: GpuScene['table'];
   private emitters?: Emitters;
-  private cache?: { key: string; whole: boolean; value: IrradianceCache };
+  /** What the views of one moment share. The caches are by group of views, and are `whole` if they got all their paths. */
+  private shared?: { key: string; whole: boolean; groups: number[]; caches: Map<number, IrradianceCache> };
 
   /** @param pause Waits for the device, and throws if the job is to stop. */
   constructor(
@@ -59,25 +62,46 @@ export class Indirect {
     await this.updateGeometry();
     const { wavefront } = this;
     const sources = { ...moment, emitters: this.emitters! };
-    const key = JSON.stringify([moment.cacheKey, moment.views]);
-    const whole = settings.seed === 0;
-    if (key !== this.cache?.key || (whole && !this.cache.whole)) {
-      this.cache?.value.destroy();
-      this.cache = undefined;
-      const { cachePaths } = moment.quality;
-      const paths = whole ? cachePaths : Math.max(cachePaths / settings.copies, LEAST_PATHS);
-      this.cache = {
-        key,
-        whole,
-        value: await IrradianceCache.build(wavefront, sources, moment.views, paths, settings.seed),
-      };
-      this.gpu.counters.irradianceCachesBuilt++;
-    }
-    return new TracedPicture({ wavefront, sources, cache: this.cache.value }, this.surfaces.table, settings);
+    const cache = await this.cacheFor(moment, sources, settings);
+    return new TracedPicture({ wavefront, sources, cache }, this.surfaces.table, settings);
   }
 
   destroy(): void {
-    for (const part of [this.wavefront, this.rays, this.emitters, this.cache?.value]) part?.destroy();
+    this.dropCaches();
+    for (const part of [this.wavefront, this.rays, this.emitters]) part?.destroy();
+  }
+
+  private async cacheFor(
+    { cacheKey, views, quality }: Moment,
+    sources: Sources,
+    { view, seed, copies }: PictureSettings,
+  ): Promise<IrradianceCache> {
+    const key = JSON.stringify([cacheKey, views]);
+    const whole = seed === 0;
+    if (key !== this.shared?.key || (whole && !this.shared.whole)) {
+      this.dropCaches();
+      const apart = views.length > 1 && views.some((each) => mayBeEnclosed(each, this.surfaces.table));
+      this.shared = {
+        key,
+        whole,
+        groups: apart ? await groupViews(this.wavefront, views) : views.map(() => 0),
+        caches: new Map(),
+      };
+    }
+    const { groups, caches } = this.shared;
+    const group = groups[nearestView(views, view)];
+    if (!caches.has(group)) {
+      const paths = this.shared.whole ? quality.cachePaths : Math.max(quality.cachePaths / copies, LEAST_PATHS);
+      const members = views.filter((_, index) => groups[index] === group);
+      caches.set(group, await IrradianceCache.build(this.wavefront, sources, members, paths, seed));
+      this.gpu.counters.irradianceCachesBuilt++;
+    }
+    return caches.get(group)!;
+  }
+
+  private dropCaches(): void {
+    for (const cache of this.shared?.caches.values() ?? []) cache.destroy();
+    this.shared = undefined;
   }
 
   private async updateGeometry(): Promise<void> {

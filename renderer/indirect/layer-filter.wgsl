@@ -21,6 +21,10 @@ fn work(thread: u32) {
     var occlusion = reach.occlusion;
     var variance = square(reach.noise);
     var scatter = 0.0;
+    // The same sums over every texel that is close by, whichever way it faces.
+    var nearby = LayerLight();
+    var nearbyOcclusion = 0.0;
+    var nearbyTotal = 0.0;
     let own = radianceOf(light, reach);
     for (var i = 0; i < 8; i++) {
       let side = vec2i((i + i / 4) % 3, (i + i / 4) / 3) - 1;
@@ -48,9 +52,20 @@ fn work(thread: u32) {
       scatter += dot(change, change) * weight;
       inverseRadius += theirs.inverseRadius * weight;
       total += weight;
+      if (filtering.first != 0u && filtering.fillsGaps != 0u) {
+        let near = select(0.0, tent * exp(-0.1 * dot(offset, offset)), theirs.footprint > 0.0);
+        nearby = addLight(nearby, arriving, near);
+        nearbyOcclusion += theirs.occlusion * near;
+        nearbyTotal += near;
+      }
     }
-    light = addLight(LayerLight(), sum, 1.0 / total);
     reach.inverseRadius = inverseRadius / total;
+    // A face that is narrower than a texel is hit only here and there, and light of its own would show as dashes.
+    let borrowed = filtering.borrowing * saturate(2.5 - total);
+    sum = addLight(sum, nearby, borrowed);
+    occlusion += nearbyOcclusion * borrowed;
+    total += nearbyTotal * borrowed;
+    light = addLight(LayerLight(), sum, 1.0 / total);
     reach.occlusion = occlusion / total;
     // The first step measures the noise, and later ones follow what averaging does to it.
     reach.noise = sqrt(select(variance, scatter / 2.0, filtering.first != 0u)) / total;

@@ -19,6 +19,8 @@ const FILTERING = struct('Filtering', {
   step: 'f32',
   first: 'u32',
   fillsGaps: 'u32',
+  /** How much a texel with no neighbours on its surface takes from those on other surfaces. */
+  borrowing: 'f32',
   /** How many variances of noise a difference may be, and still be averaged away. */
   noiseTolerance: 'f32',
 });
@@ -50,7 +52,7 @@ export function filterLayer(
   gpu: Gpu,
   [layerIn, layerOut]: LayerPair,
   steps: number[],
-  { fillsGaps = false, ...settings }: { sky: Vec3; noiseTolerance: number; fillsGaps?: boolean },
+  { fillsGaps = false, ...settings }: { sky: Vec3; noiseTolerance: number; borrowing?: number; fillsGaps?: boolean },
 ): LayerPair {
   const { width, height } = layerIn;
   for (const [index, step] of steps.entries()) {

@@ -72,7 +72,7 @@ fn agreement(guide: LayerGuide, position: vec3f, normal: vec3f, footprint: f32) 
   // Along the mean of the two normals, a step over a sphere is no step out of the surface.
   let apart = min(abs(dot(offset, guide.normal + normal)) / footprint + 0.02 * length(offset) / footprint, 1e3);
   let facing = square(square(square(max(dot(guide.normal, normal), 0.0))));
-  return select(0.0, (facing + 1e-3) / square(1.0 + apart * apart), isTraced(guide));
+  return select(0.0, (facing + 0.01) / square(1.0 + apart * apart), isTraced(guide));
 }
 
 struct FoundLight {

@@ -88,7 +88,7 @@ export class TracedPicture {
     );
     const most = Math.ceil((quality.gatherRounds * effort) / copies);
     this.rounds = clamp(Math.round(rays / (grid.width * grid.height * SCATTERED_RAYS)), 1, most);
-    this.gather = new DiffuseGather(gathering, grid, seed * this.rounds);
+    this.gather = new DiffuseGather(gathering, grid, Math.min(view.width / grid.width, 3), seed * this.rounds);
   }
 
   /**
