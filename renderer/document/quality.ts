@@ -55,7 +55,7 @@ const TABLE = {
     gatherShare: [1 / 16, 1 / 4, 1],
     /** The rays of all those points, and the most rounds of 16 that one point gets. */
     gatherRays: [2 ** 18, 1_800_000, 2 ** 25],
-    gatherRounds: [1, 4, 12],
+    gatherRounds: [2, 12, 24],
     /** The least and the most paths through a pixel of a mirror or of glass, and those of all such pixels together. */
     leastSpecularRounds: [1, 4, 16],
     mostSpecularRounds: [2, 16, 64],

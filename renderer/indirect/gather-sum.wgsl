@@ -70,6 +70,8 @@ fn work(thread: u32) {
     } else {
       radiance = aimedEmission(ray, hit, point.normal) * (aimWeights[first + k] * f32(SCATTERED_RAYS) / f32(AIMED_RAYS));
       point.bounced += radiance;
+      // An emitter's light changes as fast as it is near, though few scattered rays may meet it.
+      point.nearness += select(0.0, point.footprint / (ray.reach + point.footprint), maxOf(radiance) > 0.0);
     }
     // Ward and Heckbert 1992, "Irradiance Gradients". The cosine is kept from zero, where one ray would outweigh the rest.
     let cosine = dot(ray.direction, point.normal);
