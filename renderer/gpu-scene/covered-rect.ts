@@ -13,7 +13,7 @@ const STEP = 16;
 /** A pixel's samples, and a line's width, reach a little further than a vertex. */
 const MARGIN = 2;
 const BOXES_TO_PROJECT = 256;
-/** A vertex costs about as much to project as a pixel does to clear, develop and read. */
+/** A vertex costs about as much to project as a pixel does to clear, tone map and read. */
 const VERTICES_PER_PIXEL = 1 / 8;
 
 /** Widens a span by points, of which `axes` give the place in view space. */

@@ -19,9 +19,10 @@ export interface DrawOrder {
   chooserFor(batch: Batch): ((error: number) => number) | undefined;
 }
 
+/** The instances of one shape give up detail to stay within this many triangles. */
 const CROWD_TRIANGLES = 2_500_000;
 
-/** Metres that say which of two instances is in front. */
+/** How far an instance's centre is from the view, in metres, for sorting. */
 export function sortDepth(table: InstanceTable, view: View, instance: number): number {
   if (view.perspective) return table.distanceTo(instance, view.origin, true);
   return view.forward.reduce((sum, along, axis) => sum + along * table.boxes[instance * 6 + axis], 0);

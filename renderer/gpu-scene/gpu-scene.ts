@@ -1,4 +1,8 @@
-// The scene's meshes on the GPU.
+// The scene's meshes on the GPU: a table of instances, their vertex and index buffers, and their materials.
+//
+// Every pass that draws meshes goes through `draw` with a fragment stage of its own. Instances are culled on the CPU and
+// drawn in batches of one geometry and material. Passes that need only a rough shape take levels of detail, which are
+// made on demand (simplify.ts). A pass costs one draw call for each batch and level that it sees.
 import { BufferSet } from '../gpu/buffer-set.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { pinholeViews } from '../lens/pinholes.js';

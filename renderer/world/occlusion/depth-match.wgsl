@@ -1,4 +1,4 @@
-// Depths in an occlusion buffer are stored times x. A texel spans y + z·depth in those units.
+// An occlusion buffer stores each depth multiplied by this vector's x. In those units, a texel is y + z·depth wide.
 @bind(pass) var<uniform> occlusionDepthScale: vec4f;
 
 const NOTHING_THERE = 60000.0;

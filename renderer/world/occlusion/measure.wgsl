@@ -40,7 +40,7 @@ fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
 @bind(pass) var depths: texture_depth_2d;
 @bind(pass) var<uniform> subset: Subset;
 
-// In texels of a map: clears the surface itself, and its level of detail.
+// A point is lifted by this many texels of a map, so that neither its surface nor that one's level of detail hides it.
 const SKY_LIFT = 1.6;
 
 // Whether the picture shows something at a point, or a little in front of it. This finds what is too fine for a map.

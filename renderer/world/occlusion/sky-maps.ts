@@ -38,14 +38,14 @@ const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32', sof
 interface Effort {
   /** The picture's samples fall into this many rounds, each with directions of its own. */
   rounds: number;
-  /** The root of a round's directions. Plain surfaces show each one's shadow, so they get more. */
+  /** The square root of the number of directions in a round. Plain surfaces show each one's shadow, so they get more. */
   across: number;
   acrossIfPlain: number;
   side: number;
   lobeSharpness: number;
 }
 
-/** Fewer directions than these samples share would be too few to tell a share of the light from. */
+/** This many samples share a set of directions. Smaller sets would each give too rough a share of the light. */
 const SAMPLES_PER_ROUND = 16;
 const ACROSS_A_ROUND = 8;
 /** As many as fit a texture of 8192 at `high`. */
