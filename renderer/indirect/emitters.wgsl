@@ -32,7 +32,7 @@ struct EmitterRay {
 }
 
 // A ray reaches this much beyond its emitter, and has arrived if it ends within twice as much before.
-const EMITTER_SLACK = 1e-3;
+const EMITTER_SLACK = 1e-4;
 
 // Chooses among a few points by the light that each would give. Talbot et al. 2005, "Importance Resampling".
 fn aimAtEmitter(origin: vec3f, normal: vec3f, random: vec2f, seed: u32) -> EmitterRay {
