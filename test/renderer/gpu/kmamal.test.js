@@ -66,7 +66,15 @@ t.test('light bounces on it', async (t) => {
 });
 
 t.test('a picture of many samples does not wait for the device after each', async (t) => {
-  const job = { ...scene, width: 16, height: 16, quality: 'high', samples: 128, indirect: false, world: { color: [0, 0, 0] } };
+  const job = {
+    ...scene,
+    width: 16,
+    height: 16,
+    quality: 'high',
+    samples: 128,
+    indirect: false,
+    world: { color: [0, 0, 0] },
+  };
   const events = await renderOnBoth(t, job);
   t.ok(events.filter((event) => event === 'waited').length < 64);
 });
