@@ -64,17 +64,7 @@ fn unshadowedLight(index: u32, receiver: Receiver) -> IncidentLight {
 }
 #endif
 
-// In a tiny picture, a pixel that reaches past its surface's edge is wider than a wall is thick, so filters cover less of it.
-fn withSafeFootprint(given: Receiver) -> Receiver {
-  var receiver = given;
-  let offset = given.position - given.coveredPosition;
-  let isPartial = dot(offset, offset) > 0.0025 * min(dot(given.perPixel[0], given.perPixel[0]), dot(given.perPixel[1], given.perPixel[1]));
-  receiver.perPixel *= select(1.0, min(max(view.pictureSize.x, view.pictureSize.y) / 512.0, 1.0), isPartial);
-  return receiver;
-}
-
-fn incidentLight(span: LightSpan, i: u32, given: Receiver) -> IncidentLight {
-  let receiver = withSafeFootprint(given);
+fn incidentLight(span: LightSpan, i: u32, receiver: Receiver) -> IncidentLight {
   let index = lightIndex(span, i);
 #if LOCAL_LIGHTS
 #if SUNS

@@ -38,6 +38,8 @@ struct TilePoint {
   kernel: mat2x2f,
   // The texels that a step of one pixel to the right, and one down, move by.
   perPixel: mat2x2f,
+  // The share of that pixel's width which the taps cover.
+  pixelShare: f32,
   // A step towards the camera, in texels and depth.
   toCamera: vec3f,
   // The most taps of a penumbra's filter.
@@ -53,6 +55,10 @@ fn onReceiver(given: TilePoint, receiver: Receiver, depthStep: f32) -> TilePoint
   point.rise = length(vec3f(point.slope, depthStep));
   let isBacking = any(receiver.coveredPosition <= shadowSettings.backingsBelow) || any(receiver.coveredPosition >= shadowSettings.backingsAbove);
   point.lowest = select(-1e30, -PAST_EDGE, point.isFlat && receiver.isSolid && !isBacking);
+  // In a tiny picture, a pixel that reaches past its surface's edge is wider than a wall is thick.
+  let offset = receiver.position - receiver.coveredPosition;
+  let isPartial = dot(offset, offset) > 0.0025 * dot(receiver.perPixel[0], receiver.perPixel[0]);
+  point.pixelShare = select(1.0, min(max(view.pictureSize.x, view.pictureSize.y) / 512.0, 1.0), isPartial);
   point.noise = receiver.noise;
   return point;
 }
@@ -121,7 +127,7 @@ fn filterOverPixel(atlas: texture_depth_2d, point: TilePoint) -> Filtered {
   let smooths = shadowSettings.alwaysSmooth != 0u;
   let isSingle = longest == 0.0 || (!smooths && view.sampleCount > 4u && min(extent.x, extent.y) > 1.0);
   let tent = select(saturate(1.5 - extent), vec2f(1.0), smooths) * 0.5;
-  let overPixel = f32(view.sampleCount <= 4u) * (1.0 - 2.0 * min(tent.x, tent.y));
+  let overPixel = f32(view.sampleCount <= 4u) * point.pixelShare * (1.0 - 2.0 * min(tent.x, tent.y));
   let sets = select(select(1u, 2u, longest > 5.0), 4u, longest > 10.0);
   let taps = 4u * sets;
   // Two opposite taps cover a small footprint, and most pixels are far from any edge.
@@ -157,7 +163,7 @@ fn filterTile(atlas: texture_depth_2d, point: TilePoint) -> f32 {
   if (isSharp) {
     result = filterOverPixel(atlas, point);
   }
-  if (result.nearCrease && result.lit > 0.0) {
+  if (result.nearCrease && (result.lit > 0.0 || point.pixelShare < 1.0)) {
     let side = sideOfCrease(atlas, point);
     result.lit = select(max(result.lit, side * f32(isSharp)), 0.0, side < 0.0);
   }

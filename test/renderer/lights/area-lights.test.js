@@ -52,7 +52,14 @@ t.test('a light a millimetre wide is as exact as a large one', async (t) => {
 for (const [quality, tolerance] of Object.entries({ standard: 0.06, high: 0.02 })) {
   t.test(`at ${quality}, a long light's penumbra follows its shape`, async (t) => {
     const plate = { shape: 'box', position: [0, 1, 0], scale: [1, 0.002, 1], material: 'matte' };
-    const scene = floorScene({ quality, indirect: false, span: 5, size: 96, objects: [plate], lights: [panel({ size: [2, 0.4] })] });
+    const scene = floorScene({
+      quality,
+      indirect: false,
+      span: 5,
+      size: 96,
+      objects: [plate],
+      lights: [panel({ size: [2, 0.4] })],
+    });
     const parts = patches([0, 2, 0], [1, 0, 0], [0, 0, 0.2], false);
     const pixels = floorPixels((await render(scene)).image, 5).filter(
       ({ x, z }, i) => i % 7 === 0 && Math.max(x * x, z * z) > 0.4,

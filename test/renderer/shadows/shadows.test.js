@@ -72,7 +72,10 @@ t.test("a penumbra has the profile of a disc's segment", async (t) => {
     ['standard', 0.1],
     ['high', 0.07],
   ]) {
-    const { pixels } = await visibility(floorScene({ size: 48, objects, lights, camera, quality, samples: 32 }), 2);
+    const { pixels } = await visibility(
+      floorScene({ size: 48, objects, lights, camera, quality, samples: 32, indirect: false }),
+      2,
+    );
     const error = worstError(pixels, ({ x, share }) => share - segment(Math.max(-1, Math.min(x / 0.5, 1))));
     t.ok(error < tolerance, `${quality}: ${error}`);
   }
