@@ -1,5 +1,5 @@
 // npm run gallery [-- NAME...]
-// Renders examples/*.json into docs/gallery/ as small WebP files, and writes docs/gallery.md.
+// Renders examples/*.json into docs/gallery/ as WebP files, and writes docs/gallery.md.
 import fs from 'node:fs';
 import path from 'node:path';
 import sharp from 'sharp';
@@ -8,14 +8,16 @@ import { parseJsonText } from '#renderer/document/text.js';
 import { render } from '#server/library.js';
 import { root } from './setup/commands.js';
 
-const STILL_PIXELS = 480;
-const ANIMATION_PIXELS = 320;
+const STILL_PIXELS = 1600;
+const ANIMATION_PIXELS = 480;
 const MOST_FRAMES = 48;
 const MOST_PANELS = 9;
 const COLUMNS = 3;
+/** These open the page, at its full width. */
+const LARGE = ['living-room', 'glass-still-life', 'product'];
 /** Passes that hold numbers and show nothing. */
 const IDS = ['objectId', 'cryptomatte'];
-const WEBP = { quality: 80, effort: 6, smartSubsample: true };
+const WEBP = { quality: 92, effort: 6, smartSubsample: true };
 
 const examples = path.join(root, 'examples');
 const traitsFolder = path.join(examples, 'traits');
@@ -25,7 +27,7 @@ const shrink = (bytes, side) => sharp(bytes).resize(side, side, { fit: 'inside',
 /** Views, layers and passes, side by side. */
 async function contactSheet(outputs) {
   const columns = outputs.length === 4 ? 2 : Math.min(outputs.length, COLUMNS);
-  const side = outputs.length === 1 ? STILL_PIXELS : Math.round((1.5 * STILL_PIXELS) / columns);
+  const side = outputs.length === 1 ? STILL_PIXELS : Math.round(STILL_PIXELS / columns);
   const panels = await Promise.all(
     outputs.map(({ bytes }) => shrink(bytes, side).toColourspace('srgb').png().toBuffer({ resolveWithObject: true })),
   );
@@ -52,7 +54,7 @@ async function animation(outputs, fps) {
     kept.map(({ bytes }) => shrink(bytes, ANIMATION_PIXELS).flatten({ background: '#fff' }).png().toBuffer()),
   );
   const delay = frames.map(() => Math.round((1000 * step) / fps));
-  return sharp(frames, { join: { animated: true } }).webp({ quality: 70, delay, loop: 0 });
+  return sharp(frames, { join: { animated: true } }).webp({ quality: 82, delay, loop: 0 });
 }
 
 async function renderExample(name) {
@@ -71,14 +73,16 @@ async function renderExample(name) {
 
 function galleryPage(names) {
   const cell = (name) => `![${name}](gallery/${name}.webp)<br>[${name}.json](../examples/${name}.json)`;
+  const others = names.filter((name) => !LARGE.includes(name));
   const row = (cells) => `| ${Array.from({ length: COLUMNS }, (_, i) => cells[i] ?? '').join(' | ')} |`;
-  const rows = names.flatMap((_, i) => (i % COLUMNS === 0 ? row(names.slice(i, i + COLUMNS).map(cell)) : []));
+  const rows = others.flatMap((_, i) => (i % COLUMNS === 0 ? row(others.slice(i, i + COLUMNS).map(cell)) : []));
   return [
     '# Gallery',
     '',
-    'Each picture is a job in `examples/`, scaled down. Render one with `firstlight render examples/NAME.json -o out`.',
+    'Each picture is a job in `examples/`. Render one with `firstlight render examples/NAME.json -o out`.',
     '`npm run gallery` makes this page and its pictures again.',
     '',
+    ...LARGE.flatMap((name) => [cell(name), '']),
     row([]),
     row(Array(COLUMNS).fill('---')),
     ...rows,
