@@ -104,7 +104,7 @@ export class DiffuseGather {
     const options = {
       sky: this.gathering.sources.sky,
       noiseTolerance: 16,
-      borrowing: this.pixelsPerTexel - 0.75,
+      borrowing: 1.25 * (this.pixelsPerTexel - 1),
       fillsGaps: true,
     };
     const pair = layerPair(gpu, 'diffuse layer', this.view);

@@ -8,18 +8,18 @@ const [transmission, volume, refraction] = [KHRMaterialsTransmission, KHRMateria
 );
 
 /** It has this colour after light has gone `distance` metres through it. */
-const clear = (name, ior, color = [1, 1, 1], distance = 1) =>
+const clear = (name, ior, color = [1, 1, 1], distance = 1, thickness = 0.008) =>
   material(name, [1, 1, 1], 0, 0)
     .setExtension('KHR_materials_transmission', transmission.createTransmission().setTransmissionFactor(1))
     .setExtension('KHR_materials_ior', refraction.createIOR().setIOR(ior))
     .setExtension(
       'KHR_materials_volume',
-      volume.createVolume().setThicknessFactor(0.004).setAttenuationColor(color).setAttenuationDistance(distance),
+      volume.createVolume().setThicknessFactor(thickness).setAttenuationColor(color).setAttenuationDistance(distance),
     );
 const glass = clear('Glass', 1.5, [0.93, 0.98, 0.96], 0.1);
-const green = clear('Green glass', 1.52, [0.42, 0.62, 0.16], 0.012);
-const wine = clear('Wine', 1.34, [0.62, 0.02, 0.04], 0.035);
-const whisky = clear('Whisky', 1.36, [0.9, 0.5, 0.1], 0.05);
+const green = clear('Green glass', 1.52, [0.42, 0.62, 0.16], 0.005);
+const wine = clear('Wine', 1.34, [0.4, 0.01, 0.025], 0.035, 0.06);
+const whisky = clear('Whisky', 1.36, [0.9, 0.5, 0.1], 0.05, 0.06);
 const water = clear('Water', 1.33);
 const peel = material('Peel', [0.85, 0.3, 0.01], 0, 0.35);
 const cork = material('Cork', [0.45, 0.28, 0.14], 0, 0.9);

@@ -18,6 +18,6 @@ t.test('with no apt, it prints the commands to type', { skip: process.platform !
   const { status, stdout, stderr } = setUp({ PATH: scratchFolder(t, { dnf: '' }), VK_DRIVER_FILES: '/nowhere.json' });
   t.equal(status, 1);
   t.match(stdout, /Missing: a Vulkan driver that Dawn accepts, redis-server/);
-  t.match(stderr, /\n {2}sudo dnf install vulkan-loader mesa-vulkan-drivers redis\n/);
+  t.match(stderr, /\n {2}sudo dnf install vulkan-loader mesa-vulkan-drivers redis ffmpeg\n/);
   t.notMatch(stderr, /pacman|brew/);
 });
