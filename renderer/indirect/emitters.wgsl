@@ -3,7 +3,7 @@
 // x times a surface's brightness is the density of aimed rays on it, for each ray that follows the cosine.
 @bind(pass) var<uniform> emitterDensity: vec4f;
 
-const EMITTER_CANDIDATES = 4.0;
+const EMITTER_CANDIDATES = 8.0;
 
 fn hasEmitters() -> bool {
   return emitterDensity.x > 0.0;

@@ -43,7 +43,9 @@ const NEAR_STEPS = [1, 2];
 /** After one round: the filter's radius as a share of the distance to what a point sees, and its least in texels. */
 const RADIUS_SHARE = 0.8;
 const LEAST_RADIUS = 6;
-/** Both radii shrink with this power of the number of rounds. */
+/** Its most, as a share of the picture. */
+const WIDEST_BLUR = 0.12;
+/** All three shrink with this power of the number of rounds. */
 const NARROWING = 0.35;
 
 export interface Gathering {
@@ -98,7 +100,7 @@ export class DiffuseGather {
     const { gpu } = this.gathering.wavefront;
     const { width, height } = this.view;
     const narrowing = (this.rounds * copies) ** -NARROWING;
-    const values = [1 / (this.rounds * SCATTERED_RAYS), RADIUS_SHARE * narrowing, 1 / (LEAST_RADIUS * narrowing), 0];
+    const values = [1 / (this.rounds * SCATTERED_RAYS), RADIUS_SHARE * narrowing, 1 / (LEAST_RADIUS * narrowing), 1 / (WIDEST_BLUR * Math.max(width, height) * narrowing)];
     const gathered = gpu.uniforms(Float32Array.from(values).buffer);
     const wave = { count: width * height, size: [width, height] };
     const options = {

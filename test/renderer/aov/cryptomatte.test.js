@@ -25,6 +25,7 @@ t.test('ranks fall by coverage, and nodes of one name are one matte', async (t) 
     [1, 2, 4, 5, 6, 7, 9, 9],
   ];
   const samples = new CoverageSamples(3, 1, 8);
+  samples.beginSample(names.map((name) => ({ name })));
   for (let sample = 0; sample < 8; sample++) {
     const row = Uint32Array.from(pixels, (pixel) => pixel[sample]);
     samples.add(sample, 0, 0, row.subarray(0, 2));

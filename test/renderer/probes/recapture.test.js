@@ -9,6 +9,7 @@ const house = {
   width: 32,
   height: 32,
   format: 'exr',
+  indirect: false,
   camera: { position: [0, 0, 1.5], target: [0, 0, 0] },
   world: { color: [1, 1, 1] },
   objects: [
