@@ -54,7 +54,7 @@ const TABLE = {
     gatherPoints: [2 ** 14, 102_400, 2 ** 19],
     gatherShare: [1 / 16, 1 / 4, 1],
     /** The rays of all those points, and the most rounds of 16 that one point gets. */
-    gatherRays: [2 ** 18, 1_800_000, 2 ** 25],
+    gatherRays: [2 ** 18, 1_800_000, 2 ** 24],
     gatherRounds: [2, 12, 24],
     /** The least and the most paths through a pixel of a mirror or of glass, and those of all such pixels together. */
     leastSpecularRounds: [1, 4, 16],

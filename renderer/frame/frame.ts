@@ -39,6 +39,7 @@ export interface FrameSettings {
 
 /** The figures of the quality table are for this many samples. */
 const USUAL_SAMPLES = 64;
+const LEAST_LIGHT_POINTS = 8;
 const SMALLEST_OCCLUSION = 2 ** 16;
 const BACKDROP_PIXELS = 2 ** 22;
 
@@ -111,10 +112,12 @@ export class Frame {
     const { surfaces, shadows, lights, casters, pause } = this.features;
     const accumulates = QUALITY[this.settings.quality].picture.antialiasing === 'accumulate';
     const sampled = accumulates && (casters.translucent || lights.list.some(({ radius }) => radius > 0));
-    const wanted = sampled ? sample.index : 0;
+    // Rays take their share of the time, so with them several samples see a light from the same point.
+    const count = this.features.indirect ? Math.min(sample.count, Math.max(LEAST_LIGHT_POINTS, sample.count >> 3)) : sample.count;
+    const wanted = sampled ? Math.floor((sample.index * count) / sample.count) : 0;
     if (wanted === this.shadowSample) return;
     this.shadowSample = wanted;
-    const input = this.features.shadowInput(this.view(), sampled ? sample : undefined);
+    const input = this.features.shadowInput(this.view(), sampled ? { index: wanted, count } : undefined);
     await shadows.draw(surfaces, shadows.planFor(lights.list, input), input, pause);
   }
 

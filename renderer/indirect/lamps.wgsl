@@ -38,7 +38,7 @@ fn lampLight(surface: Reflector, random: vec3f, seed: u32) -> LampLight {
   for (var k = 0u; k < span.count * POINTS; k++) {
     let i = k / POINTS;
     let stratum = vec2f(vec2u(k % POINTS % 2u, k % POINTS / 2u));
-    let light = sampleLight(span, i, surface.origin, (stratum + random.xy) / sqrt(f32(POINTS)));
+    var light = sampleLight(span, i, surface.origin, (stratum + random.xy) / sqrt(f32(POINTS)));
     var glossy = surface.glossy;
     var highlight = vec3f(0.0);
 #if AREA_LIGHTS && LTC
@@ -49,6 +49,14 @@ fn lampLight(surface: Reflector, random: vec3f, seed: u32) -> LampLight {
         let shape = areaShape(index, surface.origin);
         let share = lobeShare(shape, surface.normal, surface.toView, vec2f(max(square(surface.roughness), 0.002)), vec3f(0.0));
         highlight = glossy * lightOf(index).intensity * (areaFade(index, shape) * share);
+        // Its shadow ray goes to the part of the light that the lobe sees, not to any part.
+        let lobe = reflect(-surface.toView, microfacetNormal(surface.normal, surface.toView, surface.roughness, random.xy));
+        let uv = areaUv(shape, lobe * (heightOver(shape) / max(-dot(lobe, shape.forward), 1e-3)));
+        let seen = shape.center + shape.axes * (uv / max(select(max(abs(uv.x), abs(uv.y)), length(uv), shape.isDisc), 1.0));
+        if (maxOf(highlight) > maxOf(light.irradiance * surface.diffuse) / PI) {
+          light.direction = unit(seen);
+          light.distance = length(seen);
+        }
       }
       glossy = vec3f(0.0);
     }

@@ -162,7 +162,7 @@ fn meetOpaque(position: vec3f, hit: Hit, cached: CachedLight) {
 
   let origin = offSurface(path.origin, position, hit.faceNormal);
   // Behind a rough bounce a highlight is widened, or it would be a firefly (Kaplanyan and Dachsbacher 2013).
-  let roughness = sqrt(square(hit.roughness) + square(path.roughness));
+  let roughness = sqrt(square(hit.roughness) + square(path.roughness) * specular.widening);
   let surface = Reflector(origin, hit.normal, -path.direction, diffuse, select(glossy, vec3f(0.0), sharp), roughness);
   let lamps = lampLight(surface, vec3f(randomFor(1u), randomFor(2u).x), seed());
   beside = lamps.ray;
@@ -187,7 +187,7 @@ fn meetFirst(position: vec3f, hit: Hit) {
     return;
   }
   let roughness = select(lobeOf(hit).roughness, hit.roughness, specular.kind == REFRACTION);
-  let random = fractions(latticeBits(vec2u(cornerOf(path.pixel) + view.pixelOffset)) + wave.round * R2_STEP);
+  let random = fractions(latticeBits(vec2u(cornerOf(path.pixel) + view.pixelOffset)) + sobolBits(wave.round, 0u));
   let facet = microfacetNormal(hit.normal, -path.direction, roughness, random);
   path.roughness = pixel.roughness;
   path.travelled = 0.0;

@@ -12,9 +12,9 @@ fn work(thread: u32) {
   // The lobe blurs what it reflects by this many pixels, so a filter that is somewhat narrower takes only noise away.
   let alpha = square(pixel.roughness);
   let distance = 1.0 / (pixel.nearness / samples + 1.0 / view.focal.x);
-  let narrowing = pow(samples * specular.copies, -0.3);
+  let narrowing = pow(samples * specular.copies, -0.35);
   // A glint on something small and curved is noisy however near it is, so any blur at all allows a few pixels.
-  let radius = (2.5 * alpha * distance + max(min(200.0 * alpha, 4.0), 4.0 * pixel.roughSeen / samples)) * narrowing;
+  let radius = (3.0 * alpha * distance + max(min(200.0 * alpha, 4.0), 4.0 * pixel.roughSeen / samples) * min(2.0 * narrowing, 1.0)) * narrowing;
   let reach = LayerReach(1.0 / max(radius, 0.6 * narrowing + 0.25), 0.05 + 2.0 * alpha * narrowing, select(0.0, pixel.footprint, traced), 0.0, 0.0);
   let at = vec2i(vec2u(thread % wave.size.x, thread / wave.size.x + specular.firstRow));
   storeTexel(at, LayerGuide(pixel.position, select(vec3f(0.0), pixel.normal, traced)), light, reach);

@@ -31,6 +31,8 @@ const FIELDS = {
   /** 1 if there are enough rounds to give each channel its own. */
   disperses: 'f32',
   branches: 'u32',
+  /** The share of a path's roughness that is added to the highlights that it sees. More paths need less. */
+  widening: 'f32',
   copies: 'f32',
 } as const;
 const SPECULAR = struct('Specular', FIELDS);
@@ -136,6 +138,7 @@ export async function traceSpecular(
       firstRound,
       depth: request.bounces,
       disperses: Number(leastRounds >= 3),
+      widening: Math.min(1, 8 / (leastRounds * request.copies) ** 1.5),
       branches: Number(leastRounds * request.copies >= ROUNDS_TO_BRANCH),
     });
     const bound = (step: typeof PIXELS): ShaderFeature => {

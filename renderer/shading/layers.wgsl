@@ -141,14 +141,16 @@ fn ggxHighlight(h: Highlight, normal: vec3f, cosView: f32, alpha: f32, sinRadius
 #if AREA_LIGHTS && !MATTE
 // What the specular layer and the clearcoat reflect of an area light of unit radiance.
 fn areaHighlights(s: Layers, shape: AreaShape) -> vec3f {
-  let alpha = max(square(s.roughness), SMALLEST_ALPHA);
+  // A single sample needs a lobe that is wide enough to smooth the light's edge. Many samples smooth it themselves.
+  let least = SMALLEST_ALPHA / min(f32(view.sampleCount), 10.0);
+  let alpha = max(square(s.roughness), least);
 #if ANISOTROPY
   var reflected = s.specular * lobeShare(shape, s.normal, s.toView, vec2f(mix(alpha, 1.0, square(s.anisotropy)), alpha), s.grain[0]);
 #else
   var reflected = s.specular * lobeShare(shape, s.normal, s.toView, vec2f(alpha), vec3f(0.0));
 #endif
 #if CLEARCOAT
-  reflected += s.coatAlbedo * lobeShare(shape, s.coatNormal, s.toView, vec2f(max(square(s.coatRoughness), SMALLEST_ALPHA)), vec3f(0.0));
+  reflected += s.coatAlbedo * lobeShare(shape, s.coatNormal, s.toView, vec2f(max(square(s.coatRoughness), least)), vec3f(0.0));
 #endif
   return reflected;
 }
