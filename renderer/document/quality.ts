@@ -49,7 +49,7 @@ const TABLE = {
     /** When `"indirect": "auto"` turns it on. */
     automatic: ['never', 'enclosed', 'always'],
     /** Paths from the cameras that fill the irradiance cache. */
-    cachePaths: [2 ** 14, 3 * 2 ** 14, 2 ** 18],
+    cachePaths: [2 ** 14, 2 ** 15, 2 ** 18],
     /** The most points that diffuse light is gathered at, and their most as a share of the picture's pixels. */
     gatherPoints: [2 ** 14, 102_400, 2 ** 19],
     gatherShare: [1 / 16, 1 / 4, 1],

@@ -113,7 +113,9 @@ export class Frame {
     const accumulates = QUALITY[this.settings.quality].picture.antialiasing === 'accumulate';
     const sampled = accumulates && (casters.translucent || lights.list.some(({ radius }) => radius > 0));
     // Rays take their share of the time, so with them several samples see a light from the same point.
-    const count = this.features.indirect ? Math.min(sample.count, Math.max(LEAST_LIGHT_POINTS, sample.count >> 3)) : sample.count;
+    const count = this.features.indirect
+      ? Math.min(sample.count, Math.max(LEAST_LIGHT_POINTS, sample.count >> 3))
+      : sample.count;
     const wanted = sampled ? Math.floor((sample.index * count) / sample.count) : 0;
     if (wanted === this.shadowSample) return;
     this.shadowSample = wanted;

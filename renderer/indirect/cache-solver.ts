@@ -225,5 +225,11 @@ export function solveCache(paths: Paths, leastSamples: number): CacheTable {
       slots[slot * 4 + 1 + channel] = (upperHalf(total[at]) << 16) | upperHalf(total[at] - direct[at]);
     }
   });
-  return { origin: tree.origin, cellSize: tree.cellSize, finestLevel: levelAbove(tree, 0.05), commonLevel: levelAbove(tree, 0.5), slots };
+  return {
+    origin: tree.origin,
+    cellSize: tree.cellSize,
+    finestLevel: levelAbove(tree, 0.05),
+    commonLevel: levelAbove(tree, 0.5),
+    slots,
+  };
 }

@@ -100,7 +100,12 @@ export class DiffuseGather {
     const { gpu } = this.gathering.wavefront;
     const { width, height } = this.view;
     const narrowing = (this.rounds * copies) ** -NARROWING;
-    const values = [1 / (this.rounds * SCATTERED_RAYS), RADIUS_SHARE * narrowing, 1 / (LEAST_RADIUS * narrowing), 1 / (WIDEST_BLUR * Math.max(width, height) * narrowing)];
+    const values = [
+      1 / (this.rounds * SCATTERED_RAYS),
+      RADIUS_SHARE * narrowing,
+      1 / (LEAST_RADIUS * narrowing),
+      1 / (WIDEST_BLUR * Math.max(width, height) * narrowing),
+    ];
     const gathered = gpu.uniforms(Float32Array.from(values).buffer);
     const wave = { count: width * height, size: [width, height] };
     const options = {

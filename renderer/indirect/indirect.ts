@@ -49,7 +49,7 @@ export class Indirect {
     pause: () => Promise<void>,
   ) {
     this.rays = new RayScene(gpu, context);
-    this.wavefront = new Wavefront(gpu, this.rays, pause);
+    this.wavefront = new Wavefront(gpu, context.cache, this.rays, pause);
   }
 
   async encloses(view: View): Promise<boolean> {

@@ -10,7 +10,13 @@ import { CACHE_WIDTH, solveCache, TOP_LEVEL, VERTEX, type CacheTable, type Paths
 import { kernel, type Sources } from './kernels.js';
 import { DIFFUSE_SPREAD, type Wavefront } from './wavefront.js';
 
-const CACHE = struct('Cache', { origin: 'vec3f', cellSize: 'f32', finestLevel: 'u32', commonLevel: 'u32', slotMask: 'u32' });
+const CACHE = struct('Cache', {
+  origin: 'vec3f',
+  cellSize: 'f32',
+  finestLevel: 'u32',
+  commonLevel: 'u32',
+  slotMask: 'u32',
+});
 const LOOKUP = [
   CACHE,
   `const TOP_LEVEL = ${TOP_LEVEL}u;\nconst CACHE_WIDTH = ${CACHE_WIDTH}u;`,
@@ -49,7 +55,7 @@ async function tracePaths(
       await wavefront.trace(paths * (depth === 1 ? 1 : sources.emitters.any ? 3 : 2), DIFFUSE_SPREAD);
       run(views[0], { count: paths, depth });
     }
-    vertices.set(new Float32Array(await wavefront.read(buffer, bytes)), (round * bytes) / 4);
+    await wavefront.read(buffer, vertices.subarray((round * bytes) / 4, ((round + 1) * bytes) / 4));
   }
   return { vertices, paths, depth: DEPTH };
 }
@@ -65,7 +71,10 @@ export class IrradianceCache {
     paths: number,
     seed: number,
   ): Promise<IrradianceCache> {
-    const table = solveCache(await tracePaths(wavefront, sources, views, paths, seed), Math.max(8, SAMPLES_PER_CELL * Math.sqrt(paths)));
+    const table = solveCache(
+      await tracePaths(wavefront, sources, views, paths, seed),
+      Math.max(8, SAMPLES_PER_CELL * Math.sqrt(paths)),
+    );
     return new IrradianceCache(wavefront.gpu, table);
   }
 

@@ -1,8 +1,8 @@
-import type { Vec3 } from '../math/vector.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Resources } from '../gpu/program.js';
 import type { ShaderBuilder } from '../gpu/shader-builder.js';
 import { wgsl } from '../gpu/shader-builder.js';
+import type { Vec3 } from '../math/vector.js';
 import type { Emitters } from './emitters.js';
 
 /** Where light comes from. Each function gives a feature that is valid until the next submit. */

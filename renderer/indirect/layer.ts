@@ -1,6 +1,6 @@
+import type { Gpu } from '../gpu/gpu.js';
 import { struct } from '../gpu/struct.js';
 import type { Vec3 } from '../math/vector.js';
-import type { Gpu } from '../gpu/gpu.js';
 import type { Size } from '../view/view.js';
 import { kernel } from './kernels.js';
 import { dispatch } from './wavefront.js';

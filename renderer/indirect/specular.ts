@@ -1,10 +1,10 @@
 // Mirror images and refraction: paths through every pixel that shows a smooth surface, at full resolution. They end at
 // the first diffuse surface, whose bounce light is known already.
-import { ltcFeature } from '../shading/ltc-table.js';
-import { clamp } from '../math/vector.js';
 import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
 import { struct, type StructValue } from '../gpu/struct.js';
+import { clamp } from '../math/vector.js';
 import { MOST_RAYS } from '../rays/ray.js';
+import { ltcFeature } from '../shading/ltc-table.js';
 import { viewFeature, type View } from '../view/view.js';
 import type { Gathering } from './gather.js';
 import { kernel } from './kernels.js';

@@ -31,7 +31,7 @@ export async function groupViews(wavefront: Wavefront, views: View[]): Promise<n
   run(1);
 
   let groups = tested.map((_, index) => index);
-  new Uint32Array(await wavefront.read(blocked, count * 4)).forEach((isBlocked, pair) => {
+  (await wavefront.read(blocked, new Uint32Array(count))).forEach((isBlocked, pair) => {
     const [a, b] = [groups[pair % tested.length], groups[Math.floor(pair / tested.length)]];
     if (!isBlocked && a !== b) groups = groups.map((group) => (group === b ? a : group));
   });

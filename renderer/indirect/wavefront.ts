@@ -1,10 +1,12 @@
 // Wavefront ray tracing (Laine et al. 2013): small kernels write rays into a buffer, and the next kernel reads their hits.
+import type { WarmCache } from '../cache/warm-cache.js';
 import { COMMON } from '../gpu/common.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct, type StructValue } from '../gpu/struct.js';
 import { MOST_RAYS, RAY_BYTES, RAY_CODE } from '../rays/ray.js';
+import { readBuffer } from '../rays/ray-buffers.js';
 import type { RayScene } from '../rays/ray-scene.js';
 
 const FIELDS = {
@@ -23,6 +25,7 @@ const TRANSPORT = wgsl(import.meta.url, 'transport.wgsl');
 
 /** A ray cone this wide reads coarse texture levels and no normal maps, which is all that diffuse light needs. */
 export const DIFFUSE_SPREAD = 0.1;
+const LARGEST_KEPT_BYTES = MOST_RAYS * RAY_BYTES;
 const WORKGROUP = 64;
 /** A dispatch holds at most 65,535 workgroups in a row. */
 const GROUPS_PER_ROW = 1024;
@@ -49,15 +52,19 @@ fn computeMain(@builtin(global_invocation_id) id: vec3u) {
 }
 
 export class Wavefront {
-  private readonly buffers = new Map<string, GPUBuffer>();
+  /** Fresh memory is slow to touch, so these stay with the device from job to job. */
+  private readonly buffers: Map<string, GPUBuffer>;
   private hits?: ShaderFeature;
 
   /** @param pause Throws if the job is to stop. */
   constructor(
     readonly gpu: Gpu,
+    private readonly cache: WarmCache,
     private readonly scene: RayScene,
     private readonly pause: () => Promise<void>,
-  ) {}
+  ) {
+    this.buffers = gpu.keep('wavefront buffers', () => new Map());
+  }
 
   /** Kernels bind the last hits even in a first wave, so there must be some. Call it after the scene has changed. */
   async start(): Promise<void> {
@@ -88,17 +95,10 @@ export class Wavefront {
     await this.pause();
   }
 
-  /** Waits for the device, and gives a copy of the start of a buffer. */
-  async read(source: GPUBuffer, size: number): Promise<ArrayBuffer> {
-    const { gpu } = this;
-    const buffer = gpu.device.createBuffer({ size, usage: GPUBufferUsage.COPY_DST | GPUBufferUsage.MAP_READ });
-    try {
-      gpu.encoder.copyBufferToBuffer(source, 0, buffer, 0, size);
-      await gpu.finish(() => buffer.mapAsync(GPUMapMode.READ));
-      return buffer.getMappedRange().slice(0);
-    } finally {
-      buffer.destroy();
-    }
+  /** Waits for the device, and fills `target` from the start of a buffer. */
+  async read<T extends Float32Array | Uint32Array>(source: GPUBuffer, target: T): Promise<T> {
+    await readBuffer(this.gpu, this.cache, source, new Uint8Array(target.buffer, target.byteOffset, target.byteLength));
+    return target;
   }
 
   /** Four atomic counters, set to zero. */
@@ -108,12 +108,14 @@ export class Wavefront {
     return buffer;
   }
 
-  async counted(): Promise<Uint32Array> {
-    return new Uint32Array(await this.read(this.buffer('counters', 16), 16));
+  counted(): Promise<Uint32Array> {
+    return this.read(this.buffer('counters', 16), new Uint32Array(4));
   }
 
   destroy(): void {
-    for (const buffer of this.buffers.values()) this.gpu.retire(buffer);
+    for (const [label, buffer] of this.buffers) {
+      if (buffer.size > LARGEST_KEPT_BYTES && this.buffers.delete(label)) this.gpu.retire(buffer);
+    }
   }
 
   private get rays(): GPUBuffer {
