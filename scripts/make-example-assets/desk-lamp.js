@@ -1,5 +1,5 @@
 // Writes examples/assets/desk-lamp.glb: a jointed lamp of turned parts, with named nodes and the clip "Nod".
-import { arc, lathe, model } from './modelling.js';
+import { arc, lathe, model, turn } from './modelling.js';
 
 const { document, scene, accessor, material, primitive, save } = model();
 const enamel = material('Enamel', [0.02, 0.2, 0.18], 0, 0.25);
@@ -17,7 +17,7 @@ const rod = (length) =>
     ],
     brass,
   );
-const aboutZ = (degrees) => [0, 0, Math.sin((degrees * Math.PI) / 360), Math.cos((degrees * Math.PI) / 360)];
+const aboutZ = (degrees) => turn(0, 0, degrees);
 
 function joint(name, parent, height, degrees, primitives) {
   const mesh = document.createMesh(name);

@@ -3,9 +3,9 @@ import { KHRMaterialsIOR, KHRMaterialsTransmission, KHRMaterialsVolume } from '@
 import { arc, lathe, model, rounded } from './modelling.js';
 
 const { document, material, group, save } = model();
-const [transmission, volume, refraction] = [KHRMaterialsTransmission, KHRMaterialsVolume, KHRMaterialsIOR].map((kind) =>
-  document.createExtension(kind),
-);
+const transmission = document.createExtension(KHRMaterialsTransmission);
+const volume = document.createExtension(KHRMaterialsVolume);
+const refraction = document.createExtension(KHRMaterialsIOR);
 
 /** It has this colour after light has gone `distance` metres through it. */
 const clear = (name, ior, color = [1, 1, 1], distance = 1, thickness = 0.008) =>

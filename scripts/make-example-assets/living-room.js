@@ -108,10 +108,10 @@ function seat(add, width, places, fabric) {
 }
 const sofa = group('Sofa', [0.15, 0, -1.95]);
 seat(sofa, 2.3, 3, linen);
-for (const [x, surface, heading, roll] of [
-  [-0.78, rust, 24, 4],
-  [0.8, navy, -28, -5],
-  [0.52, rust, -8, 7],
+for (const { x, surface, heading, roll } of [
+  { x: -0.78, surface: rust, heading: 24, roll: 4 },
+  { x: 0.8, surface: navy, heading: -28, roll: -5 },
+  { x: 0.52, surface: rust, heading: -8, roll: 7 },
 ]) {
   sofa(
     roundedBox([0.42, 0.4, 0.07], 0.03, 0.05),

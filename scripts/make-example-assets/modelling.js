@@ -5,6 +5,9 @@ import { KHRONOS_EXTENSIONS } from '@gltf-transform/extensions';
 
 const radians = (degrees) => (degrees * Math.PI) / 180;
 
+/** @returns {Record<'positions' | 'normals' | 'indices', number[]>} */
+const emptyShape = () => ({ positions: [], normals: [], indices: [] });
+
 /** Part of a circle in a profile's plane, between two angles in degrees above the horizontal. */
 export const arc = ([x, y], radius, from, to, steps = 12) =>
   Array.from({ length: steps + 1 }, (_, i) => radians(from + ((to - from) * i) / steps)).map((angle) => [
@@ -23,7 +26,7 @@ export function rounded(profile, times = 3) {
 
 /** Turns a profile of [radius, height] about Y. A repeated point makes a sharp edge. */
 export function lathe(profile, segments = 48) {
-  const [positions, normals, indices] = [[], [], []];
+  const { positions, normals, indices } = emptyShape();
   for (const [ring, [radius, height]] of profile.entries()) {
     const [before, after] = [profile[ring - 1] ?? profile[ring], profile[ring + 1] ?? profile[ring]];
     const [outward, upward] = [after[1] - before[1], before[0] - after[0]];
@@ -42,7 +45,7 @@ export function lathe(profile, segments = 48) {
 
 /** A sheet whose point at u and v, each from 0 to 1, is `pointAt(u, v)`. */
 export function sheet(columns, rows, pointAt) {
-  const [positions, normals, indices] = [[], [], []];
+  const { positions, normals, indices } = emptyShape();
   for (let row = 0; row <= rows; row++) {
     for (let column = 0; column <= columns; column++) {
       const [u, v, step] = [column / columns, row / rows, 1e-4];
@@ -61,7 +64,7 @@ export function sheet(columns, rows, pointAt) {
 
 /** A box about the origin whose edges have this radius. With `bulge`, its faces swell by so much, like a cushion's. */
 export function roundedBox(size, radius = 0.003, bulge = 0) {
-  const [positions, normals, indices] = [[], [], []];
+  const { positions, normals, indices } = emptyShape();
   const corner = radius > 0.01 ? [0, 0.3, 0.62, 1] : [0, 1];
   const stops = size.map((side) => {
     const inner = bulge ? [0.75, 0.5, 0.25].map((share) => share * (radius - side / 2)) : [];
@@ -93,7 +96,10 @@ export function roundedBox(size, radius = 0.003, bulge = 0) {
   return { positions, normals, indices };
 }
 
-/** Degrees about Y, then X, then Z, as a quaternion. */
+/**
+ * Degrees about Y, then X, then Z, as a quaternion.
+ * @returns {[number, number, number, number]}
+ */
 export function turn(y = 0, x = 0, z = 0) {
   const [[sy, cy], [sx, cx], [sz, cz]] = [y, x, z].map((angle) =>
     [Math.sin, Math.cos].map((wave) => wave(radians(angle) / 2)),
