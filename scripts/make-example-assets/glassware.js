@@ -14,7 +14,11 @@ const clear = (name, ior, color = [1, 1, 1], distance = 1, thickness = 0.008) =>
     .setExtension('KHR_materials_ior', refraction.createIOR().setIOR(ior))
     .setExtension(
       'KHR_materials_volume',
-      volume.createVolume().setThicknessFactor(thickness).setAttenuationColor(color).setAttenuationDistance(distance),
+      volume
+        .createVolume()
+        .setThicknessFactor(thickness)
+        .setAttenuationColor([color[0], color[1], color[2]])
+        .setAttenuationDistance(distance),
     );
 const glass = clear('Glass', 1.5, [0.93, 0.98, 0.96], 0.1);
 const green = clear('Green glass', 1.52, [0.42, 0.62, 0.16], 0.005);
