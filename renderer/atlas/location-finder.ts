@@ -15,6 +15,7 @@ export const levelRoughness = (level: number): number => 1.5 - Math.sqrt(2.25 - 
  */
 export const AREA_INSET = 1.5;
 export const AREA_MARGIN = 4;
+export const AREA_BORDER = `const AREA_INSET = ${AREA_INSET}; const AREA_MARGIN = ${AREA_MARGIN};`;
 
 /** A rough level has little detail, but needs this much for bilinear filtering to be smooth. */
 const SMOOTH_SIDE = 32;

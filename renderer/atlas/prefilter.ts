@@ -6,12 +6,12 @@ import { generateMipmaps } from '../gpu/mipmaps.js';
 import { screenPass } from '../gpu/screen-pass.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
-import { AREA_INSET, AREA_MARGIN, levelRoughness, type Area } from './location-finder.js';
+import { AREA_BORDER, levelRoughness, type Area } from './location-finder.js';
 
 const LOBE = struct('Lobe', { side: 'f32', alpha: 'f32', samples: 'f32', keepsCoverage: 'u32' });
 const CODE = [
   LOBE,
-  `const AREA_INSET = ${AREA_INSET}; const AREA_MARGIN = ${AREA_MARGIN};`,
+  AREA_BORDER,
   wgsl(import.meta.url, 'prefilter.wgsl'),
 ];
 /** By level: small areas can afford many. */

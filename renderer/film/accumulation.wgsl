@@ -13,7 +13,7 @@ fn sampleAt(pixel: vec2u, index: u32) -> vec4f {
 }
 
 fn accumulationAt(uv: vec2f) -> vec4f {
-  let pixel = vec2u(uv * reading.size);
+  let pixel = floorToVec2u(uv * reading.size);
   var color = sampleAt(pixel, 0u);
 #if MULTISAMPLED
   color = (color + sampleAt(pixel, 1u) + sampleAt(pixel, 2u) + sampleAt(pixel, 3u)) / 4.0;

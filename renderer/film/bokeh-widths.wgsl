@@ -22,7 +22,7 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) -> @loca
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  let depth = textureLoad(sampleDepth, vec2u(in.pixel.xy), 0);
+  let depth = textureLoad(sampleDepth, floorToVec2u(in.pixel.xy), 0);
   return vec4f(select(widthAt(linearDepth(depth)), bokeh.empty, depth == 0.0));
 }
 #endif

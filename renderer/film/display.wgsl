@@ -14,7 +14,7 @@ const OPAQUE = 0.995;
 #endif
 
 fn unlitShareAt(uv: vec2f) -> f32 {
-  let pixel = vec2u(uv * display.unlitSize);
+  let pixel = floorToVec2u(uv * display.unlitSize);
   var share = textureLoad(unlitShare, pixel, 0).r;
 #if UNLIT_MULTISAMPLED
   share = (share + textureLoad(unlitShare, pixel, 1).r + textureLoad(unlitShare, pixel, 2).r + textureLoad(unlitShare, pixel, 3).r) / 4.0;
@@ -23,8 +23,11 @@ fn unlitShareAt(uv: vec2f) -> f32 {
 }
 #endif
 
+// The curve is a polynomial in the fourth root, fitted to within a fortieth of a step. `pow` costs three times as much.
 fn srgbFromLinear(color: vec3f) -> vec3f {
-  return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, color * 12.92, color <= vec3f(0.0031308));
+  let x = sqrt(sqrt(color));
+  let curve = 1.0 + (x - 1.0) * (1.0655383 + x * (0.8624347 + x * (-0.2419916 + x * 0.0735059)));
+  return select(curve, color * 12.92, color <= vec3f(0.0031308));
 }
 
 // Premultiplied sRGB, or the colour over the background if there is one, with the alpha that it would have without.
@@ -55,7 +58,7 @@ fn behindSilhouette(uv: vec2f, exposed: vec4f) -> vec4f {
   var most = exposed.a;
 #if MULTISAMPLED
   for (var i = 0u; i < 4u; i++) {
-    let part = sampleAt(vec2u(uv * reading.size), i) * reading.scale;
+    let part = sampleAt(floorToVec2u(uv * reading.size), i) * reading.scale;
 #else
   for (var i = 0; i < 9; i++) {
     let offset = vec2f(vec2i(i % 3, i / 3) - 1) / reading.size;

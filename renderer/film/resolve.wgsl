@@ -6,7 +6,7 @@
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   var color = accumulationAt(in.uv);
 #if ADD
-  color += textureLoad(earlier, vec2u(in.pixel.xy), 0);
+  color += textureLoad(earlier, floorToVec2u(in.pixel.xy), 0);
 #endif
   return storable(color);
 }

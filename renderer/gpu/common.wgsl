@@ -20,6 +20,20 @@ fn unit(v: vec3f) -> vec3f {
   return v * inverseSqrt(max(dot(v, v), 1e-36));
 }
 
+// Rounds down, and gives zero for what is negative. These are exact below 2^23, where adding that leaves the whole part in
+// the float's low bits. Mesa's software adapter converts with `u32()` one pixel at a time, in fifty instructions.
+fn floorToU32(x: f32) -> u32 {
+  return bitcast<u32>(floor(max(x, 0.0)) + 0x1p23) - 0x4b000000u;
+}
+
+fn floorToVec2u(v: vec2f) -> vec2u {
+  return vec2u(floorToU32(v.x), floorToU32(v.y));
+}
+
+fn floorToVec3u(v: vec3f) -> vec3u {
+  return vec3u(floorToVec2u(v.xy), floorToU32(v.z));
+}
+
 // An orthonormal basis whose third column is `z`. Duff et al. 2017, "Building an Orthonormal Basis, Revisited".
 fn basisAround(z: vec3f) -> mat3x3f {
   let side = select(-1.0, 1.0, z.z >= 0.0);

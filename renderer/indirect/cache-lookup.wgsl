@@ -26,9 +26,9 @@ fn cellKey(cell: vec3u, level: u32, side: u32) -> u32 {
 
 // `footprint` is the size of the largest cell that would do.
 fn cachedLight(position: vec3f, faceNormal: vec3f, footprint: f32) -> CachedLight {
-  let place = vec3u(clamp((position - cache.origin) / cache.cellSize, vec3f(0.0), vec3f(f32((1u << TOP_LEVEL) - 1u))));
+  let place = floorToVec3u(clamp((position - cache.origin) / cache.cellSize, vec3f(0.0), vec3f(f32((1u << TOP_LEVEL) - 1u))));
   let side = sideOf(faceNormal);
-  var level = clamp(u32(log2(max(footprint / cache.cellSize, 1.0))), cache.finestLevel, TOP_LEVEL);
+  var level = clamp(floorToU32(log2(max(footprint / cache.cellSize, 1.0))), cache.finestLevel, TOP_LEVEL);
   var found = vec4u(0u);
   var probe = 0u;
   while (level <= TOP_LEVEL) {

@@ -40,7 +40,7 @@ fn aimAtEmitter(origin: vec3f, normal: vec3f, random: vec2f, seed: u32) -> Emitt
   var total = 0.0;
   var left = random.y;
   for (var k = 0.0; k < EMITTER_CANDIDATES; k += 1.0) {
-    let index = u32((k + random.x) / EMITTER_CANDIDATES * f32(EMITTER_SIDE * EMITTER_SIDE)) % (EMITTER_SIDE * EMITTER_SIDE);
+    let index = floorToU32((k + random.x) / EMITTER_CANDIDATES * f32(EMITTER_SIDE * EMITTER_SIDE)) % (EMITTER_SIDE * EMITTER_SIDE);
     let at = vec2u(index % EMITTER_SIDE * 2u, index / EMITTER_SIDE);
     let place = textureLoad(emitters, at, 0);
     let facing = textureLoad(emitters, at + vec2u(1u, 0u), 0);

@@ -96,7 +96,7 @@ fn readLayer(layer: texture_2d_array<u32>, at: vec2f, sharpness: f32, position: 
     }
     let step = vec2u(i & 1u, (i >> 1u) & 1u) + 2u * vec2u((i >> 2u) & 1u, i >> 3u);
     let texel = floor(place) + select(vec2f(step), vec2f(-1.0), step == vec2u(3u));
-    let clamped = clamp(vec2i(texel), vec2i(0), last);
+    let clamped = min(vec2i(floorToVec2u(texel)), last);
     let agrees = agreement(layerGuide(layer, clamped), position, normal, footprint);
     let nearness = max(1.0 - abs(texel - place), vec2f(0.0));
     let weight = agrees * (nearness.x * nearness.y + 0.02 / (1.0 + dot(texel - place, texel - place)));

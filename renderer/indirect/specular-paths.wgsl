@@ -29,7 +29,7 @@ var<private> goingOn: Ray;
 var<private> beside: Ray;
 
 fn randomFor(dimension: u32) -> vec2f {
-  let texel = vec2u(cornerOf(path.pixel) + view.pixelOffset);
+  let texel = floorToVec2u(cornerOf(path.pixel) + view.pixelOffset);
   let serial = dimension + 4u * wave.depth;
   return fractions(latticeBits(texel * (2u * serial + 1u)) + sobolBits(wave.round, serial));
 }
@@ -187,7 +187,7 @@ fn meetFirst(position: vec3f, hit: Hit) {
     return;
   }
   let roughness = select(lobeOf(hit).roughness, hit.roughness, specular.kind == REFRACTION);
-  let random = fractions(latticeBits(vec2u(cornerOf(path.pixel) + view.pixelOffset)) + sobolBits(wave.round, 0u));
+  let random = fractions(latticeBits(floorToVec2u(cornerOf(path.pixel) + view.pixelOffset)) + sobolBits(wave.round, 0u));
   let facet = microfacetNormal(hit.normal, -path.direction, roughness, random);
   path.roughness = pixel.roughness;
   path.travelled = 0.0;

@@ -9,7 +9,7 @@
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  let corner = vec2u(in.pixel.xy) % grid.x * grid.y;
+  let corner = floorToVec2u(in.pixel.xy) % grid.x * grid.y;
   var least = 1.0;
   for (var i = 0u; i < grid.y * grid.y; i++) {
     for (var sample = 0u; sample < grid.z; sample++) {

@@ -1,5 +1,6 @@
 // One texture array for the world and every probe. With no probes it is the world's own, shared between jobs.
 import {
+  AREA_BORDER,
   AREA_INSET,
   AREA_MARGIN,
   levelSides,
@@ -21,12 +22,22 @@ import { ceilPowerOfTwo, scale } from '../math/vector.js';
 import { JobError } from '../problems.js';
 import type { ProbeNode } from '../scene/nodes.js';
 import type { World } from '../world/world.js';
+import { SMALLEST_SIDE } from '../world/world-map.js';
 import { MOST_CONTENTS } from './contents.js';
 import type { Seen } from './probe-visibility.js';
 
-const AREAS = ['vec4f', ROUGHNESS_LEVELS] as const;
-/** Only the probes from `firstProbe` up to `endProbe` count. */
-const WORLD = struct('World', { areas: AREAS, turn: 'vec2f', scale: 'f32', firstProbe: 'u32', endProbe: 'u32' });
+const WORLD = struct('World', {
+  /** The x and y of the first four levels' areas, then of the rest. Each is a byte that counts `SMALLEST_SIDE`s. */
+  corners: 'vec4u',
+  sharpestSide: 'u32',
+  roughestSide: 'u32',
+  turn: 'vec2f',
+  texelSize: 'f32',
+  scale: 'f32',
+  /** Only the probes from `firstProbe` up to `endProbe` count. */
+  firstProbe: 'u32',
+  endProbe: 'u32',
+});
 const PROBE = struct('Probe', {
   position: 'vec3f',
   falloff: 'f32',
@@ -43,7 +54,8 @@ const CODE = [
   WORLD,
   PROBE,
   ...CELL_GRID_CODE,
-  `const LAST_LEVEL = ${ROUGHNESS_LEVELS - 1}.0;`,
+  `const LAST_LEVEL = ${ROUGHNESS_LEVELS - 1}.0; const SMALLEST_SIDE = ${SMALLEST_SIDE};`,
+  AREA_BORDER,
   wgsl(import.meta.url, 'probe-lookup.wgsl'),
   wgsl(import.meta.url, 'contents.wgsl'),
 ];
@@ -133,29 +145,42 @@ export class ProbeAtlas {
 
   /** Valid until the next submit. */
   feature({ range = [0, this.placed.length], withoutWorld }: Surroundings = {}): ShaderFeature {
-    const { map, turn, glows } = this.world;
-    const [firstProbe, endProbe] = range;
-    const strength = withoutWorld ? 0 : this.world.strength;
-    const values = { areas: this.packAreas(map.areas), turn, scale: strength / map.preExposure, firstProbe, endProbe };
     const PROBES = this.placed.length > 0;
     return shaderFeature('probes', {
       code: CODE,
-      flags: { PROBES, AMBIENT: PROBES || glows },
-      resources: { ...this.buffers.resources, probeAtlas: this.texture, world: this.gpu.uniforms(WORLD.pack(values)) },
+      flags: { PROBES, AMBIENT: PROBES || this.world.glows },
+      resources: { ...this.buffers.resources, probeAtlas: this.texture, world: this.packWorld(range, withoutWorld) },
     });
   }
 
   /** The world alone, for shaders that read no probe. Valid until the next submit. */
   worldFeature(): ShaderFeature {
-    const { map, turn, strength } = this.world;
-    const values = { areas: this.packAreas(map.areas), turn, scale: strength / map.preExposure };
-    const resources = { probeAtlas: this.texture, world: this.gpu.uniforms(WORLD.pack(values)) };
+    const resources = { probeAtlas: this.texture, world: this.packWorld([0, 0]) };
     return shaderFeature('world', { code: CODE, flags: { AMBIENT: true }, resources });
   }
 
   destroy(): void {
     this.gpu.retire(this.own?.texture);
     this.buffers.destroy();
+  }
+
+  private packWorld([firstProbe, endProbe]: [number, number], dark = false): GPUBufferBinding {
+    const { map, turn, strength } = this.world;
+    const bytesOf = (areas: Area[], axis: 'x' | 'y'): number =>
+      areas.reduce((word, area, i) => word + (area[axis] / SMALLEST_SIDE) * 256 ** i, 0);
+    const halves = [map.areas.slice(0, 4), map.areas.slice(4)];
+    return this.gpu.uniforms(
+      WORLD.pack({
+        corners: halves.flatMap((areas) => [bytesOf(areas, 'x'), bytesOf(areas, 'y')]),
+        sharpestSide: map.areas[0].side,
+        roughestSide: map.areas.at(-1)!.side,
+        turn,
+        texelSize: 1 / this.texture!.width,
+        scale: dark ? 0 : strength / map.preExposure,
+        firstProbe,
+        endProbe,
+      }),
+    );
   }
 
   private packAreas(areas: Area[]): number[] {

@@ -12,7 +12,7 @@ fn octahedralUv(direction: vec3f) -> vec2f {
 
 // An area is its inner corner and size in the layer's coordinates, and the layer.
 fn readArea(area: vec4f, uv: vec2f) -> vec4f {
-  return textureSampleLevel(probeAtlas, bilinear, area.xy + uv * area.z, u32(area.w), 0.0);
+  return textureSampleLevel(probeAtlas, bilinear, area.xy + uv * area.z, floorToU32(area.w), 0.0);
 }
 
 struct LevelPair {
@@ -23,7 +23,7 @@ struct LevelPair {
 fn roughnessLevel(roughness: f32) -> LevelPair {
   let level = LAST_LEVEL * roughness * (1.5 - 0.5 * roughness);
   let finer = min(floor(level), LAST_LEVEL - 1.0);
-  return LevelPair(u32(finer), level - finer);
+  return LevelPair(floorToU32(finer), level - finer);
 }
 
 fn panoramaDirection(direction: vec3f) -> vec3f {
@@ -31,15 +31,23 @@ fn panoramaDirection(direction: vec3f) -> vec3f {
   return vec3f(around.x, direction.y, around.y);
 }
 
+// The corners come a byte each, since a software adapter is slow to index a uniform array by a value that varies.
+fn readWorld(level: u32, uv: vec2f) -> vec3f {
+  let bytes = select(world.corners.xy, world.corners.zw, level > 3u) >> vec2u(8u * (level & 3u));
+  let corner = vec2f(vec2i(bytes & vec2u(255u))) * SMALLEST_SIDE;
+  let side = f32(i32(max(world.sharpestSide >> level, world.roughestSide)));
+  return textureSampleLevel(probeAtlas, bilinear, (corner + AREA_INSET + uv * (side - AREA_MARGIN)) * world.texelSize, 0u, 0.0).rgb;
+}
+
 fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {
   let uv = octahedralUv(panoramaDirection(direction));
   let level = roughnessLevel(roughness);
-  return mix(readArea(world.areas[level.finer], uv), readArea(world.areas[level.finer + 1u], uv), level.blend).rgb * world.scale;
+  return mix(readWorld(level.finer, uv), readWorld(level.finer + 1u, uv), level.blend) * world.scale;
 }
 
 // The cosine-weighted mean radiance: what a white matte surface reads. The roughest level is that very lobe.
 fn worldIrradiance(normal: vec3f) -> vec3f {
-  return readArea(world.areas[u32(LAST_LEVEL)], octahedralUv(panoramaDirection(normal))).rgb * world.scale;
+  return readWorld(u32(LAST_LEVEL), octahedralUv(panoramaDirection(normal))) * world.scale;
 }
 #else
 fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {

@@ -41,7 +41,10 @@ fn reflectAmbient(s: Layers, point: SurfacePoint, occlusionMap: f32) -> vec3f {
   let enclosure = probeRadiance(place, s.normal, 1.0).openness;
 #else
   // Lagarde and de Rousiers 2014: a narrow lobe seen head-on escapes most of what an occlusion map records.
-  let mapped = saturate(pow(s.cosView + occlusionMap, exp2(-16.0 * square(s.roughness) - 1.0)) - 1.0 + occlusionMap);
+  var mapped = 1.0;
+  if (occlusionMap < 1.0) {
+    mapped = saturate(pow(s.cosView + occlusionMap, exp2(-16.0 * square(s.roughness) - 1.0)) - 1.0 + occlusionMap);
+  }
   let glossyOpen = min(mix(sky.y, sky.x, s.roughness), mapped);
   let axis = lobeAxis(s.normal, mirrorOf(s), s.roughness);
   let nearby = probeRadiance(place, axis, s.roughness);

@@ -28,7 +28,12 @@ export const litTechnique = (gpu: Gpu, sheen: boolean): ShaderFeature =>
 export const multisampling = (gpu: Gpu): ShaderFeature =>
   shaderFeature('multisampling', {
     code: [],
-    flags: { SAMPLE_MASK: true, SKIP_HIDDEN_BLOCKS: gpu.adapter.software && gpu.device.features.has('subgroups') },
+    flags: {
+      SAMPLE_MASK: true,
+      SKIP_HIDDEN_BLOCKS: gpu.adapter.software && gpu.device.features.has('subgroups'),
+      // Finding that out takes a tenth of a plain surface's time, so the driver that is known not to need it is spared.
+      FETCHES_UNCOVERED_BLOCKS: !/Mesa 25\.0\./.test(gpu.adapter.name),
+    },
   });
 
 /**

@@ -36,8 +36,13 @@ fn blockIsHidden(pixel: vec2f) -> bool {
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin(sample_mask) samples: u32) -> Fragment {
   var out: Fragment;
+#if FETCHES_UNCOVERED_BLOCKS
   // Mesa 26 fetches even where the triangle misses a block. It crashes if only some of a block takes this branch.
-  if (subgroupAny(samples != 0u) && !blockIsHidden(in.pixel.xy)) {
+  let isCovered = subgroupAny(samples != 0u);
+#else
+  let isCovered = true;
+#endif
+  if (isCovered && !blockIsHidden(in.pixel.xy)) {
     out = shade(in, frontFacing);
   }
   return out;
@@ -55,7 +60,7 @@ fn shade(in: Varyings, frontFacing: bool) -> Fragment {
   var point = surfacePoint(in, frontFacing);
   var m = materialInputs(point);
 #if ALPHA_MASK && SAMPLE_MASK
-  out.samples = (1u << u32(m.alpha * 4.0 + 0.5)) - 1u;
+  out.samples = (1u << floorToU32(m.alpha * 4.0 + 0.5)) - 1u;
   m.alpha = 1.0;
 #endif
   let strays = distance(in.position, point.coveredPosition) > 6.0 * pixelSizeAt(point.coveredPosition);

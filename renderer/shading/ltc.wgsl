@@ -8,7 +8,7 @@ const LTC_SIDE = 16u;
 
 fn ltcEntry(cosView: f32, roughness: f32) -> vec4f {
   let at = saturate(vec2f(sqrt(cosView), roughness)) * (f32(LTC_SIDE) - 1.001);
-  let first = u32(at.x) + LTC_SIDE * u32(at.y);
+  let first = floorToU32(at.x) + LTC_SIDE * floorToU32(at.y);
   let f = fract(at);
   return mix(mix(ltcTable[first], ltcTable[first + 1u], f.x), mix(ltcTable[first + LTC_SIDE], ltcTable[first + LTC_SIDE + 1u], f.x), f.y);
 }

@@ -21,7 +21,7 @@ fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool) {
 #endif
   opacity *= 1.0 - dot(passed, vec3f(1.0 / 3.0));
 #endif
-  let cell = vec2u(in.pixel.xy) & vec2u(1u);
+  let cell = floorToVec2u(in.pixel.xy) & vec2u(1u);
   let rank = f32(((cell.x ^ cell.y) << 1u) | cell.y);
   if (opacity * 4.0 <= rank + fract(0.5 + f32(view.sampleIndex) * 0.618034)) {
     discard;

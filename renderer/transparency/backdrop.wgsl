@@ -17,7 +17,7 @@ const SAMPLES = 1u;
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
-  let pixel = vec2u(in.pixel.xy);
+  let pixel = floorToVec2u(in.pixel.xy);
   var radiance = vec3f(0.0);
   // For red, green and blue, the transmittance at each sample.
   var passed = mat3x4f(vec4f(1.0), vec4f(1.0), vec4f(1.0));

@@ -34,7 +34,7 @@ fn append(pixel: vec2u, fragment: ListedFragment) {
 
 @fragment
 fn fragmentMain(in: Varyings, @builtin(front_facing) frontFacing: bool, @builtin(sample_mask) covered: u32) -> @location(0) vec4f {
-  let pixel = vec2u(in.pixel.xy);
+  let pixel = floorToVec2u(in.pixel.xy);
   let slope = vec2f(dpdx(in.pixel.z), dpdy(in.pixel.z));
   // A shader that writes to buffers runs before the depth test, so it makes its own.
   var shows = samplesBehind(in.pixel.z, slope, depthsAt(limitDepth, pixel));

@@ -12,7 +12,7 @@ const NEGLIGIBLE = 1e-5;
 
 @fragment
 fn fragmentMain(@builtin(position) position: vec4f, @builtin(sample_index) sample: u32) -> @location(0) vec4f {
-  let pixel = vec2u(position.xy);
+  let pixel = floorToVec2u(position.xy);
   var index = heads[headIndex(pixel)];
   if (index == 0u) {
     discard;

@@ -25,7 +25,7 @@ const SAMPLE_BITS = vec4u(1u, 2u, 4u, 8u);
 
 // The buffer of heads starts with the number of fragments, and then the number in each row.
 fn headIndex(pixel: vec2u) -> u32 {
-  return 1u + u32(view.size.y) + pixel.y * u32(view.size.x) + pixel.x;
+  return 1u + floorToU32(view.size.y) + pixel.y * floorToU32(view.size.x) + pixel.x;
 }
 
 fn coveredSamples(bits: u32) -> vec4<bool> {
@@ -61,7 +61,7 @@ fn listedBehind(fragment: ListedFragment, limits: vec4f) -> vec4<bool> {
 
 // A shift of up to half the picture, in 14 bits for each axis. Its root is stored, so that small shifts are the finest.
 fn packShift(shift: vec2f) -> u32 {
-  let steps = vec2u(round(sign(shift) * sqrt(min(abs(shift) * 2.0, vec2f(1.0))) * 8191.0) + 8191.0);
+  let steps = floorToVec2u(round(sign(shift) * sqrt(min(abs(shift) * 2.0, vec2f(1.0))) * 8191.0) + 8191.0);
   return (steps.x << 4u) | (steps.y << 18u);
 }
 

@@ -72,7 +72,7 @@ fn incidentAt(pixel: vec2f, depth: f32) -> vec3f {
   var sum = vec4f(0.0);
   for (var i = 0; i < 4; i++) {
     let corner = vec2i(i & 1, i >> 1u);
-    let tap = textureLoad(incident, clamp(vec2i(floor(place)) + corner, vec2i(0), last), 0);
+    let tap = textureLoad(incident, min(vec2i(floorToVec2u(place + vec2f(corner))), last), 0);
     // The floor lets a texel of the right depth win even where its bilinear weight is nil.
     let nearness = max(1.0 - abs(vec2f(corner) - fract(place)), vec2f(0.01));
     sum += vec4f(tap.rgb, 1.0) * nearness.x * nearness.y * depthLikeness(depth, tap.w);
@@ -98,7 +98,7 @@ fn sampleGroup(pixel: vec2f) -> SampleGroup {
   var depths: vec4f;
   var reach: vec4f;
   for (var i = 0; i < 4; i++) {
-    depths[i] = textureLoad(sceneDepth, vec2u(pixel), i);
+    depths[i] = textureLoad(sceneDepth, floorToVec2u(pixel), i);
     reach[i] = lightDepth(depths[i]);
   }
   let nearest = min(minOf(reach.xyz), reach.w);
@@ -123,7 +123,7 @@ fn fragmentMain(in: Fullscreen) -> Composited {
     return out;
   }
 #else
-  let depth = textureLoad(sceneDepth, vec2u(pixel), 0);
+  let depth = textureLoad(sceneDepth, floorToVec2u(pixel), 0);
 #endif
   let ray = viewRay(pixel);
   let hull = volumeHull(ray, distanceToDepth(ray, 1.0), distanceToDepth(ray, depth));

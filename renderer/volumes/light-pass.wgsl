@@ -15,12 +15,12 @@ fn tileDither(texel: vec2u) -> Dither {
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let pixel = in.pixel.xy / lightBuffer.scale;
-  let depth = textureLoad(sceneDepth, vec2u(pixel), 0);
+  let depth = textureLoad(sceneDepth, floorToVec2u(pixel), 0);
   let ray = viewRay(pixel);
   let hull = volumeHull(ray, distanceToDepth(ray, 1.0), distanceToDepth(ray, depth));
   var dither = pixelDither(in.pixel.xy);
   if (lightBuffer.interleaved != 0u) {
-    dither = tileDither(vec2u(in.pixel.xy));
+    dither = tileDither(floorToVec2u(in.pixel.xy));
   }
   let gathered = gatherLight(ray, hull, pixel, dither);
   let light = gathered.radiance / max(gathered.weight, vec3f(1e-30)) * view.preExposure;

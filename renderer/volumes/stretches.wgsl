@@ -108,7 +108,7 @@ fn clearanceAt(stretch: Stretch, position: vec3f, direction: vec3f) -> f32 {
   for (var i = 0u; i < volumes.count; i++) {
     if (variesOver(stretch, i)) {
       let place = bakedCell(i, intoVolume(i, vec4f(position, 1.0)), 0.01) / BLOCK_CELLS;
-      let apart = f32(textureLoad(mediaBlocks, vec3u(place), 0).x);
+      let apart = f32(textureLoad(mediaBlocks, floorToVec3u(place), 0).x);
       // The ray is clear until it leaves the cube of blocks that are less far apart than that.
       let heading = intoVolume(i, vec4f(direction, 0.0)) * volumes.list[i].cells / BLOCK_CELLS;
       let ahead = apart - select(1.0 - fract(place), fract(place), heading > vec3f(0.0));

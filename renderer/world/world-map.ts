@@ -16,6 +16,9 @@ import type { WorldLight } from './sources/load-world-light.js';
 
 const FACE = shaderFeature('world face', { code: [wgsl(import.meta.url, 'world-face.wgsl')] });
 
+/** Of any of the world's areas. */
+export const SMALLEST_SIDE = 16;
+
 /** A probe atlas that holds only the world, without its sun. */
 export interface WorldMap {
   texture: GPUTexture;
@@ -45,7 +48,7 @@ export function loadWorldMap(gpu: Gpu, { cache, disk }: LoadContext, light: Worl
   });
 }
 
-const resolutionOf = ({ ambient }: WorldLight): number => clamp(ceilPowerOfTwo(ambient.width / 2), 16, 512);
+const resolutionOf = ({ ambient }: WorldLight): number => clamp(ceilPowerOfTwo(ambient.width / 2), SMALLEST_SIDE, 512);
 
 function emptyMap(gpu: Gpu, light: WorldLight): WorldMap {
   const resolution = resolutionOf(light);

@@ -5,7 +5,7 @@
 // The texels of each subset of directions lie together in a block of their own.
 fn measuredAt(pixel: vec2f) -> vec4f {
   let inBlock = floor(pixel / blur.stride);
-  return textureLoad(measured, vec2u(inBlock + (pixel - inBlock * blur.stride) * blur.block), 0);
+  return textureLoad(measured, floorToVec2u(inBlock + (pixel - inBlock * blur.stride) * blur.block), 0);
 }
 
 // Both shares times their weights, then the weights.

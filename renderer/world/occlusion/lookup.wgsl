@@ -17,7 +17,7 @@ fn worldVisibility(point: SurfacePoint) -> vec2f {
   var nearest = NOTHING_THERE;
   for (var i = 0u; i < 4u; i++) {
     let at = floor(corner) + vec2f(f32(i & 1u), f32(i >> 1u));
-    let texel = textureLoad(occlusion, vec2u(clamp(at, vec2f(0.0), size - 1.0)), 0);
+    let texel = textureLoad(occlusion, floorToVec2u(clamp(at, vec2f(0.0), size - 1.0)), 0);
     nearest = min(nearest, texel.z);
     let nearness = 1.05 - abs(corner - at);
     sum += vec3f(texel.xy, 1.0) * (nearness.x * nearness.y / (1.0 + square(min(abs(texel.z - depth) / tolerance, 1e4))));

@@ -30,8 +30,8 @@ fn softlyLitFrom(index: u32, position: vec3f, noise: f32) -> f32 {
   let cone = CONE_WIDTH * inverseSqrt(f32(sky.count)) * skyMaps[index].depthRange / skyMaps[index].texelSize;
   let lean = vec2f(cos(turn), sin(turn)) * sqrt(fract(noise * 7.0 + f32(index) * 0.7548777)) * cone;
   // Follows the leaning ray to the depth of what the straight one, or failing that a far part of itself, meets.
-  let straight = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy)), 0);
-  let aside = textureLoad(skyAtlas, vec2u(atlasTexel(index, point.xy + lean * max(0.5 - point.z, 0.1))), 0);
+  let straight = textureLoad(skyAtlas, floorToVec2u(atlasTexel(index, point.xy)), 0);
+  let aside = textureLoad(skyAtlas, floorToVec2u(atlasTexel(index, point.xy + lean * max(0.5 - point.z, 0.1))), 0);
   let blocker = select(aside, straight, straight > max(point.z, 0.0));
   return litFrom(index, point + vec3f(lean, 0.5) * max(blocker - point.z, 0.0));
 }
@@ -46,19 +46,19 @@ const SKY_LIFT = 1.6;
 // Whether the picture shows something at a point, or a little in front of it. This finds what is too fine for a map.
 fn hiddenOnScreen(position: vec3f, thickness: f32) -> bool {
   let pixel = clamp(pixelOf(position), vec2f(0.0), view.size - 1.0);
-  let lead = depthOf(position) - linearDepth(textureLoad(depths, vec2u(pixel), 0));
+  let lead = depthOf(position) - linearDepth(textureLoad(depths, floorToVec2u(pixel), 0));
   return lead > 0.0 && lead < thickness;
 }
 
 @fragment
 fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
   let pixel = floor(in.pixel.xy - subset.corner) * subset.stride + subset.phase + 0.5;
-  let depth = textureLoad(depths, vec2u(min(pixel, view.size - 0.5)), 0);
+  let depth = textureLoad(depths, floorToVec2u(min(pixel, view.size - 0.5)), 0);
   if (depth == 0.0) {
     return vec4f(1.0, 1.0, NOTHING_THERE, 1.0);
   }
   let position = positionAt(pixel, depth);
-  let normal = unit(textureLoad(normals, vec2u(min(pixel, view.size - 0.5)), 0).xyz * 2.0 - 1.0);
+  let normal = unit(textureLoad(normals, floorToVec2u(min(pixel, view.size - 0.5)), 0).xyz * 2.0 - 1.0);
   let mirror = reflect(viewRay(pixel).direction, normal);
   let pixelSize = pixelSizeAt(position);
   let noise = sampleNoise(in.pixel.xy);
