@@ -22,8 +22,8 @@ export default defineConfig(
       '@typescript-eslint/consistent-type-imports': 'error',
     },
   },
-  // The kernel is AssemblyScript, which has no `import type`.
-  { files: ['renderer/rays/kernel/*.ts'], rules: { '@typescript-eslint/consistent-type-imports': 'off' } },
+  // Kernels are AssemblyScript, which has no `import type`.
+  { files: ['renderer/**/kernel/*.ts'], rules: { '@typescript-eslint/consistent-type-imports': 'off' } },
   { rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   {
     files: ['{renderer,jobs,server}/**/*.ts'],

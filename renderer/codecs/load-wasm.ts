@@ -1,11 +1,19 @@
 import { readFileSync } from 'node:fs';
 
-declare const WebAssembly: {
+export interface WasmMemory {
+  buffer: ArrayBufferLike;
+  grow(pages: number): number;
+}
+
+/** Node's types leave WebAssembly out. */
+export const Wasm = (globalThis as Record<string, unknown>).WebAssembly as {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: { memory: { buffer: ArrayBuffer; grow(pages: number): void } } };
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => WasmMemory;
+  Instance: new <Exports>(module: object, imports?: object) => { exports: Exports };
 };
 
-const PAGE_BYTES = 65536;
+export const PAGE_BYTES = 65536;
+export const MOST_PAGES = 65536;
 
 export interface Wasm<Functions> {
   functions: Functions;
@@ -13,16 +21,29 @@ export interface Wasm<Functions> {
   memory(bytes: number): Uint8Array;
 }
 
-/** Loads what the build has assembled from a `.wat` file beside a module. */
-export function loadWasm<Functions>(moduleUrl: string, name: string): Wasm<Functions> {
-  const code = new WebAssembly.Module(readFileSync(new URL(`${name}.wasm`, moduleUrl)));
-  const { exports } = new WebAssembly.Instance(code);
+function withMemory<Functions>(functions: Functions, memory: WasmMemory): Wasm<Functions> {
+  let view = new Uint8Array(memory.buffer);
   return {
-    functions: exports as Functions,
+    functions,
     memory(bytes) {
-      const lacking = bytes - exports.memory.buffer.byteLength;
-      if (lacking > 0) exports.memory.grow(Math.ceil(lacking / PAGE_BYTES));
-      return new Uint8Array(exports.memory.buffer);
+      if (bytes <= view.length) return view;
+      memory.grow(Math.ceil((bytes - view.length) / PAGE_BYTES));
+      return (view = new Uint8Array(memory.buffer));
     },
   };
+}
+
+const compile = (url: URL): object => new Wasm.Module(readFileSync(url));
+
+/** Loads what the build has assembled from a `.wat` file beside a module. */
+export function loadWasm<Functions>(moduleUrl: string, name: string): Wasm<Functions> {
+  const { exports } = new Wasm.Instance<Functions & { memory: WasmMemory }>(compile(new URL(`${name}.wasm`, moduleUrl)));
+  return withMemory(exports, exports.memory);
+}
+
+/** The same for the AssemblyScript in the folder `kernel` beside a module. */
+export function loadKernel<Functions>(moduleUrl: string): Wasm<Functions> {
+  const memory = new Wasm.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
+  const code = compile(new URL('kernel/index.wasm', moduleUrl));
+  return withMemory(new Wasm.Instance<Functions>(code, { env: { memory } }).exports, memory);
 }

@@ -2,6 +2,7 @@
 // for bright colours, so a mask tells it how much of each pixel to leave alone.
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import type { Batch } from '../gpu-scene/instance-table.js';
+import type { VisibleParts } from '../gpu-scene/occlusion-culling.js';
 import { shaderFeature } from '../gpu/feature.js';
 import { BLEND_OVER } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
@@ -22,11 +23,11 @@ export function keepsItsColors({ material, geometry }: Batch): boolean {
 }
 
 /** Draws the mask against the depth of a view that has been drawn. It is in the red channel. */
-export function drawUnlitShare(gpu: Gpu, surfaces: GpuScene, view: View, { depth, size }: SceneTarget): GPUTexture {
+export function drawUnlitShare(gpu: Gpu, surfaces: GpuScene, view: View, { depth, size }: SceneTarget, visible?: VisibleParts): GPUTexture {
   const { width, height, sampleCount } = depth;
   const color = gpu.scratch.get('unlit share', { size: [width, height], sampleCount, format: 'r8unorm' });
   const pass = beginScenePass(gpu, { color, depth, size }, { color: true, depth: 'read-only' });
-  blendAlpha(pass, surfaces, view, color, surfaces.table.where(keepsItsColors));
+  blendAlpha(pass, surfaces, view, color, surfaces.table.where(keepsItsColors), visible);
   return color;
 }
 
@@ -47,10 +48,12 @@ function blendAlpha(
   view: View,
   color: GPUTexture,
   select: Uint32Array,
+  visible?: VisibleParts,
 ): void {
   surfaces.draw(pass, view, {
     technique: UNLIT_SHARE,
     select,
+    visible,
     needs: 'depth',
     targets: [{ format: color.format, blend: BLEND_OVER }],
     sampleCount: color.sampleCount,

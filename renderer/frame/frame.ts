@@ -4,6 +4,7 @@ import type { Job } from '../document/schema/job.js';
 import { pixelSamples } from '../film/pixel-samples.js';
 import { drawUnlitShare } from '../film/unlit-share.js';
 import { drawDepthPrepass } from '../gpu-scene/depth-prepass.js';
+import type { VisibleParts } from '../gpu-scene/occlusion-culling.js';
 import { storableIn } from '../gpu/common-features.js';
 import { combineFeatures, type ShaderFeature } from '../gpu/feature.js';
 import { BLEND_OVER, type Rect } from '../gpu/fullscreen.js';
@@ -52,6 +53,7 @@ export class Frame {
   private traced?: TracedPicture;
   private tracedLight?: { rect: Rect; rough: boolean; light: Ambient };
   private backdrop?: GPUTexture;
+  private visible?: VisibleParts;
   private started = false;
 
   constructor(
@@ -77,7 +79,9 @@ export class Frame {
     const view = this.sampleView(sample, rect);
     await this.drawShadows(sample);
     await this.traceLight(rect, rough);
-    const hasDepth = drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
+    gpu.submit();
+    const visible = (this.visible = surfaces.visibleParts(view, { sampleCount: target.depth.sampleCount }));
+    const hasDepth = !visible && drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
     // The device works on each step while the next is prepared: levels of detail for the sky's maps, then textures.
     if (!this.started) gpu.submit();
     await this.measureOcclusion(sample);
@@ -85,13 +89,13 @@ export class Frame {
     this.started = true;
     await surfaces.materials.ready;
     return this.features.lists.fit((attempt) =>
-      drawView(gpu, view, target, { ...this.partsFor(view), hasDepth: hasDepth && attempt === 0 }),
+      drawView(gpu, view, target, { ...this.partsFor(view), visible, hasDepth: hasDepth && attempt === 0 }),
     );
   }
 
   /** Call it after `drawSample`, whose depth it reads. */
   drawUnlitShare(sample: Sample, rect: Rect, target: SceneTarget): GPUTexture {
-    return drawUnlitShare(this.features.gpu, this.features.surfaces, this.sampleView(sample, rect), target);
+    return drawUnlitShare(this.features.gpu, this.features.surfaces, this.sampleView(sample, rect), target, this.visible);
   }
 
   sampleView({ jitter, index, count }: Sample, rect: Rect): View {
@@ -218,6 +222,7 @@ export function drawView(
   surfaces.draw(pass, view, {
     technique: combineFeatures(technique, sampleCount > 1 ? multisampling(gpu) : undefined),
     select: until === 'opaque' ? opaque : whole,
+    visible: parts.visible,
     targets: [{ format }],
     sampleCount,
   });

@@ -1,4 +1,5 @@
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
+import type { VisibleParts } from '../gpu-scene/occlusion-culling.js';
 import type { ShaderFeature } from '../gpu/feature.js';
 import type { Vec3 } from '../math/vector.js';
 import type { FragmentLists } from '../transparency/fragment-lists.js';
@@ -23,6 +24,8 @@ export interface ViewParts {
   opaque?: Uint32Array;
   /** The target holds the depth of the solid ones already. */
   hasDepth?: boolean;
+  /** All else is hidden behind solid surfaces. */
+  visible?: VisibleParts;
   background?: ShaderFeature;
   ground?: ShaderFeature;
   drawVolumes?(target: SceneTarget): void;

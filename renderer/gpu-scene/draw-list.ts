@@ -7,6 +7,8 @@ export interface Draw {
   batch: Batch;
   level: number;
   instances: ArrayLike<number>;
+  /** Those of the level's indices to draw, if not all. */
+  indices?: Uint32Array;
 }
 
 export interface DrawOrder {

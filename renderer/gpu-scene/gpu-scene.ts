@@ -16,11 +16,19 @@ import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
 import { viewPlanes, type View } from '../view/view.js';
 import { appearanceKeys, type Keyed, type Region } from './cache-keys.js';
 import { layeredPieces } from './depth-layers.js';
+import { listDraws } from './draw-list.js';
 import { INSTANCE, InstanceTable, type Batch } from './instance-table.js';
 import { warnOfUnsizedPoints } from './lines-and-points.js';
 import { Materials } from './materials.js';
 import { MeshBuffers } from './mesh-buffers.js';
-import { createMeshPass, type DrawOptions, type MeshPass } from './mesh-pass.js';
+import { createMeshPass, drawOrder, type DrawOptions, type MeshPass, type ShapeOptions } from './mesh-pass.js';
+import { OcclusionCuller, rasterizesOnCpu, type VisibleParts } from './occlusion-culling.js';
+import type { Sidedness } from './sides.js';
+
+interface Selection {
+  /** A kind of surface, or a list of instances in table order. */
+  select?: 'all' | SurfaceKind | Uint32Array;
+}
 
 export class GpuScene implements Keyed {
   table = new InstanceTable([], []);
@@ -96,15 +104,24 @@ export class GpuScene implements Keyed {
     return this.selections.get('occluders')!;
   }
 
-  /** `select` is a kind of surface, or a list of instances in table order. */
-  draw(
-    pass: GPURenderPassEncoder,
-    view: View,
-    options: DrawOptions & { select?: 'all' | SurfaceKind | Uint32Array },
-  ): void {
-    const { select = 'all' } = options;
-    const candidates = typeof select === 'string' ? this.instancesOf(select) : select;
-    this.meshPass(pass, options)(view, this.table.cull(viewPlanes(view), candidates));
+  draw(pass: GPURenderPassEncoder, view: View, options: DrawOptions & Selection & { visible?: VisibleParts }): void {
+    this.meshPass(pass, options)(view, this.within(view, options), options.visible);
+  }
+
+  /** What a pass with these options shows, on an adapter where finding that out pays. */
+  visibleParts(view: View, options: ShapeOptions & Selection): VisibleParts | undefined {
+    const instances = this.within(view, options);
+    const culler = this.occlusionCuller(instances, options);
+    if (!culler) return undefined;
+    const draws = listDraws(this.table, view, instances, drawOrder(options));
+    culler.drawSolids(view, options.sampleCount ?? 1, draws);
+    return culler.visibleParts(draws);
+  }
+
+  /** For any number of views of these instances, if it pays. It ends the use of any before it. */
+  occlusionCuller(instances: Uint32Array, sidedness: Sidedness): OcclusionCuller | undefined {
+    const { gpu, table, meshes } = this;
+    return rasterizesOnCpu(gpu, table, instances) ? new OcclusionCuller(gpu, table, meshes, sidedness) : undefined;
   }
 
   meshPass(pass: GPURenderPassEncoder, options: DrawOptions): MeshPass {
@@ -118,6 +135,10 @@ export class GpuScene implements Keyed {
 
   destroy(): void {
     for (const part of [this.materials, this.meshes, this.buffers]) part.destroy();
+  }
+
+  private within(view: View, { select = 'all' }: Selection): Uint32Array {
+    return this.table.cull(viewPlanes(view), typeof select === 'string' ? this.instancesOf(select) : select);
   }
 
   private checkInstanceCount(): void {

@@ -3,6 +3,7 @@ import { boxCenter, boxSize, emptyBox, type Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import { planeThrough, type Plane } from '../math/polytope.js';
 import { normalize, scale, type Vec3 } from '../math/vector.js';
+import type { RasterInstance } from '../raster/depth-rasterizer.js';
 import type { Geometry } from '../scene/geometry.js';
 import type { Material } from '../scene/material.js';
 import { TRANSFORM_FLOATS, type MeshNode } from '../scene/nodes.js';
@@ -149,6 +150,17 @@ export class InstanceTable {
     const m = this.floats.subarray(instance * INSTANCE_WORDS);
     const along = (column: number): number => x * m[column] + y * m[column + 4] + z * m[column + 8];
     return [along(0), along(1), along(2), along(3) + offset];
+  }
+
+  rasterInstance(instance: number): RasterInstance {
+    const { floats, boxes } = this;
+    const at = instance * INSTANCE_WORDS;
+    let reach = 0;
+    for (let axis = 0; axis < 3; axis++) {
+      const furthest = Math.abs(boxes[instance * 6 + axis]) + boxes[instance * 6 + axis + 3];
+      reach = Math.max(reach, furthest, Math.abs(floats[at + axis * 4 + 3]));
+    }
+    return { transforms: floats, at, reach, pointRadius: floats[at + INSTANCE.offsets.pointRadius] };
   }
 
   nodeOf(instance: number): MeshNode {

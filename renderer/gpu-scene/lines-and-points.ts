@@ -3,6 +3,7 @@
 // moves into place.
 import type { LoadContext } from '../load-context.js';
 import { boxSize } from '../math/box.js';
+import type { Polygons } from '../raster/depth-rasterizer.js';
 import type { Geometry } from '../scene/geometry.js';
 import type { MeshNode } from '../scene/nodes.js';
 
@@ -13,6 +14,16 @@ const MOST_ROUND_POINTS = 2 ** 15;
 
 /** In radii, the furthest that a point's corner lies from its centre. */
 export const CORNER_REACH = Math.sqrt(Math.PI / 2);
+
+// In pixels.
+const LINE_WIDTH = 1;
+/** Keeps the whole width of a line in front of a face that it lies on, until that is seen at a slant of 80 degrees. */
+const LINE_LEAD = 2.8;
+/** A point of this radius always covers a pixel's centre. */
+const SMALLEST_POINT = 0.7;
+export const POLYGON_SIZES = Object.entries({ LINE_WIDTH, LINE_LEAD, SMALLEST_POINT })
+  .map(([name, pixels]) => `const ${name}: f32 = ${pixels};`)
+  .join(' ');
 
 const POINTS_MEASURED = 48;
 const POINTS_SEARCHED = 2 ** 16;
@@ -27,6 +38,13 @@ export function cornerCount({ topology, indices }: Geometry): number {
   if (topology === 'lines') return indices.length / 2 <= MOST_POLYGONS ? 4 : 0;
   if (topology === 'triangles' || indices.length > MOST_POLYGONS) return 0;
   return indices.length <= MOST_ROUND_POINTS ? 8 : 4;
+}
+
+/** The same polygons for the depth rasterizer. */
+export function polygonsOf(geometry: Geometry): Polygons | undefined {
+  if (geometry.topology === 'triangles') return undefined;
+  if (geometry.topology === 'lines') return { kind: 'lines', width: LINE_WIDTH, lead: LINE_LEAD };
+  return { kind: 'points', corners: cornerCount(geometry), leastRadius: SMALLEST_POINT };
 }
 
 const cornersPerIndex = (geometry: Geometry): number => cornerCount(geometry) / (geometry.topology === 'lines' ? 2 : 1);
@@ -65,9 +83,15 @@ export function cornerIndices(geometry: Geometry): Uint32Array {
 /** The squared distance from one point to its `NEIGHBOURS`th nearest, among those at other places. */
 function neighbourhood(points: Float32Array, center: number): number {
   const nearest = new Float64Array(NEIGHBOURS).fill(Infinity);
-  const [x, y, z] = points.subarray(center * 3);
+  const x = points[center * 3];
+  const y = points[center * 3 + 1];
+  const z = points[center * 3 + 2];
   for (let at = 0; at < points.length; at += 3) {
-    const squared = (points[at] - x) ** 2 + (points[at + 1] - y) ** 2 + (points[at + 2] - z) ** 2;
+    const dx = points[at] - x;
+    if (dx * dx >= nearest[NEIGHBOURS - 1]) continue;
+    const dy = points[at + 1] - y;
+    const dz = points[at + 2] - z;
+    const squared = dx * dx + dy * dy + dz * dz;
     if (!(squared > 0 && squared < nearest[NEIGHBOURS - 1])) continue;
     let slot = NEIGHBOURS - 1;
     for (; slot > 0 && nearest[slot - 1] > squared; slot--) nearest[slot] = nearest[slot - 1];

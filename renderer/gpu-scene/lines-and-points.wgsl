@@ -9,10 +9,6 @@ fn drawnNearer(clip: vec4f, pixels: f32) -> vec4f {
 #endif
 
 #if LINE_CORNERS
-const LINE_WIDTH = 1.0;
-// Keeps the whole width of a line in front of a face that it lies on, until that is seen at a slant of 80 degrees.
-const LINE_LEAD = 2.8;
-
 // Brings an end that is behind the camera to just in front of it. Clipping there would round the line's width away.
 fn visibleEnd(end: vec3f, otherEnd: vec3f) -> vec3f {
   let depths = vec2f(depthOf(end), depthOf(otherEnd));
@@ -29,9 +25,6 @@ fn lineCorner(clip: vec4f, otherEnd: vec4f, corner: u32) -> vec4f {
 #endif
 
 #if POINT_CORNERS
-// In pixels. A point of this radius always covers a pixel's centre.
-const SMALLEST_POINT = 0.7;
-
 // From a point to one corner of a polygon with the area of its disc.
 fn pointCorner(center: vec3f, radius: f32, corner: u32) -> vec3f {
   let step = 2.0 * PI / f32(CORNERS);

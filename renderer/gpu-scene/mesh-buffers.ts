@@ -8,11 +8,16 @@ import type { StreamName } from './vertex-layout.js';
 
 export interface IndexBuffer {
   buffer: GPUBuffer;
+  offset?: number;
   count: number;
 }
 
-/** Buffers by what they hold, made when a draw first needs them. */
-type Uploads = Map<string, IndexBuffer>;
+/** What is made of a geometry when a draw first needs it. */
+interface Uploads {
+  /** By what they hold. */
+  buffers: Map<string, IndexBuffer>;
+  levels: Uint32Array[];
+}
 
 /** The most vertices for which a missing stream can be filled in. */
 export const DEFAULT_VERTICES = 2 ** 18;
@@ -90,13 +95,16 @@ export class MeshBuffers {
     return this.upload(geometry, 'other ends', values, GPUBufferUsage.VERTEX).buffer;
   }
 
+  /** The geometry's own triangles, lines or points at a level of detail. */
+  elements(geometry: Geometry, level: number): Uint32Array {
+    if (level === 0) return geometry.indices;
+    if (geometry.details) return geometry.details[level - 1].indices;
+    const { levels } = this.uploads.get(geometry)!;
+    return (levels[level] ??= simplify(this.simplifier!, geometry, Math.max(...boxSize(geometry.bounds)) / 2 ** level));
+  }
+
   indices(geometry: Geometry, level: number): IndexBuffer {
-    const values = (): Uint32Array => {
-      if (cornerCount(geometry) > 0) return cornerIndices(geometry);
-      if (level === 0) return geometry.indices;
-      if (geometry.details) return geometry.details[level - 1].indices;
-      return simplify(this.simplifier!, geometry, Math.max(...boxSize(geometry.bounds)) / 2 ** level);
-    };
+    const values = (): Uint32Array => (cornerCount(geometry) > 0 ? cornerIndices(geometry) : this.elements(geometry, level));
     return this.upload(geometry, `indices ${level}`, values, GPUBufferUsage.INDEX);
   }
 
@@ -107,7 +115,7 @@ export class MeshBuffers {
   private uploadsOf(geometry: Geometry): Promise<Uploads> | Uploads {
     const create = (): Uploads => {
       this.gpu.counters.meshesUploaded++;
-      return new Map();
+      return { buffers: new Map(), levels: [] };
     };
     if (!geometry.key) return this.uploads.get(geometry) ?? create();
     const bytes = geometryBytes(geometry);
@@ -115,7 +123,7 @@ export class MeshBuffers {
   }
 
   private upload(geometry: Geometry, name: string, make: () => Float32Array | Uint32Array, usage: number): IndexBuffer {
-    const uploads = this.uploads.get(geometry)!;
+    const uploads = this.uploads.get(geometry)!.buffers;
     if (!uploads.has(name)) {
       const values = make();
       uploads.set(name, { buffer: this.gpu.buffer(values, usage), count: values.length });
@@ -131,4 +139,4 @@ export class MeshBuffers {
 const releaser =
   (gpu: Gpu) =>
   (uploads: Uploads): void =>
-    uploads.forEach(({ buffer }) => gpu.retire(buffer));
+    uploads.buffers.forEach(({ buffer }) => gpu.retire(buffer));

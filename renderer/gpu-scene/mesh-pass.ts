@@ -6,11 +6,13 @@ import type { Material } from '../scene/material.js';
 import { isSolid } from '../shading/material-features.js';
 import { DEPTH_FORMAT } from '../view/scene-pass.js';
 import { packView, VIEW, type View } from '../view/view.js';
-import { listDraws, type Draw } from './draw-list.js';
+import { listDraws, type Draw, type DrawOrder } from './draw-list.js';
 import type { Batch, InstanceTable } from './instance-table.js';
 import { drawnVertices } from './lines-and-points.js';
 import type { MaterialBinding, Materials } from './materials.js';
 import { DEFAULT_VERTICES, detailChooser, type MeshBuffers } from './mesh-buffers.js';
+import type { VisibleParts } from './occlusion-culling.js';
+import { BIAS_STEP, sidesOf, type Sidedness } from './sides.js';
 import { ALL_STREAMS, interleave, vertexLayout, type StreamName } from './vertex-layout.js';
 
 export interface MeshPassSource {
@@ -22,10 +24,10 @@ export interface MeshPassSource {
   meshes: MeshBuffers;
 }
 
-/** Draws instances that are already culled, given in table order. */
-export type MeshPass = (view: View, visible: Uint32Array) => void;
+/** Draws instances that are within the view, given in table order. With `visible`, only what shows of them. */
+export type MeshPass = (view: View, instances: Uint32Array, visible?: VisibleParts) => void;
 
-export interface DrawOptions {
+export interface DrawOptions extends Sidedness {
   /** Brings `fragmentMain`. */
   technique: ShaderFeature;
   targets: GPUColorTargetState[];
@@ -37,8 +39,8 @@ export interface DrawOptions {
   needs?: 'depth' | 'normals';
   /** Which materials count as covering their whole surface, if not just the solid ones. */
   isWhole?(material: Material): boolean;
-  /** By default, what each material says. */
-  cullMode?: 'none' | 'back';
+  /** By default that of scene passes. */
+  depthFormat?: GPUTextureFormat;
   /** Draws far to near and leaves the depth buffer alone. */
   blended?: boolean;
   /**
@@ -61,17 +63,30 @@ interface BatchState {
   vertexBuffers: GPUBuffer[];
 }
 
-/** One step of depth bias: several times what rounding does to floats, and to vertices at 1/256 of a pixel. */
-const BIAS_STEP = { ulps: 128, pixels: 1 / 96 };
 /** Pixels by which a shape's own coarser levels may stray in the picture. */
 const INVISIBLE_ERROR = 0.08;
 /** A level of detail costs about as much to make as this many draws of the whole mesh. */
 const DRAWS_WORTH_A_LEVEL = 6;
 
+/** The options that decide which triangles a pass draws. */
+export type ShapeOptions = Omit<DrawOptions, 'technique' | 'targets'>;
+
+export function drawOrder(options: ShapeOptions): DrawOrder {
+  const { coarse } = options;
+  return {
+    sort: options.blended ? 'furthest' : options.needs ? undefined : 'nearest',
+    tolerance: coarse?.pixels ?? INVISIBLE_ERROR,
+    pixelSize: coarse?.pixelSize,
+    chooserFor: memoize((batch: Batch) => {
+      const worthIt = (coarse?.views ?? 0) * batch.count >= DRAWS_WORTH_A_LEVEL;
+      return detailChooser(batch.geometry, worthIt && isBare(batch, options));
+    }),
+  };
+}
+
 /** One mesh pass serves any number of views in its pass. */
 export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncoder, options: DrawOptions): MeshPass {
   const { gpu, table, meshes } = source;
-  const { coarse } = options;
   const stateOf = memoize((batch: Batch) => {
     try {
       return batchState(source, batch, options, passGroupOf);
@@ -87,28 +102,19 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
   const viewGroupOf = memoize((buffer: GPUBuffer) =>
     memoize((program: Program) => program.bindGroup('view', { view: { buffer, size: VIEW.bytes } })!),
   );
-  const chooserFor = memoize((batch: Batch) => {
-    const worthIt = (coarse?.views ?? 0) * batch.count >= DRAWS_WORTH_A_LEVEL;
-    return detailChooser(batch.geometry, worthIt && isBare(batch, options));
-  });
-  const sort = options.blended ? 'furthest' : options.needs ? undefined : 'nearest';
-  const order = {
-    sort,
-    tolerance: coarse?.pixels ?? INVISIBLE_ERROR,
-    pixelSize: coarse?.pixelSize,
-    chooserFor,
-  } as const;
+  const order = drawOrder(options);
 
-  return (view, visible) => {
-    if (visible.length === 0) return;
-    const draws = listDraws(table, view, visible, order);
+  return (view, within, visible) => {
+    const whole = listDraws(table, view, within, order);
+    const draws = visible?.narrow(whole) ?? whole;
+    if (draws.length === 0) return;
     const uniforms = gpu.stream.push(new Uint8Array(packView(view)));
-    const instances = gpu.stream.push(joinInstances(draws, visible.length), 4);
+    const instances = gpu.stream.push(joinInstances(draws), 4);
     pass.setVertexBuffer(0, instances.buffer, instances.offset, instances.size);
     let last: BatchState | undefined;
     let lastPipeline: GPURenderPipeline | undefined;
     let firstInstance = 0;
-    for (const { batch, level, instances } of draws) {
+    for (const { batch, level, instances, indices: part } of draws) {
       const state = stateOf(batch);
       if (state.program !== last?.program) {
         pass.setBindGroup(0, state.passGroup);
@@ -118,8 +124,8 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
       state.vertexBuffers.forEach((buffer, slot) => {
         if (buffer !== last?.vertexBuffers[slot]) pass.setVertexBuffer(slot + 1, buffer);
       });
-      const indices = meshes.indices(batch.geometry, level);
-      pass.setIndexBuffer(indices.buffer, 'uint32');
+      const indices = part ? { ...gpu.stream.push(part, 4), count: part.length } : meshes.indices(batch.geometry, level);
+      pass.setIndexBuffer(indices.buffer, 'uint32', indices.offset);
       for (const pipeline of indices.count > 0 ? state.pipelines : []) {
         if (pipeline !== lastPipeline) pass.setPipeline((lastPipeline = pipeline));
         pass.drawIndexed(indices.count, instances.length, 0, 0, firstInstance);
@@ -176,7 +182,7 @@ export function shadingOf(
       buffers: layout.buffers,
       primitive: { topology: layout.topology, cullMode, frontFace },
       depthStencil: {
-        format: DEPTH_FORMAT,
+        format: options.depthFormat ?? DEPTH_FORMAT,
         depthCompare: 'greater-equal',
         depthWriteEnabled: !options.blended,
         ...(bias > 0 && { depthBias: bias * BIAS_STEP.ulps, depthBiasSlopeScale: bias * BIAS_STEP.pixels }),
@@ -184,17 +190,6 @@ export function shadingOf(
     });
   });
   return { program, pipelines, material, layout };
-}
-
-/** Which faces to draw, with how many steps of depth bias. Passes that pick their own faces or detail need none. */
-function sidesOf(batch: Batch, options: DrawOptions): { cullMode: GPUCullMode; bias: number }[] {
-  const { geometry, material, depthLayer, frontFirst } = batch;
-  if (geometry.topology !== 'triangles') return [{ cullMode: 'none', bias: 0 }];
-  const cullMode = options.cullMode ?? (material.doubleSided ? 'none' : 'back');
-  if (options.cullMode ?? options.coarse) return [{ cullMode, bias: 0 }];
-  if (!frontFirst) return [{ cullMode, bias: 2 * depthLayer }];
-  const front = { cullMode: 'back', bias: 2 * depthLayer + 1 } as const;
-  return material.doubleSided ? [front, { cullMode: 'front', bias: 2 * depthLayer }] : [front];
 }
 
 function batchState(
@@ -222,11 +217,11 @@ function batchState(
   };
 }
 
-const isBare = ({ material }: Batch, { needs, isWhole = isSolid }: DrawOptions): boolean =>
+const isBare = ({ material }: Batch, { needs, isWhole = isSolid }: ShapeOptions): boolean =>
   Boolean(needs) && isWhole(material);
 
-function joinInstances(draws: Draw[], count: number): Uint32Array {
-  const joined = new Uint32Array(count);
+function joinInstances(draws: Draw[]): Uint32Array {
+  const joined = new Uint32Array(draws.reduce((sum, { instances }) => sum + instances.length, 0));
   let at = 0;
   for (const { instances } of draws) joined.set(instances, (at += instances.length) - instances.length);
   return joined;

@@ -2,7 +2,7 @@ import { wgsl, type ShaderBuilder } from '../gpu/shader-builder.js';
 import type { Geometry } from '../scene/geometry.js';
 import { VIEW_CODE } from '../view/view.js';
 import { INSTANCE } from './instance-table.js';
-import { cornerCount } from './lines-and-points.js';
+import { cornerCount, POLYGON_SIZES } from './lines-and-points.js';
 
 const SURFACE_POINT = wgsl(import.meta.url, '../shading/surface-point.wgsl');
 const SURFACE = wgsl(import.meta.url, 'surface.wgsl');
@@ -66,7 +66,7 @@ export function vertexLayout(geometry: Geometry, wanted: readonly StreamName[], 
       shader.include(...VIEW_CODE, INSTANCE, SURFACE_POINT, SURFACE.replace(/^.*\$N.*$/gm, repeat));
       shader.constant('CUSTOM_SLOTS', Math.max(customCount, 1)).define('TRIANGLES', topology === 'triangles');
       shader.define('LINES', topology === 'lines').define('LINE_CORNERS', otherEnds);
-      if (corners > 0) shader.include(CORNERS).constant('CORNERS', corners).define('POINT_CORNERS', !otherEnds);
+      if (corners > 0) shader.include(POLYGON_SIZES, CORNERS).constant('CORNERS', corners).define('POINT_CORNERS', !otherEnds);
       for (const { flag } of streams) shader.define(flag);
     },
   };

@@ -1,6 +1,7 @@
 const TEXEL_BYTES: Partial<Record<GPUTextureFormat, number>> = {
   r8unorm: 1,
   r16float: 2,
+  depth16unorm: 2,
   rgba16float: 8,
   rgba16uint: 8,
   rg32float: 8,

@@ -8,7 +8,7 @@ interface Chunk {
   used: number;
 }
 
-/** Small uniform and vertex data for the commands being recorded, sent in a few large writes. */
+/** Small uniform, vertex and index data for the commands being recorded, sent in a few large writes. */
 export class Stream {
   private chunks: Chunk[] = [];
 
@@ -35,7 +35,7 @@ export class Stream {
   }
 
   private addChunk(size: number): Chunk {
-    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.VERTEX | GPUBufferUsage.COPY_DST;
+    const usage = GPUBufferUsage.UNIFORM | GPUBufferUsage.VERTEX | GPUBufferUsage.INDEX | GPUBufferUsage.COPY_DST;
     const chunk = { buffer: this.device.createBuffer({ size, usage }), bytes: new Uint8Array(size), used: 0 };
     this.chunks.push(chunk);
     return chunk;

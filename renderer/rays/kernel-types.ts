@@ -1,10 +1,5 @@
 // The kernel as TypeScript sees it. kernel/ documents each function.
 
-export interface KernelMemory {
-  buffer: SharedArrayBuffer;
-  grow(pages: number): number;
-}
-
 export interface KernelFunctions {
   useScene(geometry: number, trees: number): void;
   boundTriangles(references: number, member: number, instance: number, count: number, inWorld: boolean): void;

@@ -1,11 +1,15 @@
 // A depth texture of tiles, each redrawn only when what it shows has changed.
 import type { Square } from '../atlas/quad-tree.js';
+import { listDraws } from '../gpu-scene/draw-list.js';
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
-import type { DrawOptions } from '../gpu-scene/mesh-pass.js';
+import { drawOrder, type DrawOptions, type ShapeOptions } from '../gpu-scene/mesh-pass.js';
+import type { OcclusionCuller, VisibleParts } from '../gpu-scene/occlusion-culling.js';
 import { shaderFeature } from '../gpu/feature.js';
 import { FULLSCREEN, setViewport } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
+import { fillTexture } from '../gpu/texture-uploads.js';
+import { isSolid } from '../shading/material-features.js';
 import { beginScenePass, DEPTH_FORMAT } from '../view/scene-pass.js';
 import type { View } from '../view/view.js';
 import { windowSize, type Lens, type Window } from './window.js';
@@ -26,6 +30,7 @@ const CASTER = shaderFeature('caster', {
 const BORDER = 2;
 /** Keeps a command buffer short enough for a GPU's watchdog, and for a stop to be noticed. */
 const TILES_PER_PASS = 512;
+const NONE: Uint32Array = new Uint32Array();
 
 /** The view that fits a window into a tile. */
 export function tileView({ pose, perspective }: Lens, window: Window, side: number, near: number, far: number): View {
@@ -47,6 +52,8 @@ export class DepthAtlas {
     private readonly gpu: Gpu,
     private readonly label: string,
     public coarse: DrawOptions['coarse'],
+    /** For small orthographic tiles that change together. Their solid casters may then be drawn on the CPU. */
+    private readonly small = false,
   ) {}
 
   /** Brings the atlas up to date, and returns how many tiles that took. `pause` is awaited between passes. */
@@ -54,10 +61,15 @@ export class DepthAtlas {
     const keyOfTile = ({ square, cacheKey }: DepthTile): string =>
       `${square.x} ${square.y} ${this.bothSides} ${cacheKey}`;
     const changed = tiles.filter((tile) => !this.drawn.has(keyOfTile(tile)));
-    const texture = this.gpu.scratch.get(this.label, { size: [side, side], format: DEPTH_FORMAT });
+    const most = tiles.reduce((list, { casters }) => (casters.length > list.length ? casters : list), NONE);
+    const culler = this.small ? surfaces.occlusionCuller(most, this.shapes) : undefined;
+    // No other format of depth can be uploaded.
+    const format = culler ? 'depth16unorm' : DEPTH_FORMAT;
+    const texture = this.gpu.scratch.get(this.label, { size: [side, side], format });
     const wanted = texture === this.texture ? changed : tiles;
     this.texture = texture;
     this.drawn = new Set(tiles.map(keyOfTile));
+    if (culler && wanted.length > 0) return this.drawOnCpu(surfaces, culler, tiles);
     const clearAll = wanted.length === tiles.length;
     for (let first = 0; first < wanted.length; first += TILES_PER_PASS) {
       if (first > 0) await pause?.();
@@ -66,22 +78,38 @@ export class DepthAtlas {
     return wanted.length;
   }
 
-  private drawPass(surfaces: GpuScene, tiles: DepthTile[], clearAll: boolean, clearEach: boolean): void {
-    const pass = beginScenePass(this.gpu, { depth: this.texture! }, { depth: clearAll });
-    const paint = surfaces.meshPass(pass, {
-      technique: CASTER,
-      targets: [],
-      needs: 'depth',
-      cullMode: this.bothSides ? 'none' : undefined,
-      coarse: this.coarse,
+  private get shapes(): ShapeOptions {
+    return { needs: 'depth', cullMode: this.bothSides ? 'none' : undefined, coarse: this.coarse };
+  }
+
+  /** What has holes needs its material, so the device then draws what shows of that. */
+  private drawOnCpu(surfaces: GpuScene, culler: OcclusionCuller, tiles: DepthTile[]): number {
+    const { width, height } = this.texture!;
+    const atlas = culler.rasterizer.atlas(2 * width, height);
+    const order = drawOrder(this.shapes);
+    const rest = tiles.flatMap((tile) => {
+      const draws = listDraws(surfaces.table, tile.view, tile.casters, order);
+      culler.drawSolids(tile.view, 1, draws);
+      atlas.store(tile.square.x, tile.square.y);
+      const holed = draws.filter(({ batch }) => !isSolid(batch.material));
+      return holed.length > 0 ? { ...tile, visible: culler.visibleParts(holed) } : [];
     });
-    for (const { square, view, casters } of tiles) {
+    fillTexture(this.gpu, this.texture!, atlas.texels().slice());
+    if (rest.length > 0) this.drawPass(surfaces, rest, false, false);
+    return tiles.length;
+  }
+
+  private drawPass(surfaces: GpuScene, tiles: (DepthTile & { visible?: VisibleParts })[], clearAll: boolean, clearEach: boolean): void {
+    const pass = beginScenePass(this.gpu, { depth: this.texture! }, { depth: clearAll });
+    const depthFormat = this.texture!.format;
+    const paint = surfaces.meshPass(pass, { ...this.shapes, technique: CASTER, targets: [], depthFormat });
+    for (const { square, view, casters, visible } of tiles) {
       setViewport(pass, { x: square.x, y: square.y, width: square.side, height: square.side });
       if (clearEach) {
         pass.setPipeline(this.clearPipeline());
         pass.draw(3);
       }
-      paint(view, casters);
+      paint(view, visible?.among(casters) ?? casters, visible);
     }
     pass.end();
   }

@@ -12,6 +12,7 @@ import { coveredRect } from '../gpu-scene/covered-rect.js';
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
 import type { Batch } from '../gpu-scene/instance-table.js';
 import type { DrawOptions } from '../gpu-scene/mesh-pass.js';
+import type { VisibleParts } from '../gpu-scene/occlusion-culling.js';
 import { samplers, storableIn } from '../gpu/common-features.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { mipCount } from '../gpu/formats.js';
@@ -50,6 +51,7 @@ export interface TransparencyParts {
   behindGlass: Vec3;
   /** What glass shows, for a view that is one tile of a picture. */
   backdrop?: GPUTexture;
+  visible?: VisibleParts;
 }
 
 /** Where a cut-out is minified, it covers any share of a pixel. Only the lists can blend that without noise. */
@@ -72,12 +74,11 @@ export class Transparency {
     private readonly target: SceneTarget,
     private readonly parts: TransparencyParts,
   ) {
-    const { surfaces } = parts;
-    this.blended = surfaces.table.cull(
-      viewPlanes(view),
-      Uint32Array.from([...surfaces.instancesOf('blended'), ...parts.cutOuts]).sort(),
-    );
-    this.glass = surfaces.table.cull(viewPlanes(view), surfaces.instancesOf('transmissive'));
+    const { surfaces, visible } = parts;
+    const shown = (instances: Uint32Array): Uint32Array =>
+      visible?.among(instances) ?? surfaces.table.cull(viewPlanes(view), instances);
+    this.blended = shown(Uint32Array.from([...surfaces.instancesOf('blended'), ...parts.cutOuts]).sort());
+    this.glass = shown(surfaces.instancesOf('transmissive'));
     this.sampleCount = target.color.sampleCount;
   }
 
@@ -164,7 +165,8 @@ export class Transparency {
 
   private drawDepth(pass: GPURenderPassEncoder, how: { select: Uint32Array } & Pick<DrawOptions, 'isWhole'>): void {
     const { view, sampleCount } = this;
-    this.parts.surfaces.draw(pass, view, { technique: SOLID_PARTS, needs: 'depth', targets: [], sampleCount, ...how });
+    const { surfaces, visible } = this.parts;
+    surfaces.draw(pass, view, { technique: SOLID_PARTS, needs: 'depth', targets: [], sampleCount, visible, ...how });
     pass.end();
   }
 
@@ -177,7 +179,7 @@ export class Transparency {
     );
     const pass = beginScenePass(gpu, target);
     const targets = [{ format: target.color.format }];
-    this.parts.surfaces.draw(pass, view, { technique, select: this.glass, targets, sampleCount });
+    this.parts.surfaces.draw(pass, view, { technique, select: this.glass, visible: this.parts.visible, targets, sampleCount });
     pass.end();
   }
 
@@ -200,7 +202,7 @@ export class Transparency {
       });
       const technique = combineFeatures(this.parts.technique, own, lists.feature(sampleCount));
       const targets = [{ format: target.color.format, blend: BLEND_OVER }];
-      surfaces.draw(pass, view, { technique, select, targets, sampleCount, blended: true });
+      surfaces.draw(pass, view, { technique, select, visible: this.parts.visible, targets, sampleCount, blended: true });
     };
     const rows = { ...band, x: 0, width: view.width };
     lists.clear(view, band);

@@ -144,13 +144,14 @@ export function shrinkView(view: View, pixels: number, longestSide = TILE_SIDE *
   return { ...view, ...intrinsics, width, height, picture: { width, height } };
 }
 
-function depthLine({ perspective, near, far }: View): [number, number] {
+/** See `VIEW`. */
+export function depthLine({ perspective, near, far }: View): [number, number] {
   if (!perspective) return [far / (far - near), -1 / (far - near)];
   return far === Infinity ? [0, near] : [-near / (far - near), (near * far) / (far - near)];
 }
 
 /** The rows of `clipFromWorld`. */
-function clipRows(view: View): Plane[] {
+export function clipRows(view: View): Plane[] {
   const [x, y, z] = [view.right, view.down, view.forward].map((axis) => planeThrough(view.origin, axis));
   const one: Plane = [0, 0, 0, 1];
   const w = view.perspective ? z : one;

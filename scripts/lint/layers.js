@@ -32,6 +32,7 @@ export const LAYERS = [
   'renderer/atlas',
   'renderer/textures',
   'renderer/shading',
+  'renderer/raster',
   'renderer/gpu-scene',
   'renderer/rays',
   'renderer/film',

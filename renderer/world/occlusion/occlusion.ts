@@ -108,15 +108,10 @@ export function measureOcclusion(gpu: Gpu, surfaces: GpuScene, maps: SkyMaps, vi
   const size = [view.width, view.height];
   const normals = gpu.scratch.get(`${label} normals`, { size, format: 'rgb10a2unorm' });
   const depths = gpu.scratch.get(`${label} depths`, { size, format: DEPTH_FORMAT });
+  const shapes = { select: surfaces.occluders, needs: 'normals', coarse: { pixels: 0.25, views: 1 } } as const;
+  const visible = surfaces.visibleParts(view, shapes);
   const pass = beginScenePass(gpu, { color: normals, depth: depths }, { color: true, depth: true });
-  const targets = [{ format: normals.format }];
-  surfaces.draw(pass, view, {
-    technique: NORMALS,
-    select: surfaces.occluders,
-    needs: 'normals',
-    targets,
-    coarse: { pixels: 0.25, views: 1 },
-  });
+  surfaces.draw(pass, view, { ...shapes, visible, technique: NORMALS, targets: [{ format: normals.format }] });
   pass.end();
 
   // Puts the furthest surface well inside half floats, and leaves room for very near ones.

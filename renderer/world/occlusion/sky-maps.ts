@@ -95,7 +95,7 @@ export class SkyMaps implements Keyed {
     private readonly gpu: Gpu,
     private readonly context: LoadContext,
   ) {
-    this.atlas = new DepthAtlas(gpu, 'sky maps', COARSE);
+    this.atlas = new DepthAtlas(gpu, 'sky maps', COARSE, true);
     this.buffers = new BufferSet(gpu);
   }
 
