@@ -14,6 +14,16 @@ export interface Film {
   addTile(accumulation: Accumulation, rect: Rect): Promise<void>;
 }
 
+/** Sets some bits in each pixel as it copies them, and returns the sum of the alphas that they had. */
+function copyRow(row: Int32Array, pixels: Int32Array, start: number, bits: number): number {
+  let sum = 0;
+  for (let x = 0; x < row.length; x++) {
+    sum = (sum + (row[x] >>> 24)) | 0;
+    pixels[start + x] = row[x] | bits;
+  }
+  return sum;
+}
+
 /** For PNG, JPEG and WebP. */
 export class DisplayFilm implements Film {
   readonly image: RgbaImage;
@@ -35,13 +45,11 @@ export class DisplayFilm implements Film {
     const { width, height, rgba } = this.image;
     const target = this.gpu.scratch.get('developed', { size: [rect.width, rect.height], format: 'rgba8unorm' });
     toneMapInto(this.gpu, accumulation, { ...this.display, keepsAlpha: true }, { target }, rect);
-    await readRows(this.gpu, target, rect, (row, y) => {
-      const start = ((rect.y + y) * width + rect.x) * 4;
-      rgba.set(row, start);
-      let sum = 0;
-      for (let at = 3; at < row.length; at += 4) sum += row[at];
-      this.coverage += sum / (255 * width * height);
-      if (this.display.background) for (let at = start + 3; at < start + row.length; at += 4) rgba[at] = 255;
+    const pixels = new Int32Array(rgba.buffer);
+    const leastAlpha = this.display.background ? 255 << 24 : 0;
+    await readRows(this.gpu, target, rect, ({ buffer, byteOffset }, y) => {
+      const row = new Int32Array(buffer, byteOffset, rect.width);
+      this.coverage += copyRow(row, pixels, (rect.y + y) * width + rect.x, leastAlpha) / (255 * width * height);
     });
   }
 }

@@ -79,12 +79,12 @@ export class Frame {
     const view = this.sampleView(sample, rect);
     await this.drawShadows(sample);
     await this.traceLight(rect, rough);
-    gpu.submit();
-    const visible = (this.visible = surfaces.visibleParts(view, { sampleCount: target.depth.sampleCount }));
-    const hasDepth = !visible && drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
-    // The device works on each step while the next is prepared: levels of detail for the sky's maps, then textures.
+    // The device works on each step while the next is prepared, and textures are decoded meanwhile.
     if (!this.started) gpu.submit();
     await this.measureOcclusion(sample);
+    if (!this.started) gpu.submit();
+    const visible = (this.visible = surfaces.visibleParts(view, { sampleCount: target.depth.sampleCount }));
+    const hasDepth = !visible && drawDepthPrepass(gpu, surfaces, view, target, lights.list.length);
     if (!this.started) gpu.submit();
     this.started = true;
     await surfaces.materials.ready;

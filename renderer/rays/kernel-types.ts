@@ -25,10 +25,3 @@ export interface KernelFunctions {
   traceRays(scratch: number, first: number, end: number, call: number): void;
   sortByMaterial(keys: number, count: number, ends: number, materials: number, queue: number): void;
 }
-
-/** Node's own types leave WebAssembly out. */
-export const Wasm = (globalThis as Record<string, unknown>).WebAssembly as {
-  Module: new (bytes: Uint8Array) => object;
-  Memory: new (size: { initial: number; maximum: number; shared: true }) => KernelMemory;
-  Instance: new (module: object, imports: { env: { memory: KernelMemory } }) => { exports: KernelFunctions };
-};

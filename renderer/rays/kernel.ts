@@ -2,15 +2,14 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
+import { MOST_PAGES, PAGE_BYTES, Wasm } from '../codecs/load-wasm.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { JobError } from '../problems.js';
 import type { KernelThreadData } from './kernel-thread.js';
-import { Wasm, type KernelFunctions } from './kernel-types.js';
+import type { KernelFunctions } from './kernel-types.js';
 import { SCRATCH_BYTES } from './layout.js';
 import { SharedWork } from './shared-work.js';
 
-const PAGE_BYTES = 65536;
-const MOST_PAGES = 65536;
 const CACHE_LINE_BYTES = 64;
 const MOST_THREADS = 16;
 /** Fewer rays than this are traced sooner than a thread starts. */
@@ -33,7 +32,7 @@ export class Kernel {
 
   private constructor() {
     compiled ??= new Wasm.Module(readFileSync(new URL('kernel/index.wasm', import.meta.url)));
-    this.functions = new Wasm.Instance(compiled, { env: { memory: this.memory } }).exports;
+    this.functions = new Wasm.Instance<KernelFunctions>(compiled, { env: { memory: this.memory } }).exports;
     this.scratch = this.allocate(SCRATCH_BYTES * MOST_THREADS);
   }
 

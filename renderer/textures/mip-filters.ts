@@ -38,13 +38,18 @@ function setAlpha({ rgba }: DecodedImage, alpha: Uint8Array): void {
   for (let i = 0; i < alpha.length; i++) rgba[i * 4 + 3] = alpha[i];
 }
 
+/** Makes alpha 255 or 0, and returns it. */
+function applyCutoff({ rgba }: DecodedImage, cutoff: number): Uint8Array {
+  const solid = new Uint8Array(rgba.length / 4);
+  const greatestCut = Math.ceil(Math.min(cutoff * 255, 256)) - 1;
+  for (let i = 0; i < solid.length; i++) solid[i] = rgba[i * 4 + 3] = (greatestCut - rgba[i * 4 + 3]) >> 31;
+  return solid;
+}
+
 function cutOutChain(image: DecodedImage, cutoff: number, first: number, keepsAlpha: boolean): DecodedImage[] {
-  const alpha = alphaOf(image);
-  const weights = new Uint8Array(alpha.length);
-  for (let i = 0; i < alpha.length; i++) if (alpha[i] >= cutoff * 255) weights[i] = 255;
-  setAlpha(image, weights);
-  const levels = weightedMipChain({ ...image, weights }, first);
-  if (keepsAlpha) setAlpha(image, alpha);
+  const alpha = keepsAlpha ? alphaOf(image) : undefined;
+  const levels = weightedMipChain({ ...image, weights: applyCutoff(image, cutoff) }, first);
+  if (alpha) setAlpha(image, alpha);
   return levels;
 }
 

@@ -51,12 +51,20 @@ const largest = (points: Vec3[], measure: (point: Vec3) => number): number =>
 
 /** Where along `axis` a camera at `distance` leaves equal margins on both sides. */
 function centreInPerspective(points: Vec3[], axis: number, distance: number): number {
+  // A point's slope from a camera at `place` is (across - place) · nearness.
+  const across = new Float64Array(points.length);
+  const nearness = new Float64Array(points.length);
+  points.forEach((point, i) => {
+    across[i] = point[axis];
+    nearness[i] = 1 / (distance - point[2]);
+  });
   let [low, high] = [-largest(points, (p) => -p[axis]), largest(points, (p) => p[axis])];
   for (let step = 0; step < 32; step++) {
     const middle = (low + high) / 2;
-    let [least, most] = [Infinity, -Infinity];
-    for (const point of points) {
-      const slope = (point[axis] - middle) / (distance - point[2]);
+    let least = Infinity;
+    let most = -Infinity;
+    for (let i = 0; i < across.length; i++) {
+      const slope = (across[i] - middle) * nearness[i];
       if (slope < least) least = slope;
       if (slope > most) most = slope;
     }

@@ -6,7 +6,11 @@ import type { Vec3 } from '../../math/vector.js';
 import type { Geometry } from '../../scene/geometry.js';
 import { TRANSFORM_FLOATS } from '../../scene/nodes.js';
 
+type Points = Float32Array | Float64Array;
+
 const MESH_CELLS = 24;
+/** A smaller mesh has hardly more vertices than thinning would leave. */
+const FEW_INDICES = 2048;
 const SCENE_CELLS = 64;
 const MOST_COORDINATES = 600_000;
 /** Past this many instances of one mesh, only the outermost are looked at. */
@@ -16,32 +20,58 @@ const MANY_INSTANCES = 8192;
  * The indices of the points that are first or last along some axis in their cell of a grid across it. No point is
  * further than a cell from their hull, and their box is exactly that of all the points.
  */
-function outermost(points: ArrayLike<number>, { min, max }: Box, cells: number, used?: Uint32Array): Set<number> {
+function outermost(points: Points, { min, max }: Box, cells: number, used?: Uint32Array): Uint32Array {
+  // For each axis and cell, the first point and the last. The last one's coordinate is negated.
   const ends = new Int32Array(cells * cells * 6).fill(-1);
-  const perUnit = min.map((low, axis) => (cells - 0.5) / (max[axis] - low || 1));
-  const seen = used && new Uint8Array(points.length / 3);
-  const cell = [0, 0, 0];
-  for (let i = 0, count = used?.length ?? points.length / 3; i < count; i++) {
-    const point = used ? used[i] : i;
-    if (seen?.[point]) continue;
-    if (seen) seen[point] = 1;
-    for (let axis = 0; axis < 3; axis++) cell[axis] = ((points[point * 3 + axis] - min[axis]) * perUnit[axis]) | 0;
-    for (let axis = 0; axis < 3; axis++) {
-      const at = ((axis * cells + cell[(axis + 1) % 3]) * cells + cell[(axis + 2) % 3]) * 2;
-      const value = points[point * 3 + axis];
-      if (ends[at] < 0 || value < points[ends[at] * 3 + axis]) ends[at] = point;
-      if (ends[at + 1] < 0 || value > points[ends[at + 1] * 3 + axis]) ends[at + 1] = point;
-    }
+  const least = new Float64Array(ends.length).fill(Infinity);
+  const [perX, perY, perZ] = min.map((low, axis) => (cells - 0.5) / (max[axis] - low || 1));
+  const [minX, minY, minZ] = min;
+  const isUsed = new Uint8Array(points.length / 3).fill(used ? 0 : 1);
+  for (let i = 0; used && i < used.length; i++) isUsed[used[i]] = 1;
+  const offer = (at: number, value: number, point: number): void => {
+    if (!(value < least[at])) return;
+    least[at] = value;
+    ends[at] = point;
+  };
+  for (let point = 0; point < isUsed.length; point++) {
+    if (!isUsed[point]) continue;
+    const x = points[point * 3];
+    const y = points[point * 3 + 1];
+    const z = points[point * 3 + 2];
+    const column = ((x - minX) * perX) | 0;
+    const row = ((y - minY) * perY) | 0;
+    const layer = ((z - minZ) * perZ) | 0;
+    const alongX = (row * cells + layer) * 2;
+    const alongY = ((cells + layer) * cells + column) * 2;
+    const alongZ = ((2 * cells + column) * cells + row) * 2;
+    offer(alongX, x, point);
+    offer(alongX + 1, -x, point);
+    offer(alongY, y, point);
+    offer(alongY + 1, -y, point);
+    offer(alongZ, z, point);
+    offer(alongZ + 1, -z, point);
   }
-  const found = new Set(ends);
-  found.delete(-1);
-  return found;
+  return distinct(ends, isUsed.length);
 }
 
-function pick(points: ArrayLike<number>, indices: Set<number>): Float64Array {
-  const picked = new Float64Array(indices.size * 3);
-  let at = 0;
-  for (const point of indices) for (let axis = 0; axis < 3; axis++) picked[at++] = points[point * 3 + axis];
+/** The indices below `count` that are in a list, each once. */
+function distinct(list: Int32Array | Uint32Array, count: number): Uint32Array {
+  const seen = new Uint8Array(count);
+  const found = new Uint32Array(Math.min(list.length, count));
+  let length = 0;
+  for (let i = 0; i < list.length; i++) {
+    if (list[i] < 0 || seen[list[i]]) continue;
+    seen[list[i]] = 1;
+    found[length++] = list[i];
+  }
+  return found.subarray(0, length);
+}
+
+function pick(points: Points, indices: Uint32Array): Float64Array {
+  const picked = new Float64Array(indices.length * 3);
+  for (let i = 0; i < indices.length; i++) {
+    for (let axis = 0; axis < 3; axis++) picked[i * 3 + axis] = points[indices[i] * 3 + axis];
+  }
   return picked;
 }
 
@@ -50,7 +80,7 @@ const outlines = new WeakMap<Geometry, { vertices: Float64Array; corners: Float6
 function outlineOf(geometry: Geometry): { vertices: Float64Array; corners: Float64Array } {
   if (!outlines.has(geometry)) {
     const { positions, indices, bounds } = geometry;
-    const kept = indices.length < 256 ? new Set(indices) : outermost(positions, bounds, MESH_CELLS, indices);
+    const kept = indices.length < FEW_INDICES ? distinct(indices, positions.length / 3) : outermost(positions, bounds, MESH_CELLS, indices);
     const corners = Float64Array.from(isEmptyBox(bounds) ? [] : boxCorners(bounds).flat());
     outlines.set(geometry, { vertices: pick(positions, kept), corners });
   }
