@@ -38,6 +38,7 @@ const TABLE = {
     across: [4, 5, 10],
     acrossIfPlain: [7, 8, 10],
     mapSide: [64, 128, 384],
+    /** The power of the cosine that a reflection weighs directions by: a whole number under 16. */
     lobeSharpness: [2, 4, 12],
   },
   ground: {

@@ -1,5 +1,6 @@
 const PI = 3.14159265359;
 const GOLDEN_ANGLE = 2.39996322973;
+const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
 // The largest finite half float: more would become infinity in a render target.
 const HALF_MAX = 65504.0;
 

@@ -1,6 +1,7 @@
 import type { Gpu } from './gpu.js';
 import type { Program, Resources } from './program.js';
 import { wgsl } from './shader-builder.js';
+import { viewOf } from './views.js';
 
 /** The vertex stage for `fn fragmentMain(in: Fullscreen)`. */
 export const FULLSCREEN = wgsl(import.meta.url, 'fullscreen.wgsl');
@@ -28,7 +29,7 @@ export interface FullscreenDraw {
 }
 
 export const attachmentView = (texture: GPUTexture, layer = 0, mipLevel = 0): GPUTextureView =>
-  texture.createView({
+  viewOf(texture, {
     dimension: '2d',
     baseArrayLayer: layer,
     arrayLayerCount: 1,

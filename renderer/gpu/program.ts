@@ -1,6 +1,7 @@
 import { checkBindingLimits } from './binding-limits.js';
 import { placeOf } from './preprocess.js';
 import { BIND_GROUPS, ShaderBuilder, type BindGroupName, type ShaderSource } from './shader-builder.js';
+import { viewOf } from './views.js';
 
 /** What a shader's bindings refer to, by their names in WGSL. Extra entries do no harm. */
 export type Resources = Record<
@@ -116,7 +117,7 @@ export class Program {
 function bindable(resource: NonNullable<Resources[string]>, layout: GPUBindGroupLayoutEntry): GPUBindingResource {
   if ('mapAsync' in resource) return { buffer: resource };
   if (!('createView' in resource)) return resource;
-  return resource.createView({ dimension: (layout.texture ?? layout.storageTexture)?.viewDimension });
+  return viewOf(resource, { dimension: (layout.texture ?? layout.storageTexture)?.viewDimension });
 }
 
 function assembled(assemble: (builder: ShaderBuilder) => unknown): ShaderSource {

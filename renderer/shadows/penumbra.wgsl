@@ -1,6 +1,5 @@
 // Percentage-closer soft shadows (Fernando 2005): a search finds how far the blockers are, and so how wide the filter is.
 #if WIDE_LIGHTS
-const GOLDEN_TURN = vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE));
 // In texels, between the taps of a search that can cover its disc evenly.
 const SEARCH_GAP = 2.5;
 // In texels. A narrower penumbra is left to the pixel's own filter.

@@ -23,7 +23,7 @@ export function beginScenePass(
       ? [{ view: attachmentView(color), loadOp: clear.color ? 'clear' : 'load', storeOp: 'store' }]
       : [],
     depthStencilAttachment: {
-      view: depth.createView(),
+      view: attachmentView(depth),
       ...(clear.depth === 'read-only'
         ? { depthReadOnly: true }
         : { depthLoadOp: clear.depth ? 'clear' : 'load', depthClearValue: 0, depthStoreOp: 'store' }),

@@ -10,7 +10,7 @@ type Points = Float32Array | Float64Array;
 
 const MESH_CELLS = 24;
 /** A smaller mesh has hardly more vertices than thinning would leave. */
-const FEW_INDICES = 2048;
+const FEW_INDICES = 256;
 const SCENE_CELLS = 64;
 const MOST_COORDINATES = 600_000;
 /** Past this many instances of one mesh, only the outermost are looked at. */

@@ -7,6 +7,7 @@ import { BufferSet } from '../../gpu/buffer-set.js';
 import { shaderFeature, type ShaderFeature } from '../../gpu/feature.js';
 import type { Gpu } from '../../gpu/gpu.js';
 import { struct } from '../../gpu/struct.js';
+import { prefersTextures, table } from '../../gpu/table.js';
 import type { LoadContext } from '../../load-context.js';
 import { boxRadius } from '../../math/box.js';
 import { lookAlong } from '../../math/matrix.js';
@@ -23,17 +24,18 @@ import { resizePanorama } from '../sources/resize-panorama.js';
 import { sampleDirections, type DirectionSample } from '../sources/sample-directions.js';
 import type { World } from '../world.js';
 
-/** The rows take a position to a texel of the map and to a depth. */
 const SKY_MAP = struct('SkyMap', {
-  rows: ['vec4f', 3],
-  toLight: 'vec3f',
-  weight: 'f32',
+  /** The planes that take a position to a texel of the map and to a depth, which grows towards the light. */
+  across: 'vec4f',
+  down: 'vec4f',
+  depth: 'vec4f',
   corner: 'vec2f',
-  /** Both in metres. */
+  weight: 'f32',
+  /** In metres. */
   texelSize: 'f32',
-  depthRange: 'f32',
 });
-const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'f32', soft: 'u32' });
+const SKY_MAPS = table('skyMaps', 'skyMapOf', SKY_MAP);
+const SKY = struct('Sky', { count: 'u32', side: 'f32', lobeSharpness: 'u32', soft: 'u32' });
 
 interface Effort {
   /** The picture's samples fall into this many rounds, each with directions of its own. */
@@ -107,7 +109,8 @@ export class SkyMaps implements Keyed {
   get feature(): ShaderFeature {
     const compare = this.gpu.sampler({ magFilter: 'linear', minFilter: 'linear', compare: 'greater-equal' });
     const resources = { ...this.buffers.resources, skyAtlas: this.atlas.texture, compare };
-    return shaderFeature('sky maps', { code: [SKY_MAP, SKY], resources });
+    const flags = { TABLES_IN_TEXTURES: prefersTextures(this.gpu) };
+    return shaderFeature('sky maps', { code: [SKY_MAP, SKY_MAPS, SKY], flags, resources });
   }
 
   async update(
@@ -162,7 +165,7 @@ export class SkyMaps implements Keyed {
       ...packable(tiles[index]),
       weight: luminance(directions[index].weight) / total,
     }));
-    this.buffers.set('skyMaps', SKY_MAP.pack(maps));
+    this.buffers.setTable(SKY_MAPS, SKY_MAP.pack(maps));
     this.buffers.set('sky', SKY.pack({ ...effort, count, soft: Number(this.soft) }));
     this.cacheKey = `${this.atlas.bothSides} ${this.soft} ${own.map((index) => tiles[index].cacheKey)}`;
   }
@@ -213,14 +216,10 @@ function packable({ view, square }: DepthTile): object {
   const row = (axis: Vec3, factor: number, offset: number): number[] =>
     planeThrough(view.origin, scale(axis, factor)).map((value, i) => (i === 3 ? value + offset : value));
   return {
-    rows: [
-      row(view.right, view.fx, view.cx),
-      row(view.down, view.fy, view.cy),
-      row(view.forward, -1 / depthRange, view.far / depthRange),
-    ].flat(),
-    toLight: scale(view.forward, -1),
+    across: row(view.right, view.fx, view.cx),
+    down: row(view.down, view.fy, view.cy),
+    depth: row(view.forward, -1 / depthRange, view.far / depthRange),
     corner: [square.x, square.y],
     texelSize: texelSizeOf(view),
-    depthRange,
   };
 }
