@@ -6,7 +6,7 @@ export class Supervisor {
   private current: RenderProcess;
   private closed = false;
 
-  constructor(private readonly options: ProcessOptions) {
+  constructor(readonly options: ProcessOptions) {
     this.current = new RenderProcess(options);
   }
 

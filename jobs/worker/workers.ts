@@ -4,7 +4,8 @@ import { DeviceError } from '../../renderer/problems.js';
 import type { AdapterInfo } from '../../renderer/render-types.js';
 import { patiently, untilAborted } from '../async/abort.js';
 import { RenderCrashed, type RenderTask } from '../render/messages.js';
-import { COMMON_MATERIALS, sampleTask } from '../render/sample-model.js';
+import { compileRarerShaders, lacksRarerShaders } from '../render/rarer-shaders.js';
+import { commonTask } from '../render/sample-model.js';
 import type { Backend } from '../service/backend.js';
 import { BATCH_QUEUE, type Ticket } from '../queue/render-queue.js';
 import { batchRecordOf } from '../records/batch-store.js';
@@ -22,15 +23,16 @@ const FIRST_BEAT_MS = 10_000;
 const REQUEUE_MS = 4000;
 
 /** Proves that the whole path works, and leaves the default world and the common pipelines warm. */
-async function testRender(supervisor: Supervisor, { log }: Backend, signal: AbortSignal): Promise<void> {
-  const task = await sampleTask(COMMON_MATERIALS);
+async function testRender(supervisor: Supervisor, { log }: Backend, signal: AbortSignal): Promise<AdapterInfo> {
+  const task = await commonTask();
   for (let tries = 1; ; tries++) {
     const { process } = supervisor;
     let adapter: AdapterInfo | undefined;
     try {
       adapter = await untilAborted(process.ready, signal);
       await untilAborted(process.run(task, { output() {}, signal: AbortSignal.timeout(TEST_RENDER_MS) }), signal);
-      return log.info({ adapter, renderPid: process.pid }, 'worker ready');
+      log.info({ adapter, renderPid: process.pid }, 'worker ready');
+      return adapter;
     } catch (error) {
       signal.throwIfAborted();
       const mayPass = error instanceof RenderCrashed || (error instanceof DeviceError && error.code === 'device-lost');
@@ -41,6 +43,22 @@ async function testRender(supervisor: Supervisor, { log }: Backend, signal: Abor
           `The test render on ${adapter.name} failed: ${(error as Error).message} Run "firstlight doctor".`,
         );
     }
+  }
+}
+
+/** It never fails: a shader that is not compiled here is compiled by the first job that needs it. */
+async function compileAhead(
+  { options }: Supervisor,
+  adapter: AdapterInfo,
+  { log }: Backend,
+  signal: AbortSignal,
+): Promise<void> {
+  try {
+    if (!(await lacksRarerShaders(adapter))) return;
+    await compileRarerShaders(options, signal);
+    log.info('the rarer shaders are compiled');
+  } catch (error) {
+    if (!signal.aborted) log.warn({ err: error }, 'the rarer shaders could not be compiled ahead of time');
   }
 }
 
@@ -63,7 +81,9 @@ export async function startWorkers(
   supervisors: Supervisor[],
   signal: AbortSignal,
 ): Promise<{ close(): Promise<void> }> {
-  await Promise.all(supervisors.map((supervisor) => testRender(supervisor, backend, signal)));
+  const [adapter] = await Promise.all(supervisors.map((supervisor) => testRender(supervisor, backend, signal)));
+  const closing = new AbortController();
+  void compileAhead(supervisors[0], adapter, backend, closing.signal);
   const stopper = new AbortController();
   setMaxListeners(0, stopper.signal);
   const inputs = new JobInputs(backend);
@@ -82,6 +102,7 @@ export async function startWorkers(
 
   return {
     async close() {
+      closing.abort();
       const closed = Promise.all([...workers.map((worker) => worker.close()), batches.close()]);
       await patiently(closed, backend.options.shutdownSeconds * 1000);
       stopper.abort(new ServiceError('shutting-down', 'The worker is shutting down.'));

@@ -9,11 +9,7 @@ import { struct } from '../gpu/struct.js';
 import { AREA_BORDER, levelRoughness, type Area } from './location-finder.js';
 
 const LOBE = struct('Lobe', { side: 'f32', alpha: 'f32', samples: 'f32', keepsCoverage: 'u32' });
-const CODE = [
-  LOBE,
-  AREA_BORDER,
-  wgsl(import.meta.url, 'prefilter.wgsl'),
-];
+const CODE = [LOBE, AREA_BORDER, wgsl(import.meta.url, 'prefilter.wgsl')];
 /** By level: small areas can afford many. */
 const SAMPLES = [0, 16, 48, 128, 256, 256, 256];
 

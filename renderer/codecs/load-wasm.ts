@@ -37,7 +37,9 @@ const compile = (url: URL): object => new Wasm.Module(readFileSync(url));
 
 /** Loads what the build has assembled from a `.wat` file beside a module. */
 export function loadWasm<Functions>(moduleUrl: string, name: string): Wasm<Functions> {
-  const { exports } = new Wasm.Instance<Functions & { memory: WasmMemory }>(compile(new URL(`${name}.wasm`, moduleUrl)));
+  const { exports } = new Wasm.Instance<Functions & { memory: WasmMemory }>(
+    compile(new URL(`${name}.wasm`, moduleUrl)),
+  );
   return withMemory(exports, exports.memory);
 }
 

@@ -23,7 +23,13 @@ export function keepsItsColors({ material, geometry }: Batch): boolean {
 }
 
 /** Draws the mask against the depth of a view that has been drawn. It is in the red channel. */
-export function drawUnlitShare(gpu: Gpu, surfaces: GpuScene, view: View, { depth, size }: SceneTarget, visible?: VisibleParts): GPUTexture {
+export function drawUnlitShare(
+  gpu: Gpu,
+  surfaces: GpuScene,
+  view: View,
+  { depth, size }: SceneTarget,
+  visible?: VisibleParts,
+): GPUTexture {
   const { width, height, sampleCount } = depth;
   const color = gpu.scratch.get('unlit share', { size: [width, height], sampleCount, format: 'r8unorm' });
   const pass = beginScenePass(gpu, { color, depth, size }, { color: true, depth: 'read-only' });

@@ -95,7 +95,13 @@ export class Frame {
 
   /** Call it after `drawSample`, whose depth it reads. */
   drawUnlitShare(sample: Sample, rect: Rect, target: SceneTarget): GPUTexture {
-    return drawUnlitShare(this.features.gpu, this.features.surfaces, this.sampleView(sample, rect), target, this.visible);
+    return drawUnlitShare(
+      this.features.gpu,
+      this.features.surfaces,
+      this.sampleView(sample, rect),
+      target,
+      this.visible,
+    );
   }
 
   sampleView({ jitter, index, count }: Sample, rect: Rect): View {

@@ -47,8 +47,8 @@ export function facesOf(corners: Float64Array): Float64Array {
   return faces;
 }
 
-/** Groups of two or more triangles whose planes are alike, whichever way they face. */
-function bucketsByPlane(corners: Float64Array, faces: Float64Array): number[][] {
+/** Groups of triangles whose planes are alike, whichever way they face, and which may look different. */
+function bucketsByPlane(corners: Float64Array, faces: Float64Array, looks: Int32Array): number[][] {
   let extent = 0;
   for (let at = 0; at < corners.length; at += 9) {
     for (let axis = 0; axis < 3; axis++) extent = Math.max(extent, Math.abs(corners[at + axis] - corners[axis]));
@@ -59,6 +59,7 @@ function bucketsByPlane(corners: Float64Array, faces: Float64Array): number[][] 
   const cells = new Int32Array(slots);
   const lasts = new Int32Array(slots).fill(-1);
   const earlier = new Int32Array(count);
+  const isShared = new Uint8Array(slots);
   const shared: number[] = [];
   for (let i = 0; i < count; i++) {
     if (faces[i * 4 + 3] === 0) continue;
@@ -74,7 +75,10 @@ function bucketsByPlane(corners: Float64Array, faces: Float64Array): number[][] 
     cell = Math.imul(cell ^ Math.floor((offset / extent) * OFFSET_CELLS + 0.4142), 0x297a2d39);
     let slot = (cell ^ (cell >>> 15)) & (slots - 1);
     while (lasts[slot] >= 0 && cells[slot] !== cell) slot = (slot + 1) & (slots - 1);
-    if (lasts[slot] >= 0 && earlier[lasts[slot]] < 0) shared.push(slot);
+    if (lasts[slot] >= 0 && !isShared[slot] && (looks[i] < 0 || looks[i] !== looks[lasts[slot]])) {
+      isShared[slot] = 1;
+      shared.push(slot);
+    }
     earlier[i] = lasts[slot];
     lasts[slot] = i;
     cells[slot] = cell;
@@ -124,17 +128,21 @@ function edgeSeparates(corners: Float64Array, a: number, b: number, u: number, v
   return false;
 }
 
-/** @param faces From `facesOf`. */
+/**
+ * @param faces From `facesOf`.
+ * @param looks Triangles that have the same number here, unless it is negative, may overlap unnoticed.
+ */
 export function findOverlaps(
   { corners, tolerances }: Triangles,
   faces: Float64Array,
+  looks: Int32Array,
   found: (overlap: Overlap) => void,
 ): void {
   const count = corners.length / 9;
   const [left, right, low, high] = [0, 1, 2, 3].map(() => new Float64Array(count));
   let pairsLeft = MOST_PAIRS;
   // Small buckets go first, so that one large one cannot use up the others' time.
-  for (const bucket of bucketsByPlane(corners, faces).sort((a, b) => a.length - b.length)) {
+  for (const bucket of bucketsByPlane(corners, faces, looks).sort((a, b) => a.length - b.length)) {
     const x = Math.abs(faces[bucket[0] * 4]);
     const y = Math.abs(faces[bucket[0] * 4 + 1]);
     const z = Math.abs(faces[bucket[0] * 4 + 2]);

@@ -6,6 +6,7 @@
 import { createHash } from 'node:crypto';
 import type { WarmCache } from '../cache/warm-cache.js';
 import type { Geometry } from '../scene/geometry.js';
+import type { Material } from '../scene/material.js';
 import { TRANSFORM_FLOATS, type MeshNode } from '../scene/nodes.js';
 import { facesOf, findOverlaps, type Overlap } from './coplanar-triangles.js';
 import type { Piece } from './instance-table.js';
@@ -29,6 +30,9 @@ interface NodeLayers {
 /** Whether two triangles of one mesh can look different. */
 const varies = ({ geometry, material }: MeshNode): boolean =>
   Boolean(geometry.colors ?? material.expressions) || Object.keys(material.textures).length > 0;
+
+const materialIndices = (nodes: readonly MeshNode[]): Map<Material, number> =>
+  new Map(nodes.map(({ material }, index) => [material, index]));
 
 const isSearched = ({ geometry, transforms, particles }: MeshNode): boolean =>
   geometry.topology === 'triangles' && !particles && transforms.length <= MOST_INSTANCES * TRANSFORM_FLOATS;
@@ -136,14 +140,21 @@ function findLayers(nodes: readonly MeshNode[], searched: number[]): Map<number,
   const sampled = sampleTriangles(nodes, searched, MOST_TRIANGLES);
   const faces = facesOf(sampled.corners);
   const relations = new Relations(nodes, sampled, faces);
-  findOverlaps(sampled, faces, relations.add);
+  const materials = materialIndices(nodes);
+  const lookOf = nodes.map((node) => (varies(node) ? -1 : materials.get(node.material)!));
+  findOverlaps(
+    sampled,
+    faces,
+    new Int32Array(sampled.nodes).map((node) => lookOf[node]),
+    relations.add,
+  );
   return relations.layers();
 }
 
 /** Names all that the layers depend on, unless some geometry has no key. */
 function cacheKeyOf(nodes: readonly MeshNode[], searched: number[]): string | undefined {
   const hash = createHash('sha256');
-  const materials = new Map(nodes.map(({ material }, index) => [material, index]));
+  const materials = materialIndices(nodes);
   for (const index of searched) {
     const { geometry, material, transforms } = nodes[index];
     if (!geometry.key) return undefined;

@@ -104,7 +104,8 @@ export class MeshBuffers {
   }
 
   indices(geometry: Geometry, level: number): IndexBuffer {
-    const values = (): Uint32Array => (cornerCount(geometry) > 0 ? cornerIndices(geometry) : this.elements(geometry, level));
+    const values = (): Uint32Array =>
+      cornerCount(geometry) > 0 ? cornerIndices(geometry) : this.elements(geometry, level);
     return this.upload(geometry, `indices ${level}`, values, GPUBufferUsage.INDEX);
   }
 

@@ -124,7 +124,9 @@ export function createMeshPass(source: MeshPassSource, pass: GPURenderPassEncode
       state.vertexBuffers.forEach((buffer, slot) => {
         if (buffer !== last?.vertexBuffers[slot]) pass.setVertexBuffer(slot + 1, buffer);
       });
-      const indices = part ? { ...gpu.stream.push(part, 4), count: part.length } : meshes.indices(batch.geometry, level);
+      const indices = part
+        ? { ...gpu.stream.push(part, 4), count: part.length }
+        : meshes.indices(batch.geometry, level);
       pass.setIndexBuffer(indices.buffer, 'uint32', indices.offset);
       for (const pipeline of indices.count > 0 ? state.pipelines : []) {
         if (pipeline !== lastPipeline) pass.setPipeline((lastPipeline = pipeline));

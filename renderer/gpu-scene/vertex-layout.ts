@@ -66,7 +66,8 @@ export function vertexLayout(geometry: Geometry, wanted: readonly StreamName[], 
       shader.include(...VIEW_CODE, INSTANCE, SURFACE_POINT, SURFACE.replace(/^.*\$N.*$/gm, repeat));
       shader.constant('CUSTOM_SLOTS', Math.max(customCount, 1)).define('TRIANGLES', topology === 'triangles');
       shader.define('LINES', topology === 'lines').define('LINE_CORNERS', otherEnds);
-      if (corners > 0) shader.include(POLYGON_SIZES, CORNERS).constant('CORNERS', corners).define('POINT_CORNERS', !otherEnds);
+      if (corners > 0)
+        shader.include(POLYGON_SIZES, CORNERS).constant('CORNERS', corners).define('POINT_CORNERS', !otherEnds);
       for (const { flag } of streams) shader.define(flag);
     },
   };

@@ -135,7 +135,8 @@ export class DepthRasterizer {
       for (let i = 0; i < 12; i++) floats[i] = transforms[at + i];
       kernel.useInstance(rows, Math.max(reach, eye));
       if (isSurface) return kernel.drawTriangles(positions, indices, count, out);
-      if (polygons.kind === 'lines') return kernel.drawLines(positions, indices, count, out, polygons.width, polygons.lead);
+      if (polygons.kind === 'lines')
+        return kernel.drawLines(positions, indices, count, out, polygons.width, polygons.lead);
       const { corners, leastRadius } = polygons;
       const radius = pointRadius * view.fx;
       return kernel.drawPoints(positions, indices, count, out, OUTLINE, corners, cornerReach, radius, leastRadius);

@@ -99,7 +99,12 @@ export class DepthAtlas {
     return tiles.length;
   }
 
-  private drawPass(surfaces: GpuScene, tiles: (DepthTile & { visible?: VisibleParts })[], clearAll: boolean, clearEach: boolean): void {
+  private drawPass(
+    surfaces: GpuScene,
+    tiles: (DepthTile & { visible?: VisibleParts })[],
+    clearAll: boolean,
+    clearEach: boolean,
+  ): void {
     const pass = beginScenePass(this.gpu, { depth: this.texture! }, { depth: clearAll });
     const depthFormat = this.texture!.format;
     const paint = surfaces.meshPass(pass, { ...this.shapes, technique: CASTER, targets: [], depthFormat });

@@ -179,7 +179,13 @@ export class Transparency {
     );
     const pass = beginScenePass(gpu, target);
     const targets = [{ format: target.color.format }];
-    this.parts.surfaces.draw(pass, view, { technique, select: this.glass, visible: this.parts.visible, targets, sampleCount });
+    this.parts.surfaces.draw(pass, view, {
+      technique,
+      select: this.glass,
+      visible: this.parts.visible,
+      targets,
+      sampleCount,
+    });
     pass.end();
   }
 
@@ -202,7 +208,14 @@ export class Transparency {
       });
       const technique = combineFeatures(this.parts.technique, own, lists.feature(sampleCount));
       const targets = [{ format: target.color.format, blend: BLEND_OVER }];
-      surfaces.draw(pass, view, { technique, select, visible: this.parts.visible, targets, sampleCount, blended: true });
+      surfaces.draw(pass, view, {
+        technique,
+        select,
+        visible: this.parts.visible,
+        targets,
+        sampleCount,
+        blended: true,
+      });
     };
     const rows = { ...band, x: 0, width: view.width };
     lists.clear(view, band);

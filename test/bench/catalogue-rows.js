@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { memoryFiles } from '#renderer/files/sources.js';
 import { parseJob } from '#renderer/validate/parse-job.js';
-import { cpuMilliseconds, seconds, timed, times } from './measure.js';
+import { cpuMilliseconds, seconds, timed, times, whileStopped } from './measure.js';
 import { packModel } from './packed-model.js';
 import { startThree } from './peers/three.js';
 import { startService } from './service.js';
@@ -19,9 +19,10 @@ async function pass(models, contenders) {
   for (const { name, bytes } of models) {
     const row = { name, wall: [], cpu: [] };
     try {
-      for (const { pid, render } of contenders) {
+      for (const { pid, render, stopped } of contenders) {
         const [model, before] = [bytes(), cpuMilliseconds(pid)];
-        row.wall.push(await timed(() => render(model)));
+        const turn = () => timed(() => render(model));
+        row.wall.push(await (stopped ? whileStopped(stopped, turn) : turn()));
         row.cpu.push(cpuMilliseconds(pid) - before);
       }
       rows.push(row);
@@ -44,10 +45,15 @@ async function catalogue(bench) {
   let service, three;
   const start = await timed(async () => (service = await startService({ env: bench.emptyShaderCache() })));
   try {
-    three = await startThree(bench.emptyShaderCache());
+    // A new service compiles shaders in the background, which must not happen in time that is not counted as its own.
+    three = await whileStopped(service.pid, () => startThree(bench.emptyShaderCache()));
     const contenders = [
       { pid: service.pid, render: (model) => service.render({}, model) },
-      { pid: three.pid, render: (model) => three.render({ job: { width: 1024, height: 1024 } }, model) },
+      {
+        pid: three.pid,
+        render: (model) => three.render({ job: { width: 1024, height: 1024 } }, model),
+        stopped: service.pid,
+      },
     ];
     const lines = [{ measured: `the service is ready after ${seconds(start)}, which is not counted` }];
     for (const [index, { name, factor }] of PASSES.entries()) {

@@ -45,6 +45,19 @@ export function processTree(pid) {
   return [pid, ...children.filter(Boolean).flatMap(processTree)];
 }
 
+/** Holds a process and its descendants still during `work`, so that they neither gain from its time nor take any. */
+export async function whileStopped(pid, work) {
+  const members = processTree(pid);
+  const signal = (name) =>
+    members.filter((each) => readProc(each, 'stat')).forEach((each) => process.kill(Number(each), name));
+  signal('SIGSTOP');
+  try {
+    return await work();
+  } finally {
+    signal('SIGCONT');
+  }
+}
+
 const sumOverTree = (pid, measure) => processTree(pid).reduce((sum, member) => sum + measure(member), 0);
 
 /** The peak resident bytes of a process and of each of its descendants, added up. Linux only. */

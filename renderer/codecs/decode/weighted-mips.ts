@@ -58,7 +58,8 @@ function halve(image: WeightedImage): WeightedImage {
   const isPlain = (at: number): boolean => {
     const weight = weights[at];
     const texel = texels[at];
-    if (weight !== weights[at + 1] || weight !== weights[at + below] || weight !== weights[at + below + 1]) return false;
+    if (weight !== weights[at + 1] || weight !== weights[at + below] || weight !== weights[at + below + 1])
+      return false;
     return ((texel ^ texels[at + 1]) | (texel ^ texels[at + below]) | (texel ^ texels[at + below + 1])) >> 24 === 0;
   };
   for (let y = 0; y < height; y++) {

@@ -80,7 +80,10 @@ const outlines = new WeakMap<Geometry, { vertices: Float64Array; corners: Float6
 function outlineOf(geometry: Geometry): { vertices: Float64Array; corners: Float64Array } {
   if (!outlines.has(geometry)) {
     const { positions, indices, bounds } = geometry;
-    const kept = indices.length < FEW_INDICES ? distinct(indices, positions.length / 3) : outermost(positions, bounds, MESH_CELLS, indices);
+    const kept =
+      indices.length < FEW_INDICES
+        ? distinct(indices, positions.length / 3)
+        : outermost(positions, bounds, MESH_CELLS, indices);
     const corners = Float64Array.from(isEmptyBox(bounds) ? [] : boxCorners(bounds).flat());
     outlines.set(geometry, { vertices: pick(positions, kept), corners });
   }

@@ -29,7 +29,10 @@ function spanOf(top: f32, first: v128, last: v128, corner: v128): v128 {
   const to = f32x4.neg(v128.bitselect(f32x4.add(crossing, f32x4.splat(1)), right, f32x4.lt(perX, zero)));
   // With the ends negated, the greatest of the three edges gives both.
   const two = v128.shuffle<f32>(from, to, 0, 4, 1, 5);
-  const most = f32x4.pmax(f32x4.pmax(two, v128.shuffle<f32>(two, two, 2, 3, 2, 3)), v128.shuffle<f32>(from, to, 2, 6, 3, 7));
+  const most = f32x4.pmax(
+    f32x4.pmax(two, v128.shuffle<f32>(two, two, 2, 3, 2, 3)),
+    v128.shuffle<f32>(from, to, 2, 6, 3, 7),
+  );
   const ends = v128.shuffle<f32>(most, f32x4.neg(most), 0, 5, 2, 3);
   return i32x4.shr_s(toIntegers(f32x4.pmin(f32x4.pmax(ends, left), right)), cellShift);
 }

@@ -11,9 +11,10 @@ import { w, x, y, z } from './vector';
 let listing = false;
 /** The sign of the area of a triangle that is drawn, or 0 for both. */
 let drawnSide: f32 = 0;
-/** In lattice steps: the margin, and as much of it as the triangle grows by. */
+/** In lattice steps: the margin, and how far the triangle's box and its edges move outwards. */
 let margin: f32 = 0;
 let growth: f32 = 0;
+let edgeGrowth: f32 = 0;
 /** The depth bias: in lattice steps of slope, and as a share of the depth. */
 let slopeBias: f32 = 0;
 let depthBias: f32 = 0;
@@ -29,6 +30,8 @@ export function useMesh(task: i32, side: f32, biasPixels: f32, biasShare: f32, i
   drawnSide = side;
   margin = <f32>MARGIN * stepsPerPixel;
   growth = listing ? margin : 0;
+  // The triangles of a surface must leave no cracks. Lines and points are all outline, so they can afford to shrink.
+  edgeGrowth = listing || isSurface ? growth : -margin / 4;
   slopeBias = biasPixels * stepsPerPixel;
   depthBias = DEPTH_ROUNDING + biasShare;
   // A surface behind another's outline has nothing to take its place, should rounding uncover a sample of it.
@@ -81,7 +84,7 @@ function setUpEdges(ab: v128, ac: v128, area: f32): void {
   const two = v128.shuffle<f32>(ab, f32x4.neg(ac), 0, 4, 1, 5);
   const perY = f32x4.mul(v128.shuffle<f32>(two, bc, 0, 1, 4, 4), sign);
   const perX = f32x4.mul(v128.shuffle<f32>(two, bc, 2, 3, 5, 5), f32x4.neg(sign));
-  const grown = f32x4.mul(f32x4.add(f32x4.abs(perX), f32x4.abs(perY)), f32x4.splat(growth));
+  const grown = f32x4.mul(f32x4.add(f32x4.abs(perX), f32x4.abs(perY)), f32x4.splat(edgeGrowth));
   v128.store(PER_X, perX);
   v128.store(PER_Y, perY);
   v128.store(AT_CORNER, f32x4.add(f32x4(0, 0, abs(area), 0), grown));

@@ -90,7 +90,12 @@ t.test('triangles overlap only if they share a plane and more than an edge', (t)
     const corners = Float64Array.from(triangles.flat());
     const found = [];
     const tolerances = new Float64Array(triangles.length).fill(1e-5);
-    findOverlaps({ corners, tolerances }, facesOf(corners), ({ a, b, opposed }) => found.push([a, b, opposed]));
+    findOverlaps(
+      { corners, tolerances },
+      facesOf(corners),
+      new Int32Array(tolerances.length).fill(-1),
+      ({ a, b, opposed }) => found.push([a, b, opposed]),
+    );
     return found;
   };
   const base = [0, 0, 0, 1, 0, 0, 0, 1, 0];

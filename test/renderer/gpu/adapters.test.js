@@ -1,21 +1,10 @@
 import t from 'tap';
-import { parseJob } from '#renderer/validate/parse-job.js';
-import { memoryFiles } from '#renderer/files/sources.js';
-import { openDevice } from '#renderer/gpu/open-device.js';
-import { createRenderer } from '#renderer/renderer.js';
+import { rendererAs } from '../../support/adapters.js';
 import { oneMesh, paint, QUAD } from '../../support/gltf.js';
-import { readImage } from '../../support/images.js';
 import { floorScene, mean, worstError } from '../../support/scenes.js';
 
-async function renderAs(software, document, files = {}) {
-  const gpu = await openDevice({});
-  gpu.adapter.software = software;
-  const renderer = await createRenderer({}, gpu);
-  const outputs = [];
-  await renderer.render(await parseJob(document), memoryFiles(files), { output: (each) => void outputs.push(each) });
-  await renderer.destroy();
-  return (await readImage(outputs[0].bytes)).channels.R;
-}
+const [asGpu, asSoftware] = [await rendererAs(t, false), await rendererAs(t, true)];
+const renderAs = async (software, ...job) => (await (software ? asSoftware : asGpu)(...job)).channels.R;
 
 t.test('the shaders for a GPU and for a software adapter give the same picture', async (t) => {
   const lamps = Array.from({ length: 300 }, (_, i) => ({
