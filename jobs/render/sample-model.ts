@@ -48,7 +48,7 @@ const RARER: Part[] = [
   extended({ specular: { specularFactor: 0 } }, { pbrMetallicRoughness: { metallicFactor: 0 } }),
   extended({ pbrSpecularGlossiness: {} }),
   ...SAMPLERS.map((_, index) => sampled(index)),
-  ...[LINE_STRIP, POINTS].flatMap((mode) => [drawnAs(mode), drawnAs(mode, { NORMAL: 0 })]),
+  ...[LINE_STRIP, POINTS].flatMap((mode) => [drawnAs(mode), drawnAs(mode, { NORMAL: 2 })]),
   extended({ anisotropy: { anisotropyStrength: 1 } }),
   extended({ iridescence: { iridescenceFactor: 1 } }),
   extended({ ...SOLID_GLASS, dispersion: { dispersion: 1 } }),
@@ -59,8 +59,10 @@ const RARER_JOBS = [
   { lights: [{ type: 'sun' }], world: { studio: 'soft' } },
 ];
 
-/** The corners of a square, then its texture coordinates. */
-const SQUARE = Float32Array.of(0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0, 0, 1, 1, 1, 0, 0, 1, 0);
+/** The corners of a square, then its texture coordinates and its normals. */
+const SQUARE = Float32Array.from(
+  [[0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0], [0, 1, 1, 1, 0, 0, 1, 0], Array(4).fill([0, 0, 1])].flat(2),
+);
 const SIDE = 256;
 
 const dataUri = (bytes: Uint8Array): string =>
@@ -87,6 +89,7 @@ async function sampleModel(materials: Part[]): Promise<Uint8Array> {
     accessors: [
       { bufferView: 0, componentType: FLOAT, count: 4, type: 'VEC3', min: [0, 0, 0], max: [1, 1, 0] },
       { bufferView: 0, byteOffset: 48, componentType: FLOAT, count: 4, type: 'VEC2' },
+      { bufferView: 0, byteOffset: 80, componentType: FLOAT, count: 4, type: 'VEC3' },
     ],
     bufferViews: [{ buffer: 0, byteLength: SQUARE.byteLength }],
     buffers: [{ byteLength: SQUARE.byteLength, uri: dataUri(new Uint8Array(SQUARE.buffer)) }],

@@ -20,7 +20,7 @@ import { volumeBox } from '../scene/bounds.js';
 import type { Camera } from '../scene/camera.js';
 import type { LightNode } from '../scene/nodes.js';
 import type { Scene } from '../scene/scene.js';
-import { litTechnique } from '../shading/lit.js';
+import { litTechnique, type Ambient } from '../shading/lit.js';
 import { materialFlags } from '../shading/material-features.js';
 import { Casters } from '../shadows/casters.js';
 import type { PlanInput } from '../shadows/shadow-plan.js';
@@ -34,7 +34,7 @@ import { Ground } from '../world/ground/ground.js';
 import { measureOcclusion, NO_OCCLUSION, placeholderOcclusion, type Occlusion } from '../world/occlusion/occlusion.js';
 import { SkyMaps } from '../world/occlusion/sky-maps.js';
 import { World } from '../world/world.js';
-import type { Ambient, ViewParts } from './view-parts.js';
+import type { ViewParts } from './view-parts.js';
 
 const WITH_VOLUMES = shaderFeature('with volumes', { code: [], flags: { VOLUMES: true } });
 
@@ -138,7 +138,7 @@ export class Features {
     const { gpu, indirect, surfaces, lights, probes, views, volumeBoxes, scene } = this;
     if (!indirect || surfaces.table.count === 0) return undefined;
     await surfaces.materials.ready;
-    const moment = {
+    const litScene = {
       cacheKey: [surfaces, this.world, lights].map(({ cacheKey }) => cacheKey).join('|'),
       views,
       quality: QUALITY[scene.job.quality].indirect,
@@ -147,7 +147,7 @@ export class Features {
       sky: scale(this.world.light.mean, this.world.strength),
     };
     const volumes = this.volumes && volumeBoxes.reduce(unionBox);
-    return indirect.picture(moment, { ...settings, volumes, worldShadow: scene.job.world.shadow });
+    return indirect.picture(litScene, { ...settings, volumes, worldShadow: scene.job.world.shadow });
   }
 
   /** Multiplies the lights that came with models, from now on. */

@@ -13,7 +13,7 @@ import { screenPass } from '../gpu/screen-pass.js';
 import type { TracedPicture } from '../indirect/traced-picture.js';
 import { scale, type Vec3 } from '../math/vector.js';
 import type { Camera } from '../scene/camera.js';
-import { multisampling } from '../shading/lit.js';
+import { multisampling, type Ambient } from '../shading/lit.js';
 import { isSolid } from '../shading/material-features.js';
 import { splitCutOuts, Transparency } from '../transparency/transparency.js';
 import { beginScenePass, sceneTarget, type SceneTarget } from '../view/scene-pass.js';
@@ -22,7 +22,7 @@ import type { Occlusion } from '../world/occlusion/occlusion.js';
 import { skyRounds } from '../world/occlusion/sky-maps.js';
 import type { Features } from './features.js';
 import type { Sample } from './samples.js';
-import type { Ambient, ViewParts } from './view-parts.js';
+import type { ViewParts } from './view-parts.js';
 
 export interface FrameSettings {
   size: Size;

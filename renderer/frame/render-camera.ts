@@ -18,6 +18,8 @@ interface CameraRequest {
   neighbours?: [Snapshot, Snapshot];
   stops: number;
   listener: SampleListener;
+  /** Whether anyone looks at the picture before it is done. */
+  previews: boolean;
   checkStop(): void;
 }
 
@@ -31,7 +33,7 @@ export async function renderCamera(features: Features, request: CameraRequest): 
     shutter || request.camera.aperture
       ? await (await import('./plan-blur.js')).planBlur(features, context, request.camera, shutter)
       : { camera: request.camera, blur: undefined };
-  const picture = await renderColor(features, camera, request.stops, request.listener, blur);
+  const picture = await renderColor(features, camera, request.stops, request, blur);
   await shutter?.seek(0);
   if (isEmpty(features, camera, picture)) {
     features.context.warn(

@@ -38,7 +38,7 @@ export async function renderColor(
   features: Features,
   camera: Camera,
   stops: number,
-  listener: SampleListener,
+  { listener, previews }: { listener: SampleListener; previews: boolean },
   blur?: Blur,
 ): Promise<Picture> {
   const { gpu, scene, surfaces } = features;
@@ -65,7 +65,7 @@ export async function renderColor(
     behindGlass: scale(background ?? WHITE, white),
     glows: glows && job.format !== 'exr',
     masksUnlit: keepsUnlit && !onlyUnlit,
-    previews: QUALITY[job.quality].picture.antialiasing === 'accumulate',
+    previews: previews && QUALITY[job.quality].picture.antialiasing === 'accumulate',
     onSample: (accumulation, ...progress) => listener(accumulation, displayFor(preExposure), ...progress),
   });
 

@@ -139,7 +139,14 @@ class JobRunner {
       const seek = (share: number): Promise<Camera> =>
         this.seek(momentAt(job, moment.time + share * job.shutter!), layer, view);
       const motion = { shutter: ends && { ends, seek }, neighbours: nearby?.frames?.[view] };
-      const request = { camera, ...motion, stops, listener: this.listener(frame), checkStop: this.checkStop };
+      const request = {
+        camera,
+        ...motion,
+        stops,
+        listener: this.listener(frame),
+        previews: Boolean(this.preview),
+        checkStop: this.checkStop,
+      };
       const result = await log.time('rendering', () => renderCamera(this.features, request));
       this.picturesDone++;
       Object.assign(log.facts, shadowStats(this.features.shadows.plan!));

@@ -5,12 +5,6 @@ import type { Vec3 } from '../math/vector.js';
 import type { FragmentLists } from '../transparency/fragment-lists.js';
 import type { SceneTarget } from '../view/scene-pass.js';
 
-/** The light that does not come straight from lamps: traced, or the world's behind its shadow. */
-export interface Ambient {
-  onSurfaces(): ShaderFeature;
-  inFog?(): ShaderFeature;
-}
-
 /** What lights and surrounds the surfaces of a view. */
 export interface ViewParts {
   surfaces: GpuScene;

@@ -22,8 +22,8 @@ import { groupViews, nearestView } from './view-groups.js';
 import { mayBeEnclosed } from './wanted.js';
 import { Wavefront } from './wavefront.js';
 
-/** The scene at one moment. */
-export interface Moment extends Omit<Sources, 'emitters'> {
+/** The light and the views of one moment. */
+export interface LitScene extends Omit<Sources, 'emitters'> {
   /** Changes whenever the light in the scene does. */
   cacheKey: string;
   views: View[];
@@ -58,11 +58,11 @@ export class Indirect {
   }
 
   /** Brings the cache up to the moment, and starts on one camera's picture. */
-  async picture(moment: Moment, settings: PictureSettings): Promise<TracedPicture> {
+  async picture(scene: LitScene, settings: PictureSettings): Promise<TracedPicture> {
     await this.updateGeometry();
     const { wavefront } = this;
-    const sources = { ...moment, emitters: this.emitters! };
-    const cache = await this.cacheFor(moment, sources, settings);
+    const sources = { ...scene, emitters: this.emitters! };
+    const cache = await this.cacheFor(scene, sources, settings);
     return new TracedPicture({ wavefront, sources, cache }, this.surfaces.table, settings);
   }
 
@@ -72,7 +72,7 @@ export class Indirect {
   }
 
   private async cacheFor(
-    { cacheKey, views, quality }: Moment,
+    { cacheKey, views, quality }: LitScene,
     sources: Sources,
     { view, seed, copies }: PictureSettings,
   ): Promise<IrradianceCache> {

@@ -9,6 +9,7 @@ import { struct } from '../gpu/struct.js';
 import type { Box } from '../math/box.js';
 import { clamp, type Vec3 } from '../math/vector.js';
 import type { Material } from '../scene/material.js';
+import type { Ambient } from '../shading/lit.js';
 import { materialFlags } from '../shading/material-features.js';
 import { shrinkView, viewPlanes, type View } from '../view/view.js';
 import { traceFog } from './fog.js';
@@ -31,13 +32,6 @@ export interface PictureSettings {
   volumes?: Box;
   /** What glass shows where it leads out of the scene: the world, blurred so much, or a colour that is expected there. */
   behindGlass: { blur: number } | { color: Vec3 };
-}
-
-/** Each function gives a feature that is valid until the next submit. */
-export interface TracedLight {
-  /** `reflectIndirect` and `tracedRefraction`. */
-  onSurfaces(): ShaderFeature;
-  inFog?(): ShaderFeature;
 }
 
 const TRACED = struct('Traced', {
@@ -71,7 +65,7 @@ function cropView(view: View, { x, y, width, height }: Rect): View {
 export class TracedPicture {
   private readonly gather: DiffuseGather;
   private readonly rounds: number;
-  private fog?: TracedLight['inFog'];
+  private fog?: Ambient['inFog'];
   private diffuse?: { rounds: number; layer: Layer };
 
   constructor(
@@ -95,7 +89,7 @@ export class TracedPicture {
    * Traces what a part of the picture needs. The layers hold until the next call.
    * @param rough Stops after one round, for a preview. A later call goes on from there.
    */
-  async trace(rect: Rect, rough = false): Promise<TracedLight> {
+  async trace(rect: Rect, rough = false): Promise<Ambient> {
     const { gather, settings } = this;
     const { gpu } = this.gathering.wavefront;
     while (gather.rounds < (rough ? 1 : this.rounds)) await gather.addRound();

@@ -13,14 +13,6 @@ fn hitPosition(ray: Ray, hit: Hit) -> vec3f {
   return ray.origin + ray.direction * hit.distance;
 }
 
-// A place just off the surface that a ray hit, on the side that `side` points to. A hit's rounding error grows with the
-// ray's length and its distance from the origin. Backing up along the ray keeps a hit in a corner inside the room.
-fn offSurface(start: vec3f, position: vec3f, side: vec3f) -> vec3f {
-  let error = (maxOf(abs(start)) + distance(start, position)) / 524288.0;
-  let back = unit(start - position);
-  return position + (side + back * f32(dot(back, side) > 0.0)) * error;
-}
-
 // Diffuse rays take every lobe that does not transmit to be diffuse, which blurs its caustics away. Cycles by default
 // does nearly the same: it roughens a lobe behind a diffuse bounce to an alpha of 0.45. One bounce of GGX then keeps
 // this share of a metal's light, and rooms are as bright as Blender's users expect only if ours does too.

@@ -1,3 +1,4 @@
+import { COMMON } from '../gpu/common.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import * as layout from './layout.js';
@@ -14,9 +15,9 @@ const constants = (wanted: (name: string) => boolean): string =>
     .flatMap(([name, value]) => (wanted(name) ? [`const ${name} = ${value}u;`] : []))
     .join('\n');
 
-/** Declares `Ray`, its flags and `offsetOrigin`. */
+/** Declares `Ray`, its flags and `offSurface`. */
 export const RAY_CODE: ShaderFeature = shaderFeature('ray', {
-  code: [constants((name) => RAY_FLAGS.includes(name)), wgsl(import.meta.url, 'ray.wgsl')],
+  code: [COMMON, constants((name) => RAY_FLAGS.includes(name)), wgsl(import.meta.url, 'ray.wgsl')],
 });
 
 /** Declares `Hit` and `hitAt`. */

@@ -11,11 +11,10 @@ struct Ray {
   flags: u32,
 }
 
-// Moves a point off its surface by more than its rounding error, at any scale.
-// Wächter and Binder 2019, "A Fast and Robust Method for Avoiding Self-Intersection".
-fn offsetOrigin(position: vec3f, faceNormal: vec3f) -> vec3f {
-  let steps = vec3i(256.0 * faceNormal);
-  let stepped = bitcast<vec3f>(bitcast<vec3i>(position) + select(steps, -steps, position < vec3f(0.0)));
-  // Near zero, floats lie too close together for steps to add up to anything.
-  return select(stepped, position + faceNormal / 65536.0, abs(position) < vec3f(1.0 / 32.0));
+// A place just off the surface that a ray hit, on the side that `side` points to. A hit's rounding error grows with the
+// ray's length and its distance from the origin. Backing up along the ray keeps a hit in a corner inside the room.
+fn offSurface(start: vec3f, position: vec3f, side: vec3f) -> vec3f {
+  let error = (maxOf(abs(start)) + distance(start, position)) / 524288.0;
+  let back = unit(start - position);
+  return position + (side + back * f32(dot(back, side) > 0.0)) * error;
 }

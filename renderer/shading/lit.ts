@@ -13,6 +13,15 @@ const CODE = [
   ...['brdf', 'layers', 'ltc', 'ambient', 'transmission', 'lit'].map((name) => wgsl(import.meta.url, `${name}.wgsl`)),
 ];
 
+/**
+ * The light that does not come straight from lamps: traced, or the world's behind its shadow. Each function gives a
+ * feature that is valid until the next submit.
+ */
+export interface Ambient {
+  onSurfaces(): ShaderFeature;
+  inFog?(): ShaderFeature;
+}
+
 /** The fragment stage that lights a surface. Combine it with the lighting and the world's visibility. */
 export const litTechnique = (gpu: Gpu, sheen: boolean): ShaderFeature =>
   shaderFeature('lit', {

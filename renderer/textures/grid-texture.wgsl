@@ -12,7 +12,7 @@ fn GRID_fetch(cell: vec3f) -> vec4f {
     return vec4f(0.0);
   }
   let brick = floor(node / BRICK_CELLS);
-  let entry = textureLoad(GRID_bricks, floorToVec3u(brick), 0).x;
+  let entry = textureLoad(GRID_bricks, vec3u(brick), 0).x;
   if (entry == 0u) {
     return vec4f(0.0);
   }

@@ -22,7 +22,7 @@ const READ_HITS = `@bind(pass) var<storage> rays: array<Ray>;
 @compute @workgroup_size(64) fn computeMain(@builtin(global_invocation_id) id: vec3u) {
   if (id.x >= arrayLength(&results)) { return; }
   let hit = hitAt(id.x);
-  let leaving = offsetOrigin(rays[id.x].origin + rays[id.x].direction * hit.distance, hit.faceNormal);
+  let leaving = offSurface(rays[id.x].origin, rays[id.x].origin + rays[id.x].direction * hit.distance, hit.faceNormal);
   results[id.x] = array(${VALUES.join()});
 }`;
 

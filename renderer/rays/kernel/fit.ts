@@ -54,7 +54,7 @@ export function instanceBounds(instance: u32, box: usize): void {
 
 /**
  * Returns false for a triangle of no area. The plane is found in double precision, so that its error near a point
- * follows that point's coordinates, as `offsetOrigin` assumes, and not the triangle's size.
+ * follows that point's coordinates, as `offSurface` assumes, and not the triangle's size.
  */
 function storePlane(lane: usize, a: v128, b: v128, c: v128, mirrored: bool): bool {
   const ux = <f64>x(b) - x(a);

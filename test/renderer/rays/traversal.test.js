@@ -150,7 +150,7 @@ inBoth('no ray leaks out of a closed shape, through an edge or from a hit, at an
     ['box', 500, [0, 0, 0]],
     ['box', 500, [17, 33, 5]],
   ]) {
-    // The origin of space is near a wall, where `offsetOrigin` moves a point least.
+    // The origin of space is near a wall, where `offSurface` moves a point least.
     const center = [0, 0.49 * scale, 0];
     const job = { objects: [{ shape, scale, rotation, position: center }] };
     const traced = await tracedScene(gpu, job, { traversal });
