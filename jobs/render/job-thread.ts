@@ -3,21 +3,20 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { DEFAULT_LIMITS } from '../../renderer/document/limits.js';
 import type { Output, Renderer, RendererOptions, RenderReport } from '../../renderer/render-types.js';
 import { createRenderer } from '../../renderer/renderer.js';
+import { collectorBackstop } from './collector.js';
 import { packError, type Command, type Notice, type RenderTask } from './messages.js';
 import { SharedState } from './shared-state.js';
 import { taskFiles, taskJob } from './task-files.js';
 
 /** Storing one output overlaps rendering the next, but slow storage must not let frames pile up in memory. */
 const OUTPUTS_IN_FLIGHT = 2;
-/** Dawn frees an object only when its wrapper is collected, and the collector does not know how large those are. */
-const JOBS_PER_COLLECTION = 6;
 
 const port = parentPort!;
 const { options, shared } = workerData as { options: RendererOptions; shared: SharedArrayBuffer };
 const state = new SharedState(shared);
 const post = (notice: Notice): void => port.postMessage(notice);
 
-let jobsEnded = 0;
+const afterJob = collectorBackstop();
 let outputsInFlight = 0;
 let onTaken: (() => void) | undefined;
 
@@ -44,10 +43,6 @@ async function render(renderer: Renderer, id: number, task: RenderTask): Promise
   });
 }
 
-function collectNowAndThen(): void {
-  if (++jobsEnded % JOBS_PER_COLLECTION === 0) globalThis.gc?.();
-}
-
 function serve(renderer: Renderer): void {
   post({ type: 'ready', adapter: renderer.adapter });
   port.on('message', (command: Command) => {
@@ -63,7 +58,7 @@ function serve(renderer: Renderer): void {
           (report) => post({ type: 'done', id, report }),
           (error) => post({ type: 'failed', id, error: packError(error) }),
         )
-        .then(collectNowAndThen);
+        .then(afterJob);
     }
   });
 }

@@ -26,7 +26,7 @@ const MALLOC_SETTINGS = {
 };
 /**
  * The heap is small, so the collector's helper threads would only take cores from the decoders, and the default growth
- * would cause a full collection in the middle of every job. The job thread collects between jobs instead. Any V8 flag
+ * would cause a full collection in the middle of every job. collector.ts sets a bound instead. Any V8 flag
  * disables Node's code cache, which adds 0.1 s to the start.
  */
 const COLLECTOR_FLAGS = ['--single-threaded-gc', '--heap-growing-percent=500', '--expose-gc'];

@@ -56,11 +56,16 @@ export const drawnVertices = (geometry: Geometry): number =>
 /** Repeats a vertex attribute for every corner. With `otherEnd`, each end of a line gets the other's values. */
 export function atCorners(geometry: Geometry, values: Float32Array, otherEnd = false): Float32Array {
   const { indices, positions } = geometry;
-  const [repeats, size] = [cornersPerIndex(geometry), values.length / (positions.length / 3)];
+  const [repeats, size] = [cornersPerIndex(geometry) | 0, (values.length / (positions.length / 3)) | 0];
   const repeated = new Float32Array(indices.length * repeats * size);
-  for (let index = 0, to = 0; index < indices.length; index++) {
-    const from = indices[otherEnd ? index ^ 1 : index] * size;
-    for (let corner = 0; corner < repeats; corner++) for (let i = 0; i < size; i++) repeated[to++] = values[from + i];
+  const [stride, flip] = [repeats * size, Number(otherEnd)];
+  for (let index = 0; index < indices.length; index++) {
+    const from = indices[index ^ flip] * size;
+    const end = (index + 1) * stride;
+    for (let i = 0; i < size; i++) {
+      const value = values[from + i];
+      for (let to = end - stride + i; to < end; to += size) repeated[to] = value;
+    }
   }
   return repeated;
 }
@@ -86,18 +91,19 @@ function neighbourhood(points: Float32Array, center: number): number {
   const x = points[center * 3];
   const y = points[center * 3 + 1];
   const z = points[center * 3 + 2];
+  let limit = Infinity;
   for (let at = 0; at < points.length; at += 3) {
     const dx = points[at] - x;
-    if (dx * dx >= nearest[NEIGHBOURS - 1]) continue;
     const dy = points[at + 1] - y;
     const dz = points[at + 2] - z;
     const squared = dx * dx + dy * dy + dz * dz;
-    if (!(squared > 0 && squared < nearest[NEIGHBOURS - 1])) continue;
+    if (!(squared < limit && squared > 0)) continue;
     let slot = NEIGHBOURS - 1;
     for (; slot > 0 && nearest[slot - 1] > squared; slot--) nearest[slot] = nearest[slot - 1];
     nearest[slot] = squared;
+    limit = nearest[NEIGHBOURS - 1];
   }
-  return nearest[NEIGHBOURS - 1];
+  return limit;
 }
 
 /** Steps of the golden ratio pick evenly, and never fall in with the rows of a scan. */

@@ -3,7 +3,7 @@
 import { decodeImage, type DecodedImage, type DecodeOptions } from '../codecs/decode/decode-image.js';
 import { discard } from '../codecs/decode/decoding-memory.js';
 import { mipChain } from '../codecs/decode/mip-chain.js';
-import { weightedMipChain } from '../codecs/decode/weighted-mips.js';
+import { weightedMipChain, type Weights } from '../codecs/decode/weighted-mips.js';
 import { identityOf } from '../math/identity.js';
 import type { ImageSource } from '../scene/material.js';
 import { islandWeights, showsSeams, type UvMesh } from './uv-islands.js';
@@ -28,29 +28,9 @@ export function mipFilterKey(filter?: MipFilter): string {
   return `atlas ${filter.likely} ${filter.meshes.map(({ uvs, indices }) => [identityOf(uvs), identityOf(indices)])}`;
 }
 
-function alphaOf({ rgba }: DecodedImage): Uint8Array {
-  const alpha = new Uint8Array(rgba.length / 4);
-  for (let i = 0; i < alpha.length; i++) alpha[i] = rgba[i * 4 + 3];
-  return alpha;
-}
-
-function setAlpha({ rgba }: DecodedImage, alpha: Uint8Array): void {
-  for (let i = 0; i < alpha.length; i++) rgba[i * 4 + 3] = alpha[i];
-}
-
-/** Makes alpha 255 or 0, and returns it. */
-function applyCutoff({ rgba }: DecodedImage, cutoff: number): Uint8Array {
-  const solid = new Uint8Array(rgba.length / 4);
-  const greatestCut = Math.ceil(Math.min(cutoff * 255, 256)) - 1;
-  for (let i = 0; i < solid.length; i++) solid[i] = rgba[i * 4 + 3] = (greatestCut - rgba[i * 4 + 3]) >> 31;
-  return solid;
-}
-
-function cutOutChain(image: DecodedImage, cutoff: number, first: number, keepsAlpha: boolean): DecodedImage[] {
-  const alpha = keepsAlpha ? alphaOf(image) : undefined;
-  const levels = weightedMipChain({ ...image, weights: applyCutoff(image, cutoff) }, first);
-  if (alpha) setAlpha(image, alpha);
-  return levels;
+function weightsFor(filter: MipFilter, image: DecodedImage): Weights {
+  if (filter.kind === 'atlas') return { given: islandWeights(filter.meshes, image) };
+  return filter.kind === 'cut-out' ? filter : { byAlpha: true };
 }
 
 /** The levels of an image from `level` down. */
@@ -66,14 +46,7 @@ export async function decodeLevels(
   }
   const reduced = Math.min(Math.max(Math.ceil(Math.log2((source.width * source.height) / MOST_TEXELS) / 2), 0), level);
   const image = await decodeImage(source, { level: reduced, srgb });
-  const first = level - reduced;
-  const levels =
-    filter.kind === 'cut-out'
-      ? cutOutChain(image, filter.cutoff, first, level === 0)
-      : weightedMipChain(
-          { ...image, weights: filter.kind === 'atlas' ? islandWeights(filter.meshes, image) : alphaOf(image) },
-          first,
-        );
+  const levels = weightedMipChain(image, weightsFor(filter, image), level - reduced);
   if (levels[0].rgba !== image.rgba) discard(image.rgba);
   return levels;
 }

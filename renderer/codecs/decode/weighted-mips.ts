@@ -1,100 +1,77 @@
 // Mipmaps in which only some texels count: those that a mesh uses, or those that are not transparent. The others take
 // their colour from the nearest that do count, so no filter brings it into the picture. This is the pull-push method
 // (Gortler et al. 1996, "The Lumigraph").
+import { loadKernel, type Wasm } from '../load-wasm.js';
+import { SPARE_BYTES, TO_LINEAR, TO_SRGB } from './layout.js';
 import { LINEAR, SRGB } from './light-tables.js';
-import { halved } from './rows.js';
-import { sizeAtLevel, type DecodedImage } from './texels.js';
+import { sizeAtLevel, type DecodedImage, type Size } from './texels.js';
 
-/** An sRGB image, with how much each texel's colour counts, from 0 to 255. */
-export interface WeightedImage extends DecodedImage {
-  weights: Uint8Array;
+/** How much each texel's colour counts. */
+export type Weights =
+  /** From 0 to 255. */
+  | { given: Uint8Array }
+  | { byAlpha: true }
+  /** All or nothing, by whether alpha reaches this share. Below the image's own level, alpha is then the share that does. */
+  | { cutoff: number };
+
+interface Level extends Size {
+  texels: number;
+  weights: number;
+}
+
+interface Kernel {
+  weighByAlpha(texels: number, weights: number, count: number, cutoff: number): void;
+  halve(texels: number, weights: number, width: number, height: number, ...to: [number, number, boolean]): void;
+  fill(texels: number, weights: number, width: number, height: number, coarser: number): void;
 }
 
 /** A smaller image is often shown magnified, where the mixture of neighbouring texels is part of the design. */
 const SMALLEST_FILLED = 256;
+/** WebAssembly's memory cannot shrink, so a kernel that has held more than 2048² texels is not kept. */
+const KEPT_BYTES = 32 * 2 ** 20;
 
-const texelsOf = ({ rgba }: DecodedImage): Int32Array => new Int32Array(rgba.buffer, rgba.byteOffset, rgba.length / 4);
+let kept: Wasm<Kernel> | undefined;
 
-/** Averages the texels that lie under one of the next level: colour by weight and in linear light, and alpha evenly. */
-function average(image: WeightedImage, half: WeightedImage, x: number, y: number): void {
-  const { rgba: from, weights, width } = image;
-  const left = Math.floor((x * width) / half.width);
-  const right = Math.floor(((x + 1) * width) / half.width);
-  const top = Math.floor((y * image.height) / half.height);
-  const bottom = Math.floor(((y + 1) * image.height) / half.height);
-  let r = 0;
-  let g = 0;
-  let b = 0;
-  let alpha = 0;
-  let total = 0;
-  for (let row = top; row < bottom; row++) {
-    for (let at = row * width + left, end = row * width + right; at < end; at++) {
-      const weight = weights[at];
-      r += LINEAR[from[at * 4]] * weight;
-      g += LINEAR[from[at * 4 + 1]] * weight;
-      b += LINEAR[from[at * 4 + 2]] * weight;
-      alpha += from[at * 4 + 3];
-      total += weight;
-    }
-  }
-  const count = (bottom - top) * (right - left);
-  const to = y * half.width + x;
-  // Halves round up and down by turns, so that the mean holds from level to level.
-  half.rgba[to * 4 + 3] = (alpha + ((count - ((x ^ y) & 1)) >> 1)) / count;
-  if (total === 0) return;
-  half.rgba[to * 4] = SRGB[(r / total + 0.5) | 0];
-  half.rgba[to * 4 + 1] = SRGB[(g / total + 0.5) | 0];
-  half.rgba[to * 4 + 2] = SRGB[(b / total + 0.5) | 0];
-  half.weights[to] = Math.ceil(total / count);
+function kernelWith(bytes: number): Wasm<Kernel> {
+  const wasm =
+    bytes > KEPT_BYTES ? loadKernel<Kernel>(import.meta.url) : (kept ??= loadKernel<Kernel>(import.meta.url));
+  wasm.memory(bytes).set(new Uint8Array(LINEAR.buffer), TO_LINEAR);
+  wasm.memory(bytes).set(SRGB, TO_SRGB);
+  return wasm;
 }
 
-function halve(image: WeightedImage): WeightedImage {
-  const { width, height } = sizeAtLevel(image, 1);
-  const isEven = image.width === 2 * width && image.height === 2 * height;
-  // Most texels have four of one weight and one alpha under them, and there the plain filter is right and far quicker.
-  const rgba = isEven ? halved({ ...image, channels: 4, data: image.rgba }, true) : new Uint8Array(width * height * 4);
-  const half = { width, height, rgba, weights: new Uint8Array(width * height) };
-  const [texels, weights, below] = [texelsOf(image), image.weights, image.width];
-  const isPlain = (at: number): boolean => {
-    const weight = weights[at];
-    const texel = texels[at];
-    if (weight !== weights[at + 1] || weight !== weights[at + below] || weight !== weights[at + below + 1])
-      return false;
-    return ((texel ^ texels[at + 1]) | (texel ^ texels[at + below]) | (texel ^ texels[at + below + 1])) >> 24 === 0;
-  };
-  for (let y = 0; y < height; y++) {
-    for (let x = 0, at = 2 * y * below; x < width; x++, at += 2) {
-      if (isEven && isPlain(at)) half.weights[y * width + x] = weights[at];
-      else average(image, half, x, y);
-    }
-  }
-  return half;
+function placeLevels(image: Size): { levels: Level[]; bytes: number } {
+  let bytes = TO_SRGB + SRGB.length;
+  const take = (length: number): number => (bytes += length + SPARE_BYTES) - length - SPARE_BYTES;
+  const levels = Array.from({ length: Math.floor(Math.log2(Math.max(image.width, image.height))) + 1 }, (_, level) => {
+    const { width, height } = sizeAtLevel(image, level);
+    return { width, height, texels: take(4 * width * height), weights: take(width * height) };
+  });
+  return { levels, bytes };
 }
 
-/** Gives each texel of no weight the colour of its heaviest neighbour, or failing that of the coarser level. */
-function fill(image: WeightedImage, coarser: DecodedImage): void {
-  const { width, height, weights } = image;
-  const [texels, coarse] = [texelsOf(image), texelsOf(coarser)];
-  for (let y = 0, at = 0; y < height; y++) {
-    const coarseRow = Math.min(y >> 1, coarser.height - 1) * coarser.width;
-    for (let x = 0; x < width; x++, at++) {
-      if (weights[at] > 0) continue;
-      let best = at;
-      if (x > 0 && weights[at - 1] > weights[best]) best = at - 1;
-      if (x < width - 1 && weights[at + 1] > weights[best]) best = at + 1;
-      if (y > 0 && weights[at - width] > weights[best]) best = at - width;
-      if (y < height - 1 && weights[at + width] > weights[best]) best = at + width;
-      const color = best === at ? coarse[coarseRow + Math.min(x >> 1, coarser.width - 1)] : texels[best];
-      texels[at] = (texels[at] & ~0xffffff) | (color & 0xffffff);
-    }
-  }
-}
+/** The levels of an sRGB image from `first` down to one texel. Its own texels may be changed. */
+export function weightedMipChain(image: DecodedImage, weights: Weights, first: number): DecodedImage[] {
+  const { levels, bytes } = placeLevels(image);
+  const { functions: kernel, memory } = kernelWith(bytes);
+  const [whole] = levels;
+  memory(bytes).set(image.rgba, whole.texels);
+  const cutoff = 'cutoff' in weights ? Math.ceil(Math.min(Math.max(weights.cutoff * 255, 0), 256)) : -1;
+  if ('given' in weights) memory(bytes).set(weights.given, whole.weights);
+  else kernel.weighByAlpha(whole.texels, whole.weights, image.width * image.height, cutoff);
 
-/** The image's levels from `first` down to one texel. Its own texels may be changed. */
-export function weightedMipChain(image: WeightedImage, first: number): DecodedImage[] {
-  const levels = [image];
-  while (levels.at(-1)!.width * levels.at(-1)!.height > 1) levels.push(halve(levels.at(-1)!));
+  for (const [index, to] of levels.slice(1).entries()) {
+    const from = levels[index];
+    kernel.halve(from.texels, from.weights, from.width, from.height, to.texels, to.weights, index === 0 && cutoff >= 0);
+  }
   const finest = Math.max(first, Math.min(image.width, image.height) < SMALLEST_FILLED ? 1 : 0);
-  for (let level = levels.length - 2; level >= finest; level--) fill(levels[level], levels[level + 1]);
-  return levels.slice(Math.min(first, levels.length - 1));
+  for (let index = levels.length - 2; index >= finest; index--) {
+    const { texels, weights, width, height } = levels[index];
+    kernel.fill(texels, weights, width, height, levels[index + 1].texels);
+  }
+  return levels.slice(Math.min(first, levels.length - 1)).map(({ width, height, texels }) => {
+    const rgba = texels === whole.texels ? image.rgba : new Uint8Array(4 * width * height);
+    rgba.set(memory(bytes).subarray(texels, texels + rgba.length));
+    return { width, height, rgba };
+  });
 }
