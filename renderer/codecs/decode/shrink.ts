@@ -65,13 +65,7 @@ function averageAreas(texels: Texels, { width, height }: Size, srgb: boolean, ou
 export function shrink(texels: Texels, size: Size, srgb: boolean): Uint8Array {
   const { width, height } = size;
   if (texels.width === width && texels.height === height) return asRgba(texels);
-  if (texels.width % (2 * width) === 0 && texels.height % (2 * height) === 0) {
-    // Halving is so much quicker that it pays to do it again and again.
-    const data = halved(texels, srgb);
-    const rgba = shrink({ width: texels.width / 2, height: texels.height / 2, channels: 4, data }, size, srgb);
-    if (rgba !== data) discard(data);
-    return rgba;
-  }
+  if (texels.width === 2 * width && texels.height === 2 * height) return halved(texels, srgb);
   const rgba = new Uint8Array(width * height * 4);
   const plain = texels.pngFiltered ? { ...texels, channels: 4, data: asRgba(texels) } : texels;
   averageAreas(plain, size, srgb, rgba);
