@@ -95,7 +95,8 @@ function layoutOf(space: string | undefined, type: string, options: string[]): P
   if (type === 'sampler_comparison') return { sampler: { type: 'comparison' } };
   const viewDimension = /2d_array|cube|2d|3d/.exec(type)![0].replace('_', '-') as GPUTextureViewDimension;
   if (type.startsWith('texture_storage')) {
-    return { storageTexture: { format: /<(\w+)/.exec(type)![1] as GPUTextureFormat, viewDimension } };
+    const format = /<(\w+)/.exec(type)![1] as GPUTextureFormat;
+    return { storageTexture: { format, access: type.endsWith('read>') ? 'read-only' : 'write-only', viewDimension } };
   }
   const multisampled = type.includes('multisampled');
   const float = unfiltered || multisampled ? 'unfilterable-float' : 'float';

@@ -1,6 +1,6 @@
 // A list of structs that each pixel reads at an index of its own. Mesa's software adapter reads a storage buffer one
-// pixel at a time and a texture for many at once, so there a shader may define `TABLES_IN_TEXTURES`. A GPU keeps to the
-// buffer, since it may allow few textures.
+// pixel at a time and a texture for many at once, so there a shader may define `TABLES_IN_TEXTURES`. It is a storage
+// texture, whose fetches spend nothing on mipmaps. A GPU keeps to the buffer.
 import type { Gpu } from './gpu.js';
 import type { Struct } from './struct.js';
 import { fillTexture } from './texture-uploads.js';
@@ -8,11 +8,8 @@ import { fillTexture } from './texture-uploads.js';
 const TEXEL_BYTES = 16;
 const ENTRIES_PER_ROW = 256;
 
-const DEFAULT_TEXTURE_LIMIT = 16;
-
-/** Whether to define `TABLES_IN_TEXTURES`. With only the default number of textures, materials need them more. */
-export const prefersTextures = ({ adapter, device }: Gpu): boolean =>
-  adapter.software && device.limits.maxSampledTexturesPerShaderStage > DEFAULT_TEXTURE_LIMIT;
+/** Whether to define `TABLES_IN_TEXTURES`. */
+export const prefersTextures = ({ adapter }: Gpu): boolean => adapter.software;
 
 export interface Table {
   /** Declares the binding, and a function from an index to an entry. What is not read of an entry is not fetched. */
@@ -38,7 +35,7 @@ export function table(binding: string, reader: string, entry: Struct, items?: It
   const fromTexels = ({ name, fields, offsets }: Struct, skipped: string): string => {
     const values = Object.entries(fields).map(([field, type]) => {
       const lanes = 'xyzw'.slice(offsets[field] % 4).slice(0, Number(/vec(\d)/.exec(String(type))?.[1] ?? 1));
-      return `bitcast<${type}>(textureLoad(${binding}Texture, first + vec2u(${offsets[field] >> 2}u, 0u), 0).${lanes})`;
+      return `bitcast<${type}>(textureLoad(${binding}Texture, first + vec2u(${offsets[field] >> 2}u, 0u)).${lanes})`;
     });
     return `  let first = vec2u(index % ${ENTRIES_PER_ROW}u * ${texels}u + ${skipped}, index / ${ENTRIES_PER_ROW}u);
   return ${name}(${values.join(', ')});`;
@@ -53,7 +50,7 @@ ${fromTexels(type, skipped)}
 }`;
   const itemsMember = items ? `, items: array<${items.item.name}, ${items.count}>` : '';
   let wgsl = `#if TABLES_IN_TEXTURES
-@bind(pass) var ${binding}Texture: texture_2d<u32>;
+@bind(pass) var ${binding}Texture: texture_storage_2d<rgba32uint, read>;
 #else
 struct ${entry.name}Row { entry: ${entry.name}${itemsMember} }
 @bind(pass) var<storage> ${binding}: array<${entry.name}Row>;
@@ -66,7 +63,7 @@ struct ${entry.name}Row { entry: ${entry.name}${itemsMember} }
   function textureOf(gpu: Gpu, entries: ArrayBuffer): GPUTexture {
     const count = entries.byteLength / strideBytes;
     const size = [Math.min(count, ENTRIES_PER_ROW) * texels, Math.ceil(count / ENTRIES_PER_ROW)];
-    const usage = GPUTextureUsage.TEXTURE_BINDING | GPUTextureUsage.COPY_DST;
+    const usage = GPUTextureUsage.STORAGE_BINDING | GPUTextureUsage.COPY_DST;
     const texture = gpu.device.createTexture({ size, format: 'rgba32uint', usage });
     const padded = new Uint8Array(size[0] * size[1] * TEXEL_BYTES);
     padded.set(new Uint8Array(entries));

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
+import { compileRarerShaders } from '#jobs/render/rarer-shaders.js';
 import { catalogueRows } from './catalogue-rows.js';
 import { interiorRows } from './interior-rows.js';
 import { memoryRows } from './memory-row.js';
@@ -44,6 +45,8 @@ if (!folder || !fs.existsSync(shared) || !(repeats >= 1 && every >= 1) || chosen
 
 if (details) fs.mkdirSync(details, { recursive: true });
 const bench = createWorkbench(shared, { repeats, every, details });
+// A service that finds some shaders missing compiles them in the background, which would fall into the warm rows' times.
+await compileRarerShaders({});
 let isInterrupted = false;
 async function interrupt() {
   isInterrupted = true;
