@@ -60,7 +60,7 @@ fn fragmentMain(in: Fullscreen) -> @location(0) vec4f {
     let direction = basis * vec3f(around * sqrt(saturate(1.0 - square(cosLight))), cosLight);
     sum += radianceTowards(direction, 2.0 * useful / (lobe.samples * density)) * cosLight;
     weight += cosLight;
-    around = turn2(around, vec2f(cos(GOLDEN_ANGLE), sin(GOLDEN_ANGLE)));
+    around = turn2(around, GOLDEN_TURN);
   }
   return withAlpha(sum / weight);
 }

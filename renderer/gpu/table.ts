@@ -6,7 +6,8 @@ import type { Struct } from './struct.js';
 import { fillTexture } from './texture-uploads.js';
 
 const TEXEL_BYTES = 16;
-const ENTRIES_PER_ROW = 256;
+/** The longest entry then still fits the side of a texture on any device. */
+const ENTRIES_PER_ROW = 128;
 
 /** Whether to define `TABLES_IN_TEXTURES`. */
 export const prefersTextures = ({ adapter }: Gpu): boolean => adapter.software;

@@ -8,9 +8,9 @@ struct ContentHit {
 // The content of a probe that a reflection meets first, judged by its bounds.
 fn hitContents(index: u32, position: vec3f, direction: vec3f, alpha: f32) -> ContentHit {
   var best = ContentHit(0.0, 1.0);
-  for (var i = 0u; i < probes[index].contentCount; i++) {
-    let center = probes[index].contents[2u * i];
-    let half = probes[index].contents[2u * i + 1u].xyz;
+  for (var i = 0u; i < probeOf(index).contentCount; i++) {
+    let center = probeRowOf(index, FIRST_CONTENT + 2u * i).value;
+    let half = probeRowOf(index, FIRST_CONTENT + 2u * i + 1u).value.xyz;
     let isRound = center.w > 0.0;
     // In units of its half size, it is the unit sphere or cube.
     let origin = (position - center.xyz) / half;

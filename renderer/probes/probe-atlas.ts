@@ -16,6 +16,7 @@ import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { wgsl } from '../gpu/shader-builder.js';
 import { struct } from '../gpu/struct.js';
+import { prefersTextures, table } from '../gpu/table.js';
 import { buildCellGrid, CELL_GRID, CELL_GRID_CODE } from '../lights/cell-grid.js';
 import { boxAround, type Box } from '../math/box.js';
 import { ceilPowerOfTwo, scale } from '../math/vector.js';
@@ -43,16 +44,25 @@ const PROBE = struct('Probe', {
   falloff: 'f32',
   halfSize: 'vec3f',
   isSphere: 'u32',
-  /** Those of its walls, then those of its contents. */
-  areas: ['vec4f', 2 * ROUGHNESS_LEVELS],
-  /** For each, its centre with 1 if it is round, and its half size. */
-  contents: ['vec4f', 2 * MOST_CONTENTS],
   contentCount: 'u32',
   scale: 'f32',
+});
+/**
+ * A probe's rows are the areas of its walls, those of its contents, and then two for each content: its centre with 1 if
+ * it is round, and its half size.
+ */
+const ROW = struct('ProbeVector', { value: 'vec4f' });
+const FIRST_CONTENT = 2 * ROUGHNESS_LEVELS;
+const PROBE_TABLE = table('probes', 'probeOf', PROBE, {
+  reader: 'probeRowOf',
+  item: ROW,
+  count: FIRST_CONTENT + 2 * MOST_CONTENTS,
 });
 const CODE = [
   WORLD,
   PROBE,
+  ROW,
+  `#if PROBES\n${PROBE_TABLE.wgsl}\nconst FIRST_CONTENT = ${FIRST_CONTENT}u;\n#endif`,
   ...CELL_GRID_CODE,
   `const LAST_LEVEL = ${ROUGHNESS_LEVELS - 1}.0; const SMALLEST_SIDE = ${SMALLEST_SIDE};`,
   AREA_BORDER,
@@ -129,15 +139,7 @@ export class ProbeAtlas {
       sorted.map(({ node }, id) => ({ id, box: reach(node), touches: () => true })),
       within,
     );
-    const packable = ({ node, areas, seen: { contents }, contentAreas, preExposure }: PlacedProbe): object => ({
-      ...node,
-      isSphere: Number(node.shape === 'sphere'),
-      areas: this.packAreas([...areas, ...contentAreas]),
-      contents: contents.flatMap(({ center, round, halfSize }) => [...center, Number(round), ...halfSize, 0]),
-      contentCount: contents.length,
-      scale: 1 / preExposure,
-    });
-    this.buffers.set('probes', PROBE.pack(this.placed.map(packable)));
+    this.buffers.setTable(PROBE_TABLE, this.packProbes());
     this.buffers.set('probeGrid', CELL_GRID.pack(grid.shape));
     this.buffers.set('probeCells', grid.cells);
     return placed;
@@ -148,7 +150,7 @@ export class ProbeAtlas {
     const PROBES = this.placed.length > 0;
     return shaderFeature('probes', {
       code: CODE,
-      flags: { PROBES, AMBIENT: PROBES || this.world.glows },
+      flags: { PROBES, TABLES_IN_TEXTURES: PROBES && prefersTextures(this.gpu), AMBIENT: PROBES || this.world.glows },
       resources: { ...this.buffers.resources, probeAtlas: this.texture, world: this.packWorld(range, withoutWorld) },
     });
   }
@@ -162,6 +164,23 @@ export class ProbeAtlas {
   destroy(): void {
     this.gpu.retire(this.own?.texture);
     this.buffers.destroy();
+  }
+
+  private packProbes(): ArrayBuffer {
+    const entries = this.placed.map(({ node, seen, preExposure }) => ({
+      ...node,
+      isSphere: Number(node.shape === 'sphere'),
+      contentCount: seen.contents.length,
+      scale: 1 / preExposure,
+    }));
+    const floats = new Float32Array(PROBE.pack(entries, PROBE_TABLE.strideBytes));
+    this.placed.forEach(({ areas, contentAreas, seen: { contents } }, index) => {
+      const first = (index * PROBE_TABLE.strideBytes + PROBE.bytes) / 4;
+      const bounds = contents.flatMap(({ center, round, halfSize }) => [...center, Number(round), ...halfSize, 0]);
+      floats.set(this.packAreas([...areas, ...contentAreas]), first);
+      floats.set(bounds, first + 4 * FIRST_CONTENT);
+    });
+    return floats.buffer;
   }
 
   private packWorld([firstProbe, endProbe]: [number, number], dark = false): GPUBufferBinding {

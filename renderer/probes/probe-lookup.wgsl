@@ -42,7 +42,12 @@ fn readWorld(level: u32, uv: vec2f) -> vec3f {
 fn worldRadiance(direction: vec3f, roughness: f32) -> vec3f {
   let uv = octahedralUv(panoramaDirection(direction));
   let level = roughnessLevel(roughness);
-  return mix(readWorld(level.finer, uv), readWorld(level.finer + 1u, uv), level.blend) * world.scale;
+  // Many materials are wholly rough, and need only the last level.
+  var finer = vec3f(0.0);
+  if (level.blend < 1.0) {
+    finer = readWorld(level.finer, uv);
+  }
+  return mix(finer, readWorld(level.finer + 1u, uv), level.blend) * world.scale;
 }
 
 // The cosine-weighted mean radiance: what a white matte surface reads. The roughest level is that very lobe.
@@ -75,27 +80,26 @@ struct ProbeLight {
 }
 
 #if PROBES
-@bind(pass) var<storage> probes: array<Probe>;
 @bind(pass) var<storage> probeCells: array<u32>;
 @bind(pass) var<uniform> probeGrid: CellGrid;
 
 // How far outside a probe's shape a surface is, in shares of its half size. One that faces away counts as much
 // further: it is the outside of the room.
 fn distanceOutside(index: u32, local: vec3f, normal: vec3f) -> f32 {
-  let half = probes[index].halfSize;
+  let half = probeOf(index).halfSize;
   let p = local / half + normal * 0.01;
   let beyondBox = sign(p) * max(abs(p) - 1.0, vec3f(0.0));
-  let beyond = select(beyondBox, unit(p) * max(length(p) - 1.0, 0.0), probes[index].isSphere != 0u);
+  let beyond = select(beyondBox, unit(p) * max(length(p) - 1.0, 0.0), probeOf(index).isSphere != 0u);
   return length(beyond) + 24.0 * max(dot(beyond, normal), 0.0);
 }
 
 // How far a ray goes before it leaves the probe's shape (Lagarde and Zanuttini 2012).
 fn distanceToWalls(index: u32, local: vec3f, direction: vec3f) -> f32 {
-  let half = probes[index].halfSize;
+  let half = probeOf(index).halfSize;
   let toFaces = (half - local * sign(direction)) / max(abs(direction), vec3f(1e-6));
   let along = dot(local, direction);
   let toSphere = sqrt(max(square(along) - dot(local, local) + square(half.x), 0.0)) - along;
-  return max(select(minOf(toFaces), toSphere, probes[index].isSphere != 0u), 0.0);
+  return max(select(minOf(toFaces), toSphere, probeOf(index).isSphere != 0u), 0.0);
 }
 
 // What a probe saw where a ray ends. `first` is the first area of its walls or of its contents.
@@ -105,8 +109,8 @@ fn sampleProbe(index: u32, first: u32, local: vec3f, ray: vec3f, roughness: f32)
   let nearness = clamp(length(ray) / max(length(end), 1e-9), 0.25, 2.0);
   let level = roughnessLevel(min(roughness * mix(sqrt(nearness), 1.0, roughness), 1.0));
   let uv = octahedralUv(end);
-  let finer = readArea(probes[index].areas[first + level.finer], uv);
-  return mix(finer, readArea(probes[index].areas[first + level.finer + 1u], uv), level.blend);
+  let finer = readArea(probeRowOf(index, first + level.finer).value, uv);
+  return mix(finer, readArea(probeRowOf(index, first + level.finer + 1u).value, uv), level.blend);
 }
 
 // Smaller probes come first in each cell, and each takes its share of what those before it left.
@@ -115,7 +119,7 @@ fn probeRadiance(place: ProbePlace, direction: vec3f, roughness: f32) -> ProbeLi
   let cell = cellIndex(probeGrid, place.inView);
   for (var i = probeCells[cell]; i < probeCells[cell + 1u] && light.worldShare > 0.0; i++) {
     let index = probeCells[i];
-    let probe = &probes[index];
+    let probe = probeOf(index);
     let local = place.position - probe.position;
     let outside = distanceOutside(index, place.inView - probe.position, place.normal);
     let influence = 1.0 - smoothstep(0.01, max(probe.falloff, 0.03), outside);

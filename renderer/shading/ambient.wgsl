@@ -53,11 +53,15 @@ fn reflectAmbient(s: Layers, point: SurfacePoint, occlusionMap: f32) -> vec3f {
   radiance += s.specular * (nearby.radiance * mapped + distant * nearby.worldShare);
 #endif
 
-  let irradiance = worldIrradiance(s.normal) * haze * enclosure;
-  radiance += s.diffuse * irradiance * withBounces(open, s.diffuse + s.specular);
 #if SHEEN
-  radiance += s.sheenColor * irradiance * (s.sheenAlbedo * open);
+  let sheen = s.sheenColor * (s.sheenAlbedo * open);
+#else
+  let sheen = vec3f(0.0);
 #endif
+  // A metal has no use for it.
+  if (maxOf(s.diffuse + sheen) > 0.0) {
+    radiance += (s.diffuse * withBounces(open, s.diffuse + s.specular) + sheen) * worldIrradiance(s.normal) * haze * enclosure;
+  }
 #if CLEARCOAT
   let coatAxis = lobeAxis(s.coatNormal, reflect(-s.toView, s.coatNormal), s.coatRoughness);
   let onCoat = probeRadiance(place, coatAxis, s.coatRoughness);

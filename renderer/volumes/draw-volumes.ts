@@ -89,6 +89,7 @@ export function drawVolumes(gpu: Gpu, { view, color, depth }: VolumeTarget, draw
   const size = lightBufferSize(view, draw.quality);
   const interleaved = (view.sampleCount ?? 1) < ENOUGH_SAMPLES;
   const MULTISAMPLED = depth.sampleCount > 1;
+  const ONE_VOLUME = records.length === 1;
   const shared = {
     scale: [size[0] / view.width, size[1] / view.height],
     furthest: covered.furthest,
@@ -109,7 +110,7 @@ export function drawVolumes(gpu: Gpu, { view, color, depth }: VolumeTarget, draw
   const incident = scatters ? buffer('volume light') : buffer('no volume light', [1, 1]);
   const VARYING_MEDIA = records.some(({ varies }) => varies);
   if (scatters) {
-    const flags = { MULTISAMPLED, GATHER_LIGHT: true, BAKED_MEDIA: VARYING_MEDIA };
+    const flags = { MULTISAMPLED, ONE_VOLUME, GATHER_LIGHT: true, BAKED_MEDIA: VARYING_MEDIA };
     const gather = shaderFeature('volume light', { code: LIGHT_PASS, flags });
     screenPass(gpu, bind(combineFeatures(lighting, gather)), { target: incident });
   }
@@ -121,7 +122,7 @@ export function drawVolumes(gpu: Gpu, { view, color, depth }: VolumeTarget, draw
   }
 
   const BAKED_MEDIA = records.some(({ varies, graph }) => varies && !graph);
-  const flags = { MULTISAMPLED, VARYING_MEDIA, BAKED_MEDIA, BAKED_EMISSION: BAKED_MEDIA };
+  const flags = { MULTISAMPLED, ONE_VOLUME, VARYING_MEDIA, BAKED_MEDIA, BAKED_EMISSION: BAKED_MEDIA };
   const composite = combineFeatures(exact, shaderFeature('volumes', { code: COMPOSITE, flags }));
   const where = { target: color, blend: BLEND_OVER, viewport: covered.viewport };
   for (const nearerSamples of MULTISAMPLED ? [0, 1] : [0]) {

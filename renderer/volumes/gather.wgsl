@@ -56,12 +56,12 @@ fn shadowWithin(position: vec3f, direction: vec3f, distance: f32, jitter: f32) -
   for (var i = 0u; i < volumes.count; i++) {
     let crossing = crossVolume(i, position, direction, distance);
     let length = crossing.leave - crossing.enter;
-    if (length <= 0.0 || volumes.list[i].castsShadow == 0u) {
+    if (length <= 0.0 || volumeOf(i).castsShadow == 0u) {
       continue;
     }
-    depth += volumes.list[i].density * length;
+    depth += volumeOf(i).density * length;
 #if BAKED_MEDIA
-    if (volumes.list[i].varies != 0u) {
+    if (volumeOf(i).varies != 0u) {
       let steps = gathering.shadowSteps;
       for (var k = jitter; k < steps && depth < OPAQUE_DEPTH; k += 1.0) {
         let share = k / steps;

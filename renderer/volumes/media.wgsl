@@ -13,8 +13,17 @@ struct VolumeTable {
 
 const VOLUME_FAR = 1e30;
 
+fn volumeOf(index: u32) -> Volume {
+#if ONE_VOLUME
+  // The most common case. With a constant index, a software adapter reads it once for many pixels, in far less code.
+  return volumes.list[0];
+#else
+  return volumes.list[index];
+#endif
+}
+
 fn intoVolume(index: u32, v: vec4f) -> vec3f {
-  let rows = volumes.list[index].volumeFromWorld;
+  let rows = volumeOf(index).volumeFromWorld;
   return vec3f(dot(rows[0], v), dot(rows[1], v), dot(rows[2], v));
 }
 
@@ -31,24 +40,24 @@ fn crossVolume(index: u32, origin: vec3f, direction: vec3f, distance: f32) -> Cr
   let heading = intoVolume(index, vec4f(direction, 0.0));
   // WGSL does not promise infinities, so a ray along a face is tilted very slightly.
   let perUnit = 1.0 / select(heading, vec3f(1e-20), abs(heading) < vec3f(1e-20));
-  let low = (volumes.list[index].low - start) * perUnit;
-  let high = (volumes.list[index].high - start) * perUnit;
+  let low = (volumeOf(index).low - start) * perUnit;
+  let high = (volumeOf(index).high - start) * perUnit;
   return Crossing(start, heading, max(maxOf(min(low, high)), 0.0), min(minOf(max(low, high)), distance));
 }
 
 fn isInVolume(index: u32, local: vec3f) -> bool {
-  return all(local >= volumes.list[index].low) && all(local <= volumes.list[index].high);
+  return all(local >= volumeOf(index).low) && all(local <= volumeOf(index).high);
 }
 
 // In baked cells. It keeps `inset` from the edges, so that filtering reads no neighbour.
 fn bakedCell(index: u32, local: vec3f, inset: f32) -> vec3f {
-  let cells = volumes.list[index].cells;
-  return clamp((local + 0.5) * cells, vec3f(inset), cells - inset) + vec3f(0.0, 0.0, volumes.list[index].firstSlice);
+  let cells = volumeOf(index).cells;
+  return clamp((local + 0.5) * cells, vec3f(inset), cells - inset) + vec3f(0.0, 0.0, volumeOf(index).firstSlice);
 }
 
 fn bakedAt(index: u32, cell: vec3f) -> vec4f {
   let uvw = cell / vec3f(textureDimensions(bakedMedia));
-  return textureSampleLevel(bakedMedia, mediaSampler, uvw, 0.0) * volumes.list[index].perMetre;
+  return textureSampleLevel(bakedMedia, mediaSampler, uvw, 0.0) * volumeOf(index).perMetre;
 }
 
 // The mean transmittance over a uniform stretch of this optical depth: (1 - e^-depth) / depth.

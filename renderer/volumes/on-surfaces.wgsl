@@ -7,15 +7,15 @@ fn volumeTransmittance(position: vec3f, toLight: vec3f, distance: f32) -> vec3f 
   for (var i = 0u; i < volumes.count; i++) {
     let crossing = crossVolume(i, position, toLight, min(distance, VOLUME_FAR));
     let length = crossing.leave - crossing.enter;
-    if (length <= 0.0 || volumes.list[i].castsShadow == 0u) {
+    if (length <= 0.0 || volumeOf(i).castsShadow == 0u) {
       continue;
     }
-    depth += volumes.list[i].density * length;
+    depth += volumeOf(i).density * length;
 #if VARYING_MEDIA
-    if (volumes.list[i].varies != 0u) {
+    if (volumeOf(i).varies != 0u) {
       let entry = crossing.origin + crossing.direction * crossing.enter;
       // Two cells along the ray, however flat the cells are.
-      let step = 2.0 / maxOf(abs(crossing.direction) * volumes.list[i].cells);
+      let step = 2.0 / maxOf(abs(crossing.direction) * volumeOf(i).cells);
       for (var at = 0.0; at < length && depth < OPAQUE_DEPTH; at += step) {
         let piece = min(step, length - at);
         depth += bakedAt(i, bakedCell(i, entry + crossing.direction * (at + 0.5 * piece), 0.5)).a * piece;
@@ -32,7 +32,7 @@ fn volumeWorldTransmittance(position: vec3f, normal: vec3f) -> vec3f {
   let side = size.y;
   var through = 1.0;
   for (var i = 0u; i < volumes.count; i++) {
-    if (volumes.list[i].castsShadow != 0u) {
+    if (volumeOf(i).castsShadow != 0u) {
       let node = (0.5 + 0.5 * skyGridFromLocal(i, intoVolume(i, vec4f(position, 1.0)))) * (side - 1.0);
       let uvw = (node + vec3f(0.5, 0.5, 0.5 + side * f32(i))) / size;
       let facing = dot(textureSampleLevel(skyShadows, mediaSampler, uvw, 0.0).xyz, normal);

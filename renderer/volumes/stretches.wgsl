@@ -29,7 +29,7 @@ fn addMedium(sum: ptr<function, Medium>, index: u32, scattering: vec3f, density:
   (*sum).scattering += scattering;
   (*sum).density += density;
   (*sum).emission += emission;
-  (*sum).forwards += volumes.list[index].anisotropy * dot(scattering, vec3f(1.0));
+  (*sum).forwards += volumeOf(index).anisotropy * dot(scattering, vec3f(1.0));
 }
 
 // The stretch that begins `start` metres along a ray.
@@ -45,7 +45,7 @@ fn stretchFrom(ray: ViewRay, start: f32, limit: f32) -> Stretch {
       stretch.end = min(stretch.end, crossing.enter);
       continue;
     }
-    let volume = volumes.list[i];
+    let volume = volumeOf(i);
     stretch.end = min(stretch.end, crossing.leave);
     stretch.occupied = true;
     stretch.cutoff = min(stretch.cutoff, volume.cutoff);
@@ -64,7 +64,7 @@ fn stretchFrom(ray: ViewRay, start: f32, limit: f32) -> Stretch {
 }
 
 fn variesOver(stretch: Stretch, index: u32) -> bool {
-  return index >= stretch.first && index < stretch.last && volumes.list[index].varies != 0u;
+  return index >= stretch.first && index < stretch.last && volumeOf(index).varies != 0u;
 }
 
 fn mediumAt(stretch: Stretch, position: vec3f) -> Medium {
@@ -76,8 +76,8 @@ fn mediumAt(stretch: Stretch, position: vec3f) -> Medium {
       continue;
     }
 #if EXACT_MEDIA
-    if (volumes.list[i].graph != 0u) {
-      let inputs = exactInputs(volumes.list[i].graph, position, local);
+    if (volumeOf(i).graph != 0u) {
+      let inputs = exactInputs(volumeOf(i).graph, position, local);
       addMedium(&medium, i, inputs.color * inputs.density, inputs.density, inputs.emission);
       continue;
     }
@@ -87,8 +87,8 @@ fn mediumAt(stretch: Stretch, position: vec3f) -> Medium {
     let baked = bakedAt(i, cell);
     var emission = vec3f(0.0);
 #if BAKED_EMISSION
-    if (volumes.list[i].glows != 0u) {
-      emission = bakedAt(i, cell + vec3f(0.0, 0.0, volumes.list[i].cells.z)).rgb;
+    if (volumeOf(i).glows != 0u) {
+      emission = bakedAt(i, cell + vec3f(0.0, 0.0, volumeOf(i).cells.z)).rgb;
     }
 #endif
     addMedium(&medium, i, baked.rgb, baked.a, emission);
@@ -110,7 +110,7 @@ fn clearanceAt(stretch: Stretch, position: vec3f, direction: vec3f) -> f32 {
       let place = bakedCell(i, intoVolume(i, vec4f(position, 1.0)), 0.01) / BLOCK_CELLS;
       let apart = f32(textureLoad(mediaBlocks, floorToVec3u(place), 0).x);
       // The ray is clear until it leaves the cube of blocks that are less far apart than that.
-      let heading = intoVolume(i, vec4f(direction, 0.0)) * volumes.list[i].cells / BLOCK_CELLS;
+      let heading = intoVolume(i, vec4f(direction, 0.0)) * volumeOf(i).cells / BLOCK_CELLS;
       let ahead = apart - select(1.0 - fract(place), fract(place), heading > vec3f(0.0));
       clearance = min(clearance, max(minOf(ahead / max(abs(heading), vec3f(1e-20))), 0.0));
     }

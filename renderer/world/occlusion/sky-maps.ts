@@ -158,7 +158,7 @@ export class SkyMaps implements Keyed {
       return { square, view, casters: blockers, cacheKey: `${Object.values(view)} ${pixelSize} ${keyOf(blockers)}` };
     });
     this.empty = tiles.every(({ casters }) => casters.length === 0);
-    await this.atlas.draw(surfaces, columns * side, tiles);
+    if (!this.empty) await this.atlas.draw(surfaces, columns * side, tiles);
     const own = Array.from({ length: count }, (_, index) => (round % held) * count + index);
     const total = own.reduce((sum, index) => sum + luminance(directions[index].weight), 0);
     const maps = own.map((index) => ({
