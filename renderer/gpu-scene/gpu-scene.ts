@@ -10,6 +10,7 @@ import type { LoadContext } from '../load-context.js';
 import type { Box } from '../math/box.js';
 import { identityOf } from '../math/identity.js';
 import { JobError } from '../problems.js';
+import { trimRasterizer } from '../raster/depth-rasterizer.js';
 import type { Camera } from '../scene/camera.js';
 import type { Scene } from '../scene/scene.js';
 import { surfaceKind, type SurfaceKind } from '../shading/material-features.js';
@@ -135,6 +136,7 @@ export class GpuScene implements Keyed {
 
   destroy(): void {
     for (const part of [this.materials, this.meshes, this.buffers]) part.destroy();
+    trimRasterizer(this.gpu);
   }
 
   private within(view: View, { select = 'all' }: Selection): Uint32Array {

@@ -10,15 +10,16 @@ import { cornerCount, polygonsOf } from './lines-and-points.js';
 import type { MeshBuffers } from './mesh-buffers.js';
 import { BIAS_STEP, sidesOf, type Sidedness } from './sides.js';
 
-/** The kernel copies the meshes, and cannot be stopped within a view. */
-const MOST_INDICES = 3 * 2 ** 22;
+/** Indices or coordinates, over all instances. The kernel copies the meshes, and cannot be stopped within a view. */
+const MOST_NUMBERS = 3 * 2 ** 22;
 /** With fewer, an instance is drawn whole or not at all: a draw of its own would cost more than its hidden triangles. */
 const INDICES_WORTH_A_DRAW = 3 * 96;
 
 /** Whether to draw depth on the CPU for these instances. */
 export function rasterizesOnCpu({ adapter }: Gpu, table: InstanceTable, instances: Uint32Array): boolean {
-  const indicesOf = (instance: number): number => table.batches[table.batchOf[instance]].geometry.indices.length;
-  return adapter.software && instances.reduce((sum, instance) => sum + indicesOf(instance), 0) <= MOST_INDICES;
+  if (!adapter.software) return false;
+  const sizes = table.batches.map(({ geometry }) => Math.max(geometry.indices.length, geometry.positions.length));
+  return instances.reduce((sum, instance) => sum + sizes[table.batchOf[instance]], 0) <= MOST_NUMBERS;
 }
 
 /** What shows of some instances in one view. */

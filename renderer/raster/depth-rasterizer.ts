@@ -3,7 +3,7 @@
 // Mesa's adapter takes about a microsecond for a small triangle, shown or not, and tens of them for a draw. This kernel
 // only finds depths, and takes a twentieth of that. It serves two ends: occlusion culling, in which the device is then sent
 // only the triangles that show (Greene et al. 1993), and depth maps that are too small to be worth the device's draws.
-import { loadKernel, type Wasm } from '../codecs/load-wasm.js';
+import { loadWasm, type Wasm } from '../codecs/load-wasm.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { clipRows, depthLine, type View } from '../view/view.js';
 import { BAND_ROWS, COLUMN_BYTES, KERNEL_BYTES, LIST_VISIBLE, WRITE_DEPTH } from './layout.js';
@@ -58,6 +58,14 @@ const FIRST_FREE = OUTLINE + 16 * MOST_CORNERS;
 /** WebAssembly's memory cannot shrink, so a kernel that a large scene has grown past this is replaced. */
 const KEPT_BYTES = 96 * 2 ** 20;
 
+const holderOf = (gpu: Gpu): { wasm?: Wasm<Kernel> } => gpu.keep('depth rasterizer', () => ({}));
+
+/** For the end of a job. */
+export function trimRasterizer(gpu: Gpu): void {
+  const holder = holderOf(gpu);
+  if (holder.wasm && holder.wasm.memory(0).length > KEPT_BYTES) holder.wasm = undefined;
+}
+
 /** It holds copies of the meshes that it has drawn. Only the latest one of a device may be used. */
 export class DepthRasterizer {
   private readonly wasm: Wasm<Kernel>;
@@ -68,9 +76,7 @@ export class DepthRasterizer {
   private view!: View;
 
   constructor(gpu: Gpu) {
-    const holder = gpu.keep('depth rasterizer', (): { wasm?: Wasm<Kernel> } => ({}));
-    this.wasm = holder.wasm ??= loadKernel<Kernel>(import.meta.url);
-    if (this.wasm.memory(0).length > KEPT_BYTES) holder.wasm = undefined;
+    this.wasm = holderOf(gpu).wasm ??= loadWasm<Kernel>(import.meta.url, 'kernel/index');
     this.kernel = this.wasm.functions;
   }
 

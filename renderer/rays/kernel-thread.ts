@@ -1,6 +1,6 @@
 // A thread that helps to trace rays until it is terminated.
 import { workerData } from 'node:worker_threads';
-import { Wasm, type WasmMemory } from '../codecs/load-wasm.js';
+import { WebAssembly, type WasmMemory } from '../codecs/load-wasm.js';
 import type { KernelFunctions } from './kernel-types.js';
 import { SharedWork } from './shared-work.js';
 
@@ -12,5 +12,5 @@ export interface KernelThreadData {
 }
 
 const { module, memory, work, scratch } = workerData as KernelThreadData;
-const { exports } = new Wasm.Instance<KernelFunctions>(module, { env: { memory } });
+const { exports } = new WebAssembly.Instance<KernelFunctions>(module, { env: { memory } });
 for (const shared = new SharedWork(work); ; shared.awaitPost()) shared.help(exports, scratch);

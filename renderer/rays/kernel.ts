@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { MOST_PAGES, PAGE_BYTES, Wasm } from '../codecs/load-wasm.js';
+import { PAGE_BYTES, WebAssembly } from '../codecs/load-wasm.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { JobError } from '../problems.js';
 import type { KernelThreadData } from './kernel-thread.js';
@@ -10,6 +10,7 @@ import type { KernelFunctions } from './kernel-types.js';
 import { SCRATCH_BYTES } from './layout.js';
 import { SharedWork } from './shared-work.js';
 
+const MOST_PAGES = 65536;
 const CACHE_LINE_BYTES = 64;
 const MOST_THREADS = 16;
 /** Fewer rays than this are traced sooner than a thread starts. */
@@ -23,7 +24,7 @@ export class Kernel {
   readonly functions: KernelFunctions;
   /** This thread's own memory. */
   readonly scratch: number;
-  private readonly memory = new Wasm.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
+  private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: true });
   /** In order of address. The first is never freed, so that no block is at 0. */
   private readonly blocks = [{ start: 0, end: CACHE_LINE_BYTES }];
   private readonly work = new SharedWork();
@@ -31,8 +32,8 @@ export class Kernel {
   private users = 0;
 
   private constructor() {
-    compiled ??= new Wasm.Module(readFileSync(new URL('kernel/index.wasm', import.meta.url)));
-    this.functions = new Wasm.Instance<KernelFunctions>(compiled, { env: { memory: this.memory } }).exports;
+    compiled ??= new WebAssembly.Module(readFileSync(new URL('kernel/index.wasm', import.meta.url)));
+    this.functions = new WebAssembly.Instance<KernelFunctions>(compiled, { env: { memory: this.memory } }).exports;
     this.scratch = this.allocate(SCRATCH_BYTES * MOST_THREADS);
   }
 

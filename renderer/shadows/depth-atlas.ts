@@ -94,7 +94,7 @@ export class DepthAtlas {
       const holed = draws.filter(({ batch }) => !isSolid(batch.material));
       return holed.length > 0 ? { ...tile, visible: culler.visibleParts(holed) } : [];
     });
-    fillTexture(this.gpu, this.texture!, atlas.texels().slice());
+    fillTexture(this.gpu, this.texture!, atlas.texels());
     if (rest.length > 0) this.drawPass(surfaces, rest, false, false);
     return tiles.length;
   }

@@ -71,7 +71,12 @@ export class Volumes implements Keyed {
     const VARYING_MEDIA = records.some(({ varies }) => varies);
     return shaderFeature('volumes on surfaces', {
       code: ON_SURFACES,
-      flags: { ONE_VOLUME: records.length <= 1, VARYING_MEDIA, BAKED_MEDIA: VARYING_MEDIA, BAKED_EMISSION: VARYING_MEDIA },
+      flags: {
+        ONE_VOLUME: records.length <= 1,
+        VARYING_MEDIA,
+        BAKED_MEDIA: VARYING_MEDIA,
+        BAKED_EMISSION: VARYING_MEDIA,
+      },
       resources: { ...resources, ...this.buffers.resources },
     });
   }

@@ -1,7 +1,7 @@
 // Mipmaps in which only some texels count: those that a mesh uses, or those that are not transparent. The others take
 // their colour from the nearest that do count, so no filter brings it into the picture. This is the pull-push method
 // (Gortler et al. 1996, "The Lumigraph").
-import { loadKernel, type Wasm } from '../load-wasm.js';
+import { loadWasm, type Wasm } from '../load-wasm.js';
 import { SPARE_BYTES, TO_LINEAR, TO_SRGB } from './layout.js';
 import { LINEAR, SRGB } from './light-tables.js';
 import { sizeAtLevel, type DecodedImage, type Size } from './texels.js';
@@ -33,8 +33,8 @@ const KEPT_BYTES = 32 * 2 ** 20;
 let kept: Wasm<Kernel> | undefined;
 
 function kernelWith(bytes: number): Wasm<Kernel> {
-  const wasm =
-    bytes > KEPT_BYTES ? loadKernel<Kernel>(import.meta.url) : (kept ??= loadKernel<Kernel>(import.meta.url));
+  const load = (): Wasm<Kernel> => loadWasm(import.meta.url, 'kernel/index');
+  const wasm = bytes > KEPT_BYTES ? load() : (kept ??= load());
   wasm.memory(bytes).set(new Uint8Array(LINEAR.buffer), TO_LINEAR);
   wasm.memory(bytes).set(SRGB, TO_SRGB);
   return wasm;
