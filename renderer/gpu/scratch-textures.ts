@@ -3,6 +3,8 @@ import type { Gpu } from './gpu.js';
 
 /** Of the other sizes in which one label was last used. Jobs and frames go back and forth between a few. */
 const SPARE_BYTES = 64 * 2 ** 20;
+/** Jobs of all sizes would otherwise leave hundreds of small textures, which fragment the blocks that Dawn cuts them from. */
+const MOST_SPARES = 6;
 const SIZE_STEP = 64;
 
 const hasLabel = (key: string, label: string): boolean => key.startsWith(`${label} {`);
@@ -51,12 +53,12 @@ export class ScratchTextures {
 
   /** Keeps the most recently used textures that fit the budget: of one label, or between jobs of all. */
   trim(budgetBytes: number, label?: string): void {
-    let total = 0;
+    let [total, count] = [0, 0];
     for (const [key, texture] of [...this.textures].reverse()) {
       if (label !== undefined && !hasLabel(key, label)) continue;
       // Even a tiny texture costs the driver something.
       const bytes = Math.max(textureBytes(texture), 2 ** 20);
-      if (total + bytes <= budgetBytes) total += bytes;
+      if (total + bytes <= budgetBytes && (label === undefined || ++count <= MOST_SPARES)) total += bytes;
       else {
         this.gpu.retire(texture);
         this.textures.delete(key);
