@@ -3,7 +3,7 @@ import type { Gpu } from './gpu.js';
 
 /** Of the other sizes in which one label was last used. Jobs and frames go back and forth between a few. */
 const SPARE_BYTES = 64 * 2 ** 20;
-/** Jobs of all sizes would otherwise leave hundreds of small textures, which fragment the blocks that Dawn cuts them from. */
+/** Jobs of all sizes would otherwise leave hundreds of small textures, which push out the large ones that all use. */
 const MOST_SPARES = 6;
 const SIZE_STEP = 64;
 
