@@ -51,7 +51,9 @@ export async function compileRarerShaders(options: ProcessOptions, signal?: Abor
     if (renderer.pid) os.setPriority(renderer.pid, os.constants.priority.PRIORITY_LOW);
     for (const task of tasks) await renderer.run(task, { output() {} });
     const file = markerFile();
-    if (file) await fs.writeFile(file, await markerText(await renderer.ready));
+    if (!file) return;
+    await fs.mkdir(path.dirname(file), { recursive: true });
+    await fs.writeFile(file, await markerText(await renderer.ready));
   } finally {
     signal?.removeEventListener('abort', stop);
     renderer.kill();

@@ -5,9 +5,10 @@ import { parseJob } from '#renderer/validate/parse-job.js';
 import { readImage } from './images.js';
 
 /** A renderer that takes the paths of a software adapter, or those of a GPU, whatever it runs on. It ends with the test. */
-export async function rendererAs(t, software) {
+export async function rendererAs(t, software, name) {
   const gpu = await openDevice({});
   gpu.adapter.software = software;
+  if (name) gpu.adapter.name = name;
   const renderer = await createRenderer({}, gpu);
   t.teardown(() => renderer.destroy());
   return async (document, files = {}) => {

@@ -43,3 +43,11 @@ t.test('a texture is the same face on, and at a grazing angle a GPU keeps it at 
   t.ok(Math.abs(mean(blurred) - mean(sharp)) < 0.03, 'both keep the mean');
   t.ok(contrast(sharp) > 0.25 && contrast(sharp) >= contrast(blurred), `${contrast(sharp)} and ${contrast(blurred)}`);
 });
+
+t.test('the shader for other versions of Mesa gives the same picture', async (t) => {
+  const objects = [-0.3, 0.3].map((x) => ({ shape: 'sphere', position: [x, 0, x] }));
+  const job = { width: 64, height: 64, format: 'exr', objects };
+  const onOther = await (await rendererAs(t, true, 'llvmpipe: Mesa 26.0.1'))(job);
+  t.ok(mean(onOther.channels.A) > 0.2);
+  t.same(onOther.channels.R, await renderAs(true, job));
+});
