@@ -12,13 +12,15 @@ const SHARED_MEMORY = '--enable threads --importMemory --sharedMemory --initialM
 /** These warn of SIMD values between modules, and of addresses in 64-bit memory. Neither applies. */
 const QUIET = ['112', '201'].flatMap((code) => ['--disableWarning', code]);
 
+const LANES = fileURLToPath(new URL('../renderer/math/kernel/lanes.ts', import.meta.url));
+
 export const isKernelSource = (file) => path.basename(path.dirname(file)) === 'kernel';
 
-/** The kernel's files, the layout beside its folder that it shares with TypeScript, and this script. */
+/** The kernel's files, what all kernels import, the layout beside its folder that it shares with TypeScript, and this script. */
 export function kernelInputs(entry) {
   const folder = path.dirname(entry);
   const own = fs.readdirSync(folder).map((name) => path.join(folder, name));
-  return [...own, path.join(folder, '..', 'layout.ts'), fileURLToPath(import.meta.url)];
+  return [...own, LANES, path.join(folder, '..', 'layout.ts'), fileURLToPath(import.meta.url)];
 }
 
 export async function compileKernel(entry) {

@@ -1,6 +1,6 @@
+import { mipCount } from '../codecs/decode/texels.js';
 import { samplers } from '../gpu/common-features.js';
 import { combineFeatures, shaderFeature } from '../gpu/feature.js';
-import { mipCount } from '../gpu/formats.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { generateMipmaps } from '../gpu/mipmaps.js';
 import { screenPass } from '../gpu/screen-pass.js';

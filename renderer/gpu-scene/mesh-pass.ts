@@ -1,4 +1,5 @@
 // Records the draws of meshes. Every pass does it here, bringing its own fragment stage.
+import { memoize } from '../cache/memoize.js';
 import { shaderFeature, type ShaderFeature } from '../gpu/feature.js';
 import type { Gpu } from '../gpu/gpu.js';
 import type { Program } from '../gpu/program.js';
@@ -227,12 +228,4 @@ function joinInstances(draws: Draw[]): Uint32Array {
   let at = 0;
   for (const { instances } of draws) joined.set(instances, (at += instances.length) - instances.length);
   return joined;
-}
-
-function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
-  const known = new Map<K, V>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key)!;
-  };
 }

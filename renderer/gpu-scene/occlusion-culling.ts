@@ -1,5 +1,6 @@
 // Finds the triangles that show in a view, so that a software adapter is sent no others. A GPU rejects hidden triangles
 // sooner than the CPU can find them, and has the depth prepass instead.
+import { memoize } from '../cache/memoize.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { DepthRasterizer, type RasterMesh } from '../raster/depth-rasterizer.js';
 import { isSolid } from '../shading/material-features.js';
@@ -56,7 +57,7 @@ export class VisibleParts {
 /** Takes the draws that a mesh pass would record, for one view after another. */
 export class OcclusionCuller {
   readonly rasterizer: DepthRasterizer;
-  private readonly known = new Map<Batch, RasterMesh[]>();
+  private readonly meshOf = memoize((batch: Batch) => memoize((level: number) => this.describe(batch, level)));
 
   constructor(
     gpu: Gpu,
@@ -72,7 +73,7 @@ export class OcclusionCuller {
     this.rasterizer.begin(view, sampleCount);
     for (const { batch, level, instances } of draws) {
       if (!isSolid(batch.material) || !isPolygons(batch)) continue;
-      const write = this.rasterizer.writer(this.meshOf(batch, level));
+      const write = this.rasterizer.writer(this.meshOf(batch)(level));
       for (let i = 0; i < instances.length; i++) write(this.table.rasterInstance(instances[i]));
     }
   }
@@ -81,7 +82,7 @@ export class OcclusionCuller {
   visibleParts(draws: Draw[]): VisibleParts {
     const parts = new VisibleParts();
     for (const { batch, level, instances } of draws) {
-      const mesh = this.meshOf(batch, level);
+      const mesh = this.meshOf(batch)(level);
       const test = isPolygons(batch) ? this.rasterizer.tester(mesh) : undefined;
       const inParts = mesh.indices.length >= INDICES_WORTH_A_DRAW;
       for (let i = 0; i < instances.length; i++) {
@@ -90,11 +91,6 @@ export class OcclusionCuller {
       }
     }
     return parts;
-  }
-
-  private meshOf(batch: Batch, level: number): RasterMesh {
-    const levels = this.known.get(batch) ?? this.known.set(batch, []).get(batch)!;
-    return (levels[level] ??= this.describe(batch, level));
   }
 
   private describe(batch: Batch, level: number): RasterMesh {

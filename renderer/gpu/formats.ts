@@ -13,8 +13,6 @@ const TEXEL_BYTES: Partial<Record<GPUTextureFormat, number>> = {
 /** Of the formats that the renderer uses. */
 export const texelBytes = (format: GPUTextureFormat): number => TEXEL_BYTES[format] ?? 4;
 
-export const mipCount = (width: number, height = width): number => Math.floor(Math.log2(Math.max(width, height))) + 1;
-
 export function textureBytes(texture: GPUTexture): number {
   const texels = texture.width * texture.height * texture.depthOrArrayLayers * texture.sampleCount;
   return texels * texelBytes(texture.format) * (texture.mipLevelCount > 1 ? 4 / 3 : 1);

@@ -1,5 +1,6 @@
 // The images that spots project, as layers of one texture, so that their number changes no shader.
-import { mipCount, textureBytes } from '../gpu/formats.js';
+import { mipCount } from '../codecs/decode/texels.js';
+import { textureBytes } from '../gpu/formats.js';
 import { attachmentView } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { copyScaled, generateMipmaps } from '../gpu/mipmaps.js';

@@ -7,6 +7,7 @@
 //
 // The cost is one more drawing of these surfaces' depth, 40 bytes for each fragment, and a wait for the device to say
 // whether they fitted. A view with no such surface pays nothing.
+import { mipCount } from '../codecs/decode/texels.js';
 import { resolve } from '../film/accumulation.js';
 import { coveredRect } from '../gpu-scene/covered-rect.js';
 import type { GpuScene } from '../gpu-scene/gpu-scene.js';
@@ -15,7 +16,6 @@ import type { DrawOptions } from '../gpu-scene/mesh-pass.js';
 import type { VisibleParts } from '../gpu-scene/occlusion-culling.js';
 import { samplers, storableIn } from '../gpu/common-features.js';
 import { combineFeatures, shaderFeature, type ShaderFeature } from '../gpu/feature.js';
-import { mipCount } from '../gpu/formats.js';
 import { BLEND_OVER, type Rect } from '../gpu/fullscreen.js';
 import type { Gpu } from '../gpu/gpu.js';
 import { generateMipmaps } from '../gpu/mipmaps.js';

@@ -24,3 +24,5 @@ export const sizeAtLevel = ({ width, height }: Size, level: number): Size => ({
   width: Math.max(1, Math.floor(width / 2 ** level)),
   height: Math.max(1, Math.floor(height / 2 ** level)),
 });
+
+export const mipCount = (width: number, height = width): number => Math.floor(Math.log2(Math.max(width, height))) + 1;

@@ -4,7 +4,7 @@
 import { loadWasm, type Wasm } from '../load-wasm.js';
 import { SPARE_BYTES, TO_LINEAR, TO_SRGB } from './layout.js';
 import { LINEAR, SRGB } from './light-tables.js';
-import { sizeAtLevel, type DecodedImage, type Size } from './texels.js';
+import { mipCount, sizeAtLevel, type DecodedImage, type Size } from './texels.js';
 
 /** How much each texel's colour counts. */
 export type Weights =
@@ -43,7 +43,7 @@ function kernelWith(bytes: number): Wasm<Kernel> {
 function placeLevels(image: Size): { levels: Level[]; bytes: number } {
   let bytes = TO_SRGB + SRGB.length;
   const take = (length: number): number => (bytes += length + SPARE_BYTES) - length - SPARE_BYTES;
-  const levels = Array.from({ length: Math.floor(Math.log2(Math.max(image.width, image.height))) + 1 }, (_, level) => {
+  const levels = Array.from({ length: mipCount(image.width, image.height) }, (_, level) => {
     const { width, height } = sizeAtLevel(image, level);
     return { width, height, texels: take(4 * width * height), weights: take(width * height) };
   });

@@ -1,8 +1,8 @@
 // Walks over the cells of the triangle that has been set up. `first` and `last` bound its lattice points, and `corner` is
 // the origin of its planes.
+import { x, y } from '../../math/kernel/lanes';
 import { AT_CORNER, COLUMN_BYTES, DEPTH_BOUND, LENIENT, PER_X, PER_Y } from '../layout';
 import { cellShift, cellSide, rowAt, sampleX, sampleY } from './target';
-import { toIntegers, x, y } from './vector';
 
 /** With more cells in a row of its box, it pays to find where a triangle begins and ends there. */
 const WIDE = 8;
@@ -13,6 +13,11 @@ export function writeDepth(first: v128, last: v128, corner: v128): void {
 
 export function passesDepth(first: v128, last: v128, corner: v128): bool {
   return inline.always(scan(first, last, corner, true));
+}
+
+/** Whole numbers of magnitude under 2^22, as integers. V8's own conversion also saturates, at several times the cost. */
+function toIntegers(whole: v128): v128 {
+  return i32x4.sub(f32x4.add(whole, f32x4.splat(12582912)), i32x4.splat(0x4b400000));
 }
 
 /** The first and the last cell that the triangle may touch in the row that starts `top` below its corner. */

@@ -2,11 +2,11 @@
 //
 // Both tasks err towards "visible". A triangle writes only the samples strictly inside it, and a little too far away. It
 // is tested a little too large, and a little too near.
+import { w, x, y, z } from '../../math/kernel/lanes';
 import { AT_CORNER, DEPTH_BOUND, LENIENT, LIST_VISIBLE, MARGIN, PER_X, PER_Y } from '../layout';
 import { depthPerPixel, leastW } from './project';
 import { passesDepth, writeDepth } from './scan';
 import { lastPoint, stepsPerPixel } from './target';
-import { w, x, y, z } from './vector';
 
 let listing = false;
 /** The sign of the area of a triangle that is drawn, or 0 for both. */

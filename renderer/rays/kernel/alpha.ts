@@ -1,7 +1,8 @@
 // Whether a ray stops at a masked or blended surface. alpha.wgsl does the same.
+import { x, y } from '../../math/kernel/lanes';
 import * as L from '../layout';
 import { cornersOf, geometry, interpolate } from './scene';
-import { dot, vector, x, y } from './vector';
+import { dot, vector } from './vector';
 
 function wrap(texel: i32, size: i32, mode: i32): i32 {
   if (mode === L.WRAP_CLAMP) return min(max(texel, 0), size - 1);

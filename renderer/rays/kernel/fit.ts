@@ -1,7 +1,8 @@
 // Writes a tree from its topology and the geometry as it is now. Building and refitting both end here.
+import { x, y, z } from '../../math/kernel/lanes';
 import * as L from '../layout';
 import { batchOf, cornerPosition, cornersOf, determinant, instanceAt, row, toWorld, trees } from './scene';
-import { dot, halfArea, isFinite3, LARGEST, scale, vector, x, y, z } from './vector';
+import { dot, halfArea, isFinite3, LARGEST, scale, vector } from './vector';
 
 /** Boxes grow by this share of their size, which covers the rounding of the triangle test. */
 const PADDING: f32 = 5e-7;

@@ -1,9 +1,10 @@
 // Tests a ray against a packet's four triangles, and decides what each one that it meets means to it.
+import { x, y, z } from '../../math/kernel/lanes';
 import * as L from '../layout';
 import { isCovered } from './alpha';
 import { batchOf } from './scene';
 import { emptyStack, flagsOf, IN_WORLD, Search, SHORTENED, STACK, TO_DISTANCES, WIDENED } from './search';
-import { scale, vector, x, xyz, y, z } from './vector';
+import { scale, vector, xyz } from './vector';
 
 /** How far four corners lie to one side of the ray, once it is sheared onto its longest axis. */
 function sheared(across: v128, origin: v128, along: v128, shear: v128): v128 {

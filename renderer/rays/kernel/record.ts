@@ -1,9 +1,10 @@
 // Writes what a search has found as a hit record. trace.wgsl does the same.
+import { x, y, z } from '../../math/kernel/lanes';
 import * as L from '../layout';
 import { gather } from './fit';
 import { attribute, batchOf, cornersOf, interpolate, normalToWorld } from './scene';
 import { Search, SHORTENED } from './search';
-import { cross, dot, isFinite3, scale, x, xyz, y, z } from './vector';
+import { cross, dot, isFinite3, scale, xyz } from './vector';
 
 /** Bounds the stretch of a cone's footprint on a surface that it grazes. */
 const LEAST_COSINE: f32 = 0.1;

@@ -1,7 +1,8 @@
 // One ray on its way through the trees.
+import { x, y, z } from '../../math/kernel/lanes';
 import * as L from '../layout';
 import { instanceAt, row, translation } from './scene';
-import { combine, cross, dot, scale, x, xyz, y, z } from './vector';
+import { combine, cross, dot, scale, xyz } from './vector';
 
 /** In place of an instance: the tree is in the world's space, and its packets name their instances. */
 export const IN_WORLD: u32 = 0xffffffff;

@@ -1,18 +1,7 @@
 // Vectors of three numbers in the first lanes of a SIMD value.
+import { x, y, z } from '../../math/kernel/lanes';
 
 export const LARGEST: f32 = 3e38;
-
-export function x(v: v128): f32 {
-  return f32x4.extract_lane(v, 0);
-}
-
-export function y(v: v128): f32 {
-  return f32x4.extract_lane(v, 1);
-}
-
-export function z(v: v128): f32 {
-  return f32x4.extract_lane(v, 2);
-}
 
 export function vector(a: f32, b: f32, c: f32): v128 {
   return f32x4(a, b, c, 0);
